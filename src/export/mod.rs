@@ -1,0 +1,1 @@
+//! Pictures, animations, sprite sheets and SVG out.

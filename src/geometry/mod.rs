@@ -1,0 +1,1 @@
+//! Welding, normals, edges, clusters and built-in shapes. No Vulkan.

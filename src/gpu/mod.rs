@@ -1,0 +1,1 @@
+//! Owning wrappers over ash and gpu-allocator. Nothing here knows of toons.

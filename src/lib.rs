@@ -1,0 +1,27 @@
+//! Draws 3D models as cartoons: flat bands of light, and ink lines found in the geometry.
+
+mod error;
+#[macro_use]
+mod scene;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+pub mod d3d9;
+mod export;
+mod geometry;
+mod gpu;
+mod load;
+mod render;
+#[cfg(feature = "window")]
+mod viewer;
+
+pub use error::{Error, ErrorKind, Result};
+pub use scene::Scene;
+pub use scene::camera::Camera;
+pub use scene::color::Color;
+pub use scene::image::Image;
+pub use scene::light::{Light, LightSpace};
+pub use scene::motion::Motion;
+pub use scene::shot::Shot;
+pub use scene::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};

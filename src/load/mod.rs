@@ -1,0 +1,1 @@
+//! Files in, each giving a scene. No Vulkan.

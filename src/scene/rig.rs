@@ -1,0 +1,47 @@
+//! Skins and animation clips.
+
+use glam::DMat4;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Skin {
+    /// Node indices.
+    pub(crate) joints: Vec<usize>,
+    /// From the mesh's space to each joint's.
+    pub(crate) inverse_binds: Vec<DMat4>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Clip {
+    pub(crate) name: String,
+    /// In seconds.
+    pub(crate) duration: f64,
+    pub(crate) channels: Vec<Channel>,
+}
+
+/// Keys for one property of one node.
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    pub(crate) node: usize,
+    pub(crate) property: Property,
+    pub(crate) interpolation: Interpolation,
+    /// Seconds, never falling, and at least one.
+    pub(crate) times: Vec<f32>,
+    /// Laid out as in glTF: for a cubic spline, each key has in-tangent, value and out-tangent.
+    pub(crate) values: Vec<f32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Property {
+    Translation,
+    /// A quaternion, x y z w.
+    Rotation,
+    Scale,
+    MorphWeights,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Interpolation {
+    Step,
+    Linear,
+    CubicSpline,
+}

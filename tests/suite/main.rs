@@ -1,0 +1,1 @@
+//! The tests that use inkquad from outside, in one program so that they link once.
