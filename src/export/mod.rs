@@ -1,1 +1,4 @@
-//! Pictures, animations, sprite sheets and SVG out.
+//! Pictures, animations, sprite sheets and line art, written to files.
+
+pub(crate) mod png;
+pub(crate) mod whole_file;

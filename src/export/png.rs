@@ -1,0 +1,179 @@
+//! PNG files, written row by row so that a picture need never be whole in memory.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use png::{BitDepth, ColorType, DeflateCompression, Filter};
+
+use super::whole_file::WholeFile;
+use crate::error::{Error, Result};
+use crate::scene::image::Image;
+
+/// Which of an [`Image`]'s bytes a file keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channels {
+    Rgb,
+    Rgba,
+    /// One grey value, with its high byte in red and its low byte in green.
+    Grey16,
+    GreyAlpha16,
+}
+
+impl Channels {
+    pub(crate) fn new(opaque: bool, grey16: bool) -> Self {
+        match (grey16, opaque) {
+            (false, true) => Self::Rgb,
+            (false, false) => Self::Rgba,
+            (true, true) => Self::Grey16,
+            (true, false) => Self::GreyAlpha16,
+        }
+    }
+
+    /// The file's bytes for RGBA pixels, in `scratch` if they differ.
+    pub(crate) fn pack<'a>(self, rgba: &'a [u8], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        match self {
+            Self::Rgba => rgba,
+            Self::Rgb => pack_each(rgba, scratch, |[red, green, blue, _]| [red, green, blue]),
+            Self::Grey16 => pack_each(rgba, scratch, |[high, low, ..]| [high, low]),
+            Self::GreyAlpha16 => {
+                pack_each(rgba, scratch, |[high, low, _, alpha]| [high, low, alpha, alpha])
+            }
+        }
+    }
+}
+
+fn pack_each<'a, const N: usize>(
+    rgba: &[u8],
+    packed: &'a mut Vec<u8>,
+    pack: impl Fn([u8; 4]) -> [u8; N],
+) -> &'a [u8] {
+    packed.resize(rgba.len() / 4 * N, 0);
+    for (to, from) in packed.as_chunks_mut().0.iter_mut().zip(rgba.as_chunks().0) {
+        *to = pack(*from);
+    }
+    packed
+}
+
+/// What the encoder spares: time, or the size of a file that will be shipped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Fast,
+    Small,
+}
+
+pub(crate) fn encoder<W: Write>(
+    out: W,
+    [width, height]: [u32; 2],
+    channels: Channels,
+    effort: Effort,
+) -> png::Encoder<'static, W> {
+    let (color, depth) = match channels {
+        Channels::Rgb => (ColorType::Rgb, BitDepth::Eight),
+        Channels::Rgba => (ColorType::Rgba, BitDepth::Eight),
+        Channels::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen),
+        Channels::GreyAlpha16 => (ColorType::GrayscaleAlpha, BitDepth::Sixteen),
+    };
+    // Flat colour, less the row above, is runs of zeros, which are all that fdeflate looks for.
+    let (compression, filter) = match effort {
+        Effort::Fast => (DeflateCompression::FdeflateUltraFast, Filter::Up),
+        Effort::Small => (DeflateCompression::Level(6), Filter::Adaptive),
+    };
+    let mut encoder = png::Encoder::new(out, width, height);
+    encoder.set_color(color);
+    encoder.set_depth(depth);
+    encoder.set_deflate_compression(compression);
+    encoder.set_filter(filter);
+    encoder
+}
+
+/// Writes a picture of `size` that comes as bands of whole rows, from the top.
+pub(crate) fn write_bands(
+    out: impl Write,
+    size: [u32; 2],
+    channels: Channels,
+    effort: Effort,
+    bands: impl IntoIterator<Item = impl AsRef<[u8]>>,
+) -> io::Result<()> {
+    let mut writer = encoder(out, size, channels, effort).write_header()?;
+    let mut rows = writer.stream_writer_with_size(1 << 16)?;
+    let mut scratch = Vec::new();
+    for band in bands {
+        for row in band.as_ref().chunks(size[0] as usize * 4) {
+            rows.write_all(channels.pack(row, &mut scratch))?;
+        }
+    }
+    rows.finish()?;
+    Ok(writer.finish()?)
+}
+
+impl Image {
+    /// Writes a PNG file, whole or not at all, and makes the folders that lead to it.
+    ///
+    /// # Errors
+    /// If the name has an extension other than `.png`, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::usage(format!("{}: the name must end in .png", path.display())));
+        }
+        self.draft_png(path, Channels::new(self.is_opaque(), false), Effort::Fast)?.commit()
+    }
+
+    /// The PNG file, written but not yet committed.
+    pub(crate) fn draft_png(
+        &self,
+        path: &Path,
+        channels: Channels,
+        effort: Effort,
+    ) -> Result<WholeFile> {
+        let size = [self.width, self.height];
+        WholeFile::with(path, |file| write_bands(file, size, channels, effort, [&self.rgba]))
+    }
+
+    fn is_opaque(&self) -> bool {
+        // Without an early exit inside a row, the loop is vectorised.
+        let least_alpha = |row: &[u8]| {
+            let pixels = row.as_chunks().0.iter();
+            pixels.fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel)) >> 24
+        };
+        self.rgba.chunks(self.width as usize * 4).all(|row| least_alpha(row) == 255)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn noise(opaque: bool) -> Image {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut rgba: Vec<u8> =
+            (0..37 * 5).flat_map(|_| (random.u32(..) | 0xff << 24).to_le_bytes()).collect();
+        rgba[37 * 5 * 4 - 1] -= u8::from(!opaque);
+        Image { width: 37, height: 5, rgba }
+    }
+
+    #[test]
+    fn pixels_come_back_and_alpha_is_stored_only_when_used() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.png");
+        for opaque in [true, false] {
+            noise(opaque).save(&path).unwrap();
+            let read = image::open(&path).unwrap();
+            assert_eq!(read.color().has_alpha(), !opaque);
+            assert_eq!(read.into_rgba8().into_raw(), noise(opaque).rgba);
+        }
+        assert!(noise(true).save(folder.path().join("a.jpg")).is_err());
+    }
+
+    #[test]
+    fn sixteen_bit_grey_comes_from_red_and_green() {
+        let picture = Image { width: 2, height: 1, rgba: vec![0x12, 0x34, 9, 255, 0xff, 1, 9, 0] };
+        let read = |channels| {
+            let mut bytes = Vec::new();
+            write_bands(&mut bytes, [2, 1], channels, Effort::Fast, [&picture.rgba]).unwrap();
+            image::load_from_memory(&bytes).unwrap().into_luma_alpha16().into_raw()
+        };
+        assert_eq!(read(Channels::Grey16), [0x1234, 0xffff, 0xff01, 0xffff]);
+        assert_eq!(read(Channels::GreyAlpha16), [0x1234, 0xffff, 0xff01, 0]);
+    }
+}
