@@ -1,1 +1,3 @@
 //! Welding, normals, edges, clusters and built-in shapes. No Vulkan.
+
+pub(crate) mod shapes;

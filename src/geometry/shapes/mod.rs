@@ -1,0 +1,185 @@
+//! The built-in models. Every mesh is closed, wound outwards, and has normals, UVs and one part.
+
+mod loft;
+mod teapot;
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{DMat4, DQuat, DVec3, Vec2, Vec3};
+
+use self::loft::{join, lathe};
+pub(crate) use self::teapot::teapot;
+use crate::scene::color::Color;
+use crate::scene::material::Material;
+use crate::scene::mesh::Mesh;
+use crate::scene::{Node, Scene};
+
+pub(crate) const NAMES: &[&str] = &["demo", "teapot", "sphere", "torus", "cylinder", "box"];
+
+const CORAL: Color = Color::rgb(0xff, 0x7a, 0x5c);
+const TEAL: Color = Color::rgb(0x4c, 0xcf, 0xc0);
+const YELLOW: Color = Color::rgb(0xff, 0xd0, 0x52);
+const BLUE: Color = Color::rgb(0x7c, 0xa8, 0xff);
+
+/// The scene that one of [`NAMES`] stands for.
+pub(crate) fn builtin(name: &str) -> Option<Scene> {
+    let (mesh, color) = match name {
+        "demo" => return Some(demo()),
+        "teapot" => (teapot(), CORAL),
+        "sphere" => (sphere(1.0, 96), TEAL),
+        "torus" => (torus(1.0, 0.4, 96), YELLOW),
+        "cylinder" => (cylinder(0.7, 2.0, 96), BLUE),
+        "box" => (cuboid(Vec3::splat(2.0)), BLUE),
+        _ => return None,
+    };
+    let mut scene = Scene::default();
+    add(&mut scene, name, mesh, color, DMat4::IDENTITY);
+    Some(scene)
+}
+
+fn demo() -> Scene {
+    let turn = |degrees: f64| DQuat::from_rotation_y(degrees.to_radians());
+    let upright = DQuat::from_rotation_x(90_f64.to_radians());
+    let cast = [
+        ("teapot", teapot(), CORAL, turn(-14.0), [0.0, 0.0]),
+        ("torus", torus(0.62, 0.27, 72), YELLOW, turn(28.0) * upright, [-2.15, -1.1]),
+        ("cylinder", cylinder(0.48, 1.75, 72), BLUE, turn(0.0), [2.15, -1.5]),
+        ("sphere", sphere(0.45, 72), TEAL, turn(0.0), [-1.35, 1.35]),
+    ];
+    let mut scene = Scene::default();
+    for (name, mesh, color, rotation, [x, z]) in cast {
+        let heights = mesh.positions.iter().map(|point| (rotation * point.as_dvec3()).y);
+        let place = DVec3::new(x, -heights.fold(f64::INFINITY, f64::min), z);
+        add(&mut scene, name, mesh, color, DMat4::from_rotation_translation(rotation, place));
+    }
+    scene.shot.camera.orbit = Some([0.0, 20.0]);
+    let style = &mut scene.shot.style;
+    style.ground = true;
+    style.intersection_lines = true;
+    style.highlight = 0.25;
+    scene
+}
+
+/// Adds a node with a mesh and a material of its own, all called `name`.
+fn add(scene: &mut Scene, name: &str, mut mesh: Mesh, color: Color, local: DMat4) {
+    mesh.name = name.to_owned();
+    mesh.parts[0].material = scene.materials.len();
+    scene.materials.push(paint(name, color));
+    let index = Some(scene.meshes.len());
+    scene.nodes.push(Node { name: name.to_owned(), local, mesh: index, ..Node::default() });
+    scene.meshes.push(mesh);
+}
+
+fn paint(name: &str, color: Color) -> Material {
+    let (name, color) = (name.to_owned(), color.linear_rgba());
+    Material { name, color, double_sided: false, ..Material::default() }
+}
+
+/// Round the origin, with `sides` facets along its equator.
+pub(crate) fn sphere(radius: f32, sides: usize) -> Mesh {
+    let rows = sides / 2;
+    let profile = (0..=rows).map(|row| {
+        let (sin, cos) = (PI * row as f32 / rows as f32).sin_cos();
+        Vec2::new(if row == rows { 0.0 } else { sin }, -cos) * radius
+    });
+    lathe(&[profile.collect()], sides)
+}
+
+/// Round the Y axis: a tube of radius `minor` whose middle is a circle of radius `major`.
+pub(crate) fn torus(major: f32, minor: f32, sides: usize) -> Mesh {
+    let rows = sides / 2;
+    let profile = (0..=rows).map(|row| {
+        Vec2::X * major - Vec2::from_angle(TAU * (row % rows) as f32 / rows as f32) * minor
+    });
+    lathe(&[profile.collect()], sides)
+}
+
+/// Along the Y axis, with the origin in its middle.
+pub(crate) fn cylinder(radius: f32, height: f32, sides: usize) -> Mesh {
+    let top = height / 2.0;
+    let corners = [[0.0, -top], [radius, -top], [radius, top], [0.0, top]].map(Vec2::from);
+    lathe(&corners.windows(2).map(<[Vec2]>::to_vec).collect::<Vec<_>>(), sides)
+}
+
+/// A box round the origin; each face shows the whole texture.
+pub(crate) fn cuboid(size: Vec3) -> Mesh {
+    let normals = [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y, Vec3::Z, Vec3::NEG_Z];
+    join(normals.map(|normal| {
+        let up = if normal.y == 0.0 { Vec3::Y } else { Vec3::NEG_Z * normal.y };
+        let right = up.cross(normal);
+        let uvs = [Vec2::Y, Vec2::ONE, Vec2::X, Vec2::ZERO];
+        let corner = |uv: Vec2| (normal / 2.0 + right * (uv.x - 0.5) + up * (0.5 - uv.y)) * size;
+        Mesh {
+            positions: uvs.map(corner).to_vec(),
+            normals: vec![normal; 4],
+            uvs: [uvs.to_vec(), Vec::new()],
+            triangles: vec![[0, 1, 2], [0, 2, 3]],
+            ..Mesh::default()
+        }
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+
+    fn corners(mesh: &Mesh) -> impl Iterator<Item = [Vec3; 3]> + '_ {
+        mesh.triangles.iter().map(|triangle| triangle.map(|at| mesh.positions[at as usize]))
+    }
+
+    fn all_meshes() -> impl Iterator<Item = Mesh> {
+        NAMES.iter().flat_map(|name| builtin(name).unwrap().meshes)
+    }
+
+    #[test]
+    fn every_edge_is_walked_once_in_each_direction() {
+        for mesh in all_meshes() {
+            let mut walks = HashMap::new();
+            for triangle in corners(&mesh) {
+                let [a, b, c] = triangle.map(|point| point.to_array().map(f32::to_bits));
+                for edge in [(a, b), (b, c), (c, a)] {
+                    *walks.entry(edge).or_insert(0) += 1;
+                }
+            }
+            assert!(walks.keys().all(|&(a, b)| walks.get(&(b, a)) == Some(&1)), "{}", mesh.name);
+        }
+    }
+
+    #[test]
+    fn normals_are_unit_and_agree_with_the_winding() {
+        for mesh in all_meshes() {
+            assert_eq!(mesh.uvs[0].len(), mesh.positions.len());
+            for (triangle, [a, b, c]) in mesh.triangles.iter().zip(corners(&mesh)) {
+                let face = (b - a).cross(c - a).normalize();
+                for normal in triangle.map(|at| mesh.normals[at as usize]) {
+                    assert!(normal.is_normalized() && normal.dot(face) > 0.7, "{} {a}", mesh.name);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn volumes_match_the_formulas() {
+        for (mesh, expected) in [
+            (sphere(2.0, 96), 4.0 / 3.0 * PI * 8.0),
+            (torus(2.0, 0.5, 96), 2.0 * PI * PI * 2.0 * 0.25),
+            (cylinder(2.0, 3.0, 96), PI * 4.0 * 3.0),
+            (cuboid(Vec3::new(1.0, 2.0, 3.0)), 6.0),
+        ] {
+            let volume: f32 = corners(&mesh).map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
+            assert!((volume / expected - 1.0).abs() < 0.01, "{volume} for {expected}");
+        }
+    }
+
+    #[test]
+    fn the_demo_stands_on_one_floor() {
+        let scene = demo();
+        assert_eq!(scene.instances().count(), 4);
+        for (node, _) in scene.instances() {
+            let points = scene.posed_positions(node, &scene.rest_pose());
+            assert!(points.iter().map(|point| point.y).fold(f64::MAX, f64::min).abs() < 1e-9);
+        }
+    }
+}
