@@ -11,12 +11,14 @@ pub mod d3d9;
 mod export;
 mod geometry;
 mod gpu;
+mod input;
 mod load;
 mod render;
 #[cfg(feature = "window")]
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};
+pub use input::open;
 pub use scene::Scene;
 pub use scene::camera::Camera;
 pub use scene::color::Color;

@@ -1,1 +1,48 @@
-//! Files in, each giving a scene. No Vulkan.
+//! Files in, scenes out: one module a format, and what they share. No Vulkan.
+//!
+//! A loader reports what it finds, and [`mend`] then makes the scene safe to draw.
+
+mod dds;
+pub(crate) mod files;
+mod format;
+pub(crate) mod image;
+pub(crate) mod limits;
+mod mend;
+pub(crate) mod text;
+
+use std::io::Read;
+use std::path::Path;
+
+use self::format::Format;
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+use crate::scene::image::Image;
+
+/// The model in a file, ready to draw.
+pub(crate) fn model(path: &Path) -> Result<Scene> {
+    let mut scene = unmended(path)?;
+    scene.sources.insert(0, path.to_owned());
+    mend::mend(&mut scene).map_err(|cause| Error::input(path, cause))?;
+    Ok(scene)
+}
+
+/// What a file holds, unchecked, and perhaps with no faces.
+fn unmended(path: &Path) -> Result<Scene> {
+    let bytes = || files::read(path, limits::FILE_BYTES);
+    match format_of(path)? {
+        other => Err(Error::input(path, format!("{other:?} files cannot be read"))),
+    }
+}
+
+fn format_of(path: &Path) -> Result<Format> {
+    let (file, length) = files::open(path, limits::FILE_BYTES)?;
+    let mut head = Vec::new();
+    let read = file.take(length.min(format::HEAD_BYTES)).read_to_end(&mut head);
+    read.map_err(|error| Error::input(path, error))?;
+    Format::of(path, &head, length).map_err(|cause| Error::input(path, cause))
+}
+
+/// A ramp for toon shading: any image.
+pub(crate) fn ramp(path: &Path) -> Result<Image> {
+    image::read(path)
+}

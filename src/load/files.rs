@@ -1,0 +1,182 @@
+//! Reading regular files and nothing else, and finding the files that a model names.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{limits, text};
+use crate::error::{Error, Result};
+
+/// Where exporters and asset stores put images, relative to the model.
+const USUAL_FOLDERS: [&[&str]; 8] = [
+    &[],
+    &["textures"],
+    &["texture"],
+    &["tex"],
+    &["images"],
+    &["maps"],
+    &["materials"],
+    &["..", "textures"],
+];
+
+/// Opens a regular file of at most `limit` bytes, and gives its length.
+pub(crate) fn open(path: &Path, limit: u64) -> Result<(File, u64)> {
+    let failed = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => Error::input(path, "there is no such file"),
+        _ => Error::input(path, error),
+    };
+    // Asked before opening, because opening a pipe waits for a writer.
+    let metadata = fs::metadata(path).map_err(failed)?;
+    if metadata.is_dir() {
+        return Err(Error::input(path, "it is a folder, not a file"));
+    }
+    if !metadata.is_file() {
+        return Err(Error::input(path, "it is not a regular file"));
+    }
+    if metadata.len() > limit {
+        let (size, limit) = (metadata.len() >> 20, limit >> 20);
+        return Err(Error::input(path, format!("it has {size} MiB, and the limit is {limit} MiB")));
+    }
+    Ok((File::open(path).map_err(failed)?, metadata.len()))
+}
+
+/// All of a regular file of at most `limit` bytes.
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (file, length) = open(path, limit)?;
+    let room = usize::try_from(length).unwrap_or(usize::MAX);
+    let mut bytes = limits::reserved(room).map_err(|cause| Error::input(path, cause))?;
+    file.take(length).read_to_end(&mut bytes).map_err(|error| Error::input(path, error))?;
+    Ok(bytes)
+}
+
+/// All of a small text file, through [`text::decode`].
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    Ok(text::decode(&read(path, limits::SIDE_FILE_BYTES)?).into_owned())
+}
+
+/// The regular file that the file `referrer` means by `reference`.
+///
+/// Forgives quotes, backslashes, percent escapes, the wrong case or code page, and the folders of
+/// another machine. Of a URL or a network share, only the tail is looked for, beside `referrer`.
+pub(crate) fn find(reference: &str, referrer: &Path) -> Option<PathBuf> {
+    let folder = referrer.parent().unwrap_or(Path::new(""));
+    let reference = reference.trim().trim_matches(['"', '\'']);
+    let unescaped = Some(percent_decoded(reference)).filter(|unescaped| unescaped != reference);
+    find_from(folder, reference).or_else(|| find_from(folder, &unescaped?))
+}
+
+fn find_from(folder: &Path, reference: &str) -> Option<PathBuf> {
+    const MOST_FOLDERS: usize = 16;
+    let reference = reference.replace('\\', "/");
+    let reference = reference.strip_prefix("file://").unwrap_or(&reference);
+    // On Windows, even asking whether a share exists is a network request.
+    let is_remote = ["//", "/??/"].iter().any(|start| reference.starts_with(start))
+        || reference.contains("://");
+    if !is_remote && folder.join(reference).is_file() {
+        return Some(folder.join(reference));
+    }
+    let is_name = |part: &&str| !matches!(*part, "" | ".") && !part.ends_with(':');
+    let parts: Vec<&str> = reference.split('/').filter(is_name).collect();
+    let name = *parts.last()?;
+    let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len() - 1)
+        .map(|start| parts[start..].to_vec());
+    let usual = USUAL_FOLDERS.iter().map(|folders| [folders, &[name][..]].concat());
+    tails.chain(usual).find_map(|parts| {
+        let found = parts.iter().try_fold(folder.to_owned(), |folder, part| entry(&folder, part));
+        found.filter(|path| path.is_file())
+    })
+}
+
+/// What `folder` holds under `name`, however it is spelt there.
+fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
+    if folder.join(name).exists() {
+        return Some(folder.join(name));
+    }
+    let wanted = text::spellings(name);
+    let matches = |name: &OsStr| match name.to_str() {
+        Some(name) => text::spellings(name).iter().any(|spelling| wanted.contains(spelling)),
+        None => wanted.contains(&name.as_encoded_bytes().to_ascii_lowercase()),
+    };
+    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?;
+    // The least, because the order of a listing differs between machines.
+    let found = entries.flatten().map(|entry| entry.file_name()).filter(|name| matches(name)).min();
+    Some(folder.join(found?))
+}
+
+fn percent_decoded(reference: &str) -> String {
+    let mut bytes = Vec::with_capacity(reference.len());
+    let mut rest = reference.as_bytes();
+    while let [first, tail @ ..] = rest {
+        let digit = |at: usize| char::from(*tail.get(at)?).to_digit(16);
+        if let (b'%', Some(high), Some(low)) = (first, digit(0), digit(1)) {
+            bytes.push((high * 16 + low) as u8);
+            rest = &tail[2..];
+        } else {
+            bytes.push(*first);
+            rest = tail;
+        }
+    }
+    text::decode(&bytes).into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn folder_with(names: &[&str]) -> tempfile::TempDir {
+        let folder = tempfile::tempdir().unwrap();
+        for path in names.iter().map(|name| folder.path().join(name)) {
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, "x").unwrap();
+        }
+        folder
+    }
+
+    #[test]
+    fn references_are_found_however_they_are_written() {
+        let folder = folder_with(&["a b.png", "Art/Wood.PNG", "Textures/deep.png", "50%20.png"]);
+        let model = folder.path().join("model.obj");
+        for (reference, expected) in [
+            ("\"a b.png\"", "a b.png"),
+            ("a%20b.png", "a b.png"),
+            ("50%20.png", "50%20.png"),
+            (r".\art\\wood.png", "Art/Wood.PNG"),
+            (r"C:\Users\Someone\ART\wood.png", "Art/Wood.PNG"),
+            (r"\\server\share\A B.PNG", "a b.png"),
+            ("file:///D:/work/a%20b.png", "a b.png"),
+            ("/home/someone/deep.png", "Textures/deep.png"),
+        ] {
+            assert_eq!(find(reference, &model), Some(folder.path().join(expected)), "{reference}");
+        }
+        for reference in ["", ".", "Art", "other.png"] {
+            assert_eq!(find(reference, &model), None, "{reference}");
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn names_in_a_code_page_are_found() {
+        use std::os::unix::ffi::OsStrExt;
+        let folder = folder_with(&["나무.png"]);
+        let model = folder.path().join("model.obj");
+        let raw = folder.path().join(OsStr::from_bytes(b"caf\xe9.png"));
+        fs::write(&raw, "x").unwrap();
+        assert_eq!(find("café.png", &model), Some(raw));
+        let reference = text::decode(&encoding_rs::EUC_KR.encode("나무.png").0).into_owned();
+        assert_eq!(find(&reference, &model), Some(folder.path().join("나무.png")));
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn only_regular_files_within_the_limit_are_read() {
+        let folder = folder_with(&["small"]);
+        let pipe = folder.path().join("pipe");
+        assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        assert!(read(&pipe, 9).unwrap_err().to_string().contains("not a regular file"));
+        assert_eq!(find("pipe", &folder.path().join("model.obj")), None);
+        assert!(read(folder.path(), 9).unwrap_err().to_string().contains("folder"));
+        assert!(read(&folder.path().join("small"), 0).unwrap_err().to_string().contains("limit"));
+        assert_eq!(read(&folder.path().join("small"), 1).unwrap(), b"x");
+    }
+}

@@ -1,0 +1,133 @@
+//! The last step of every loader: whatever a file said, the scene leaves here with every index in
+//! range, every list at its length and every number finite.
+
+mod material;
+mod mesh;
+mod rig;
+
+use std::collections::HashSet;
+
+use glam::{DMat4, DVec3};
+use rayon::prelude::*;
+
+use super::limits;
+use crate::scene::Scene;
+use crate::scene::camera::Lens;
+use crate::scene::material::Material;
+
+/// Mends what can be mended, with a warning, and refuses the rest. Nodes, meshes, materials, skins,
+/// morph targets and clips keep their indices; vertices that no triangle uses are dropped.
+pub(crate) fn mend(scene: &mut Scene) -> Result<(), String> {
+    limits::check(scene.nodes.len(), limits::NODES, "nodes")?;
+    limits::check(scene.materials.len(), limits::MATERIALS, "materials")?;
+    let vertices = scene.meshes.iter().map(|mesh| mesh.positions.len()).sum();
+    limits::check(vertices, limits::VERTICES, "vertices")?;
+    let triangles = scene.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
+    limits::check(triangles, limits::TRIANGLES, "triangles")?;
+
+    let dropped = mend_meshes(scene);
+    mend_nodes(scene)?;
+    let drawn = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
+    limits::check(drawn, limits::DRAWN_TRIANGLES, "triangles to draw")?;
+    if drawn == 0 {
+        let causes = dropped.iter().map(|cause| format!("; {cause}"));
+        return Err(format!("it has no faces to draw{}", causes.collect::<String>()));
+    }
+    scene.warnings.extend(dropped);
+    scene.materials.iter_mut().for_each(material::mend);
+    rig::mend(scene);
+    mend_cameras_and_lights(scene);
+    tidy_lists(scene);
+    Ok(())
+}
+
+/// Returns a warning for each kind of triangle that was dropped.
+fn mend_meshes(scene: &mut Scene) -> Vec<String> {
+    let spare = scene.materials.len();
+    let dropped: Vec<_> = scene.meshes.par_iter_mut().map(|each| mesh::mend(each, spare)).collect();
+    if scene.meshes.iter().flat_map(|mesh| &mesh.parts).any(|part| part.material == spare) {
+        scene.materials.push(Material::default());
+    }
+    let out_of_range: usize = dropped.iter().map(|dropped| dropped.out_of_range).sum();
+    let not_finite: usize = dropped.iter().map(|dropped| dropped.not_finite).sum();
+    [(out_of_range, "an index out of range"), (not_finite, "a coordinate that is NaN or too large")]
+        .into_iter()
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, fault)| match count {
+            1 => format!("1 triangle with {fault} is left out"),
+            _ => format!("{count} triangles with {fault} are left out"),
+        })
+        .collect()
+}
+
+fn is_usable(matrix: &DMat4) -> bool {
+    matrix.to_cols_array().iter().all(|number| number.abs() <= f64::from(limits::COORDINATE))
+}
+
+fn mend_nodes(scene: &mut Scene) -> Result<(), String> {
+    let mut world: Vec<DMat4> = Vec::with_capacity(scene.nodes.len());
+    for (index, node) in scene.nodes.iter_mut().enumerate() {
+        let parent = match node.parent {
+            None => DMat4::IDENTITY,
+            Some(parent) if parent < index => world[parent],
+            Some(_) => return Err(format!("node {index} is its own ancestor")),
+        };
+        if !is_usable(&node.local) || !is_usable(&(parent * node.local)) {
+            scene.warnings.push(format!("node {index}'s transform is NaN or too large; ignored"));
+            node.local = DMat4::IDENTITY;
+        }
+        world.push(parent * node.local);
+        let mesh = node.mesh.and_then(|mesh| scene.meshes.get(mesh));
+        let mesh = mesh.filter(|mesh| !mesh.triangles.is_empty());
+        node.mesh = mesh.and(node.mesh);
+        node.morph_weights.truncate(mesh.map_or(0, |mesh| mesh.morphs.len()));
+        node.morph_weights.iter_mut().for_each(|weight| finite_or(weight, 0.0));
+    }
+    Ok(())
+}
+
+fn mend_cameras_and_lights(scene: &mut Scene) {
+    let nodes = scene.nodes.len();
+    scene.cameras.retain(|camera| {
+        camera.node < nodes
+            && match camera.lens {
+                Lens::Perspective { fov } => fov > 0.0 && fov < 180.0,
+                Lens::Orthographic { height } => height > 0.0 && height.is_finite(),
+            }
+    });
+    scene.lights.retain(|(node, light)| {
+        let place = DVec3::from(light.at.unwrap_or(light.dir));
+        *node < nodes && place.is_finite() && light.strength.is_finite()
+    });
+    scene.up = scene.up.normalize_or(DVec3::Y);
+    let level_front = scene.front.reject_from_normalized(scene.up).try_normalize();
+    scene.front = level_front.unwrap_or_else(|| scene.up.any_orthonormal_vector());
+}
+
+fn tidy_lists(scene: &mut Scene) {
+    const MOST_WARNINGS: usize = 40;
+    let mut seen = HashSet::new();
+    scene.sources.retain(|path| seen.insert(path.clone()));
+    let mut seen = HashSet::new();
+    scene.warnings.retain(|warning| seen.insert(warning.clone()));
+    if scene.warnings.len() > MOST_WARNINGS {
+        let more = scene.warnings.split_off(MOST_WARNINGS - 1).len();
+        scene.warnings.push(format!("and {more} more warnings"));
+    }
+}
+
+/// Whether `number` is finite, and small enough that its square is too.
+fn is_finite(number: f32) -> bool {
+    number.abs() <= limits::COORDINATE
+}
+
+fn finite_or(number: &mut f32, fallback: f32) {
+    if !is_finite(*number) {
+        *number = fallback;
+    }
+}
+
+/// Replaces each component that is not finite.
+fn all_finite_or<const N: usize>(vector: &mut impl AsMut<[f32; N]>, fallback: f32) {
+    vector.as_mut().iter_mut().for_each(|number| finite_or(number, fallback));
+}
