@@ -6,6 +6,8 @@ pub(crate) mod setting;
 pub(crate) mod camera;
 pub(crate) mod color;
 mod deform;
+mod extent;
+pub(crate) mod framing;
 pub(crate) mod image;
 pub(crate) mod light;
 pub(crate) mod material;
