@@ -1,1 +1,5 @@
-fn main() {}
+//! The `inkquad` program.
+
+fn main() -> std::process::ExitCode {
+    inkquad::cli::main()
+}
