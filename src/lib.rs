@@ -24,6 +24,6 @@ pub use scene::camera::Camera;
 pub use scene::color::Color;
 pub use scene::image::Image;
 pub use scene::light::{Light, LightSpace};
-pub use scene::motion::Motion;
+pub use scene::motion::{Motion, Weight};
 pub use scene::shot::Shot;
 pub use scene::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
 use rayon::prelude::*;
 
-use super::{dds, files, limits};
+use super::{dds, files, ktx2, limits};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::image::Image;
@@ -78,8 +78,11 @@ fn read_with(path: &Path, decode: impl Fn(&[u8]) -> Result<Image, String>) -> Re
     decode(&files::read(path, limits::SIDE_FILE_BYTES)?).map_err(|cause| Error::input(path, cause))
 }
 
-/// Decodes PNG, JPEG, WebP, GIF, BMP, TGA or DDS, told apart by content.
+/// Decodes PNG, JPEG, WebP, GIF, BMP, TGA, DDS or KTX2, told apart by content.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Image, String> {
+    if bytes.starts_with(ktx2::MAGIC) {
+        return ktx2::decode(bytes);
+    }
     if bytes.starts_with(dds::MAGIC) {
         return dds::decode(bytes);
     }
@@ -87,7 +90,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Image, String> {
         (Ok(format), _) if format.reading_enabled() => format,
         // TGA has no signature, but few values are possible in its second and third bytes.
         (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
-        _ => return Err("it is not a PNG, JPEG, WebP, GIF, BMP, TGA or DDS image".to_owned()),
+        _ => return Err("it is not a PNG, JPEG, WebP, GIF, BMP, TGA, DDS or KTX2 image".to_owned()),
     };
     let reader = ImageReader::with_format(Cursor::new(bytes), format);
     let decoder = reader.into_decoder().map_err(|error| error.to_string())?;

@@ -5,7 +5,9 @@
 mod dds;
 pub(crate) mod files;
 mod format;
+mod gltf;
 pub(crate) mod image;
+mod ktx2;
 pub(crate) mod limits;
 mod mend;
 pub(crate) mod text;
@@ -30,6 +32,7 @@ pub(crate) fn model(path: &Path) -> Result<Scene> {
 fn unmended(path: &Path) -> Result<Scene> {
     let bytes = || files::read(path, limits::FILE_BYTES);
     match format_of(path)? {
+        Format::Gltf => gltf::load(path, &bytes()?),
         other => Err(Error::input(path, format!("{other:?} files cannot be read"))),
     }
 }

@@ -60,7 +60,8 @@ impl Extent {
         let (min, max) = bounds(&points);
         let plane = flat_normal(&points).zip(poses.first());
         let plane = plane.map(|(normal, pose)| Plane::facing(normal, scene, pose));
-        Self { points, min, max, plane, heads: Vec::new(), pivot: None }
+        let heads = poses.iter().filter_map(|pose| scene.head(pose)).collect();
+        Self { points, min, max, plane, heads, pivot: None }
     }
 
     /// The same extent, for a view that must still hold the model after any `View::turned(pivot)`.

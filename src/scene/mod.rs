@@ -3,30 +3,39 @@
 #[macro_use]
 pub(crate) mod setting;
 
+pub(crate) mod avatar;
 pub(crate) mod camera;
 pub(crate) mod color;
+pub(crate) mod constraint;
 mod deform;
+pub(crate) mod expression;
 mod extent;
 pub(crate) mod framing;
+pub(crate) mod humanoid;
 pub(crate) mod image;
+pub(crate) mod keyframes;
 pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod motion;
+pub(crate) mod playback;
 pub(crate) mod pose;
 pub(crate) mod rig;
 pub(crate) mod shot;
+pub(crate) mod spring;
 pub(crate) mod style;
 
 use std::path::PathBuf;
 
 use glam::{DMat4, DVec3};
 
+use self::avatar::Avatar;
 use self::light::Light;
 use self::material::Material;
 use self::mesh::Mesh;
 use self::rig::{Clip, Skin};
 use self::shot::Shot;
+use self::spring::SpringCache;
 
 /// Meshes, materials and animations, as a file or a built-in gives them.
 ///
@@ -40,6 +49,9 @@ pub struct Scene {
     pub(crate) nodes: Vec<Node>,
     pub(crate) skins: Vec<Skin>,
     pub(crate) clips: Vec<Clip>,
+    /// One for a VRM, and one for each VRM in a scene file.
+    pub(crate) avatars: Vec<Avatar>,
+    pub(crate) spring_cache: SpringCache,
     pub(crate) cameras: Vec<FileCamera>,
     /// The file's own lights, each in the space of its node. They shine only on request.
     pub(crate) lights: Vec<(usize, Light)>,
@@ -61,6 +73,8 @@ impl Default for Scene {
             nodes: Vec::new(),
             skins: Vec::new(),
             clips: Vec::new(),
+            avatars: Vec::new(),
+            spring_cache: SpringCache::default(),
             cameras: Vec::new(),
             lights: Vec::new(),
             up: DVec3::Y,

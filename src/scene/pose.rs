@@ -4,8 +4,9 @@ use glam::DMat4;
 
 use super::Scene;
 use super::material::Material;
-use super::motion::Motion;
-use crate::error::Result;
+use super::motion::{Motion, Weight};
+use super::playback::{Locals, Playback, find_name, unknown_name};
+use crate::error::{Error, Result};
 
 /// Where every node is, and how strong every morph target, at one moment.
 #[derive(Clone, Debug)]
@@ -22,26 +23,71 @@ pub(crate) struct Pose {
 
 impl Scene {
     pub(crate) fn rest_pose(&self) -> Pose {
-        let mut world: Vec<DMat4> = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            world.push(node.parent.map_or(node.local, |parent| world[parent] * node.local));
-        }
-        let weights_of = |node: &super::Node| {
-            let mut weights = node.morph_weights.clone();
-            weights.resize(node.mesh.map_or(0, |mesh| self.meshes[mesh].morphs.len()), 0.0);
-            weights
-        };
-        let morph_weights = self.nodes.iter().map(weights_of).collect();
+        let Locals { matrices, morph_weights } = self.rest_locals();
+        let world = self.world_matrices(&matrices);
         Pose { world, morph_weights, materials: Vec::new(), time: 0.0 }
     }
 
+    /// The clip, then constraints, expressions, morph weights and springs, as VRM orders them.
     pub(crate) fn pose(&self, motion: &Motion) -> Result<Pose> {
-        Ok(Pose { time: motion.time.unwrap_or(0.0), ..self.rest_pose() })
+        if motion.relaxed && !self.can_relax() {
+            return Err(Error::usage("--relaxed needs a VRM avatar, or arms with Mixamo's names"));
+        }
+        let playback = Playback::new(self, motion)?;
+        let time = motion.held_time();
+        let clip_time = playback.clip_time(time);
+        let mut locals = playback.locals(clip_time);
+        let materials = self.express(&motion.expression, &mut locals)?;
+        for morph in &motion.morph {
+            self.set_morph(morph, &mut locals.morph_weights)?;
+        }
+        let world = if motion.springs && self.has_springs() {
+            playback.swing(clip_time, &locals.matrices)
+        } else {
+            self.world_matrices(&locals.matrices)
+        };
+        Ok(Pose { world, morph_weights: locals.morph_weights, materials, time })
+    }
+
+    /// Sets the target of that name in every mesh that has one.
+    fn set_morph(&self, morph: &Weight, weights: &mut [Vec<f32>]) -> Result<()> {
+        let mut known = Vec::new();
+        let mut found = false;
+        for (node, mesh) in self.instances() {
+            let morphs = &self.meshes[mesh].morphs;
+            let names: Vec<&str> = morphs.iter().map(|morph| morph.name.as_str()).collect();
+            if let Some(index) = find_name(&morph.name, &names) {
+                weights[node][index] = morph.weight;
+                found = true;
+            }
+            known.extend(names.into_iter().enumerate());
+        }
+        if found {
+            return Ok(());
+        }
+        known.sort_unstable();
+        known.dedup();
+        let names: Vec<&str> = known.into_iter().map(|(_, name)| name).collect();
+        Err(unknown_name("morph target", &morph.name, &names))
     }
 
     /// Poses that together span everything `motion` can show, whatever its time.
     pub(crate) fn framing_poses(&self, motion: &Motion) -> Result<Vec<Pose>> {
-        Ok(vec![self.pose(motion)?])
+        const STEPS: usize = 48;
+        let Some(clip) = self.clip(motion)? else { return Ok(vec![self.pose(motion)?]) };
+        // Extremes lie at keys, or between them where a joint swings.
+        let keys = clip.channels.iter().flat_map(|channel| &channel.times);
+        let mut times: Vec<f64> = keys.map(|&key| f64::from(key)).collect();
+        times.sort_unstable_by(f64::total_cmp);
+        times.dedup();
+        if times.len() > STEPS {
+            times.clear();
+        }
+        times.extend((0..=STEPS).map(|step| clip.duration * step as f64 / STEPS as f64));
+        times.sort_unstable_by(f64::total_cmp);
+        times.dedup_by(|a, b| (*a - *b).abs() < 1e-6);
+        let at = |time| self.pose(&Motion { time: Some(time), hold: 1, ..motion.clone() });
+        times.into_iter().map(at).collect()
     }
 
     /// From the mesh's space to the world's, for each joint of `skin`.
@@ -49,5 +95,105 @@ impl Scene {
         let skin = &self.skins[skin];
         let joints = skin.joints.iter().zip(&skin.inverse_binds);
         joints.map(|(&joint, &inverse_bind)| pose.world[joint] * inverse_bind).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec3;
+
+    use super::*;
+    use crate::scene::Node;
+    use crate::scene::mesh::{Mesh, Morph};
+    use crate::scene::rig::{Channel, Clip, Property};
+
+    /// One node with two morph targets. `walk` goes 4 along x and hops; `bob` comes back.
+    fn hopper() -> Scene {
+        let clip = |name: &str, path: [[f32; 3]; 3]| Clip {
+            name: name.into(),
+            duration: 2.0,
+            channels: vec![Channel::linear(
+                0,
+                Property::Translation,
+                &[0.0, 1.0, 2.0],
+                path.concat(),
+            )],
+        };
+        let morph = |name: &str| Morph { name: name.into(), deltas: Vec::new() };
+        Scene {
+            meshes: vec![Mesh { morphs: vec![morph("Smile"), morph("")], ..Mesh::default() }],
+            nodes: vec![Node { mesh: Some(0), morph_weights: vec![0.25], ..Node::default() }],
+            clips: vec![
+                clip("walk", [[1.0, 0.0, 0.0], [3.0, 1.0, 0.5], [5.0, 0.0, 0.0]]),
+                clip("bob", [[0.0; 3], [0.0, 1.0, 0.0], [0.0; 3]]),
+            ],
+            ..Scene::default()
+        }
+    }
+
+    fn playing(clip: &str, time: f64) -> Motion {
+        Motion { animation: Some(clip.into()), time: Some(time), ..Motion::default() }
+    }
+
+    fn place(motion: &Motion) -> DVec3 {
+        hopper().pose(motion).unwrap().world[0].w_axis.truncate()
+    }
+
+    #[test]
+    fn no_time_is_the_rest_pose_and_a_time_alone_is_the_first_clip() {
+        assert_eq!(place(&Motion::default()), DVec3::ZERO);
+        assert_eq!(place(&Motion { time: Some(0.0), ..Motion::default() }), DVec3::X);
+    }
+
+    #[test]
+    fn clips_go_by_name_or_index_and_a_wrong_name_gets_a_hint() {
+        for name in ["bob", "BOB", "1"] {
+            assert_eq!(place(&playing(name, 1.0)), DVec3::Y);
+        }
+        let error = hopper().pose(&playing("wakl", 0.0)).unwrap_err().to_string();
+        assert!(error.contains("did you mean `walk`"), "{error}");
+    }
+
+    #[test]
+    fn past_the_end_a_loop_wraps_and_any_other_clip_holds() {
+        assert_eq!(place(&playing("bob", 4.5)).y, 0.5);
+        assert_eq!(place(&playing("bob", -0.5)).y, 0.5);
+        assert_eq!(place(&playing("walk", 4.5)).x, 5.0);
+    }
+
+    #[test]
+    fn on_twos_each_pose_shows_for_two_frames() {
+        for frame in 0..20 {
+            let motion = Motion { hold: 2, fps: 10.0, ..playing("walk", f64::from(frame) / 10.0) };
+            let expected = 1.0 + f64::from(frame / 2) * 0.4;
+            assert!((place(&motion).x - expected).abs() < 1e-9, "frame {frame}");
+        }
+    }
+
+    #[test]
+    fn in_place_keeps_the_hop_and_the_sway_and_closes_the_loop() {
+        let motion = Motion { in_place: true, ..playing("walk", 1.0) };
+        assert_eq!(place(&motion), DVec3::new(1.0, 1.0, 0.5));
+        assert!(hopper().loops(&motion).unwrap());
+        assert!(!hopper().loops(&playing("walk", 1.0)).unwrap());
+    }
+
+    #[test]
+    fn morph_weights_go_by_name_or_index() {
+        let weights = |morph| {
+            let pose = hopper().pose(&Motion { morph, ..Motion::default() });
+            pose.map(|pose| pose.morph_weights.concat()).map_err(|error| error.to_string())
+        };
+        assert_eq!(weights(vec![Weight::new("1", 0.5)]), Ok(vec![0.25, 0.5]));
+        assert_eq!(weights(vec![Weight::new("smile", 1.0)]), Ok(vec![1.0, 0.0]));
+        assert!(weights(vec![Weight::new("frown", 1.0)]).unwrap_err().contains("Smile, 1"));
+    }
+
+    #[test]
+    fn framing_spans_the_clip_whatever_the_time() {
+        let poses = hopper().framing_poses(&playing("walk", 0.3)).unwrap();
+        let places = || poses.iter().map(|pose| pose.world[0].w_axis.truncate());
+        assert_eq!(places().reduce(DVec3::min), Some(DVec3::X));
+        assert_eq!(places().reduce(DVec3::max), Some(DVec3::new(5.0, 1.0, 0.5)));
     }
 }

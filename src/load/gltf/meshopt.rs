@@ -1,0 +1,45 @@
+//! Buffer views packed by meshoptimizer.
+
+use meshopt::ffi;
+
+use super::container::Document;
+use super::json::Json;
+use crate::load::limits;
+
+pub(super) const EXTENSIONS: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
+
+pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Result<Vec<u8>, String> {
+    let count = packing.get("count").index().unwrap_or(0);
+    let stride = packing.get("byteStride").index().unwrap_or(0);
+    let (mode, filter) = (packing.get("mode").text(), packing.get("filter").text());
+    let unfit = |what| format!("meshopt's `{what}` cannot give {count} elements of {stride} bytes");
+    // The library asserts these conditions, where it answers bad data with an error.
+    let decode = match (mode, stride) {
+        ("ATTRIBUTES", 4..=256) if stride % 4 == 0 => ffi::meshopt_decodeVertexBuffer,
+        ("TRIANGLES", 2 | 4) if count % 3 == 0 => ffi::meshopt_decodeIndexBuffer,
+        ("INDICES", 2 | 4) => ffi::meshopt_decodeIndexSequence,
+        _ => return Err(unfit(mode)),
+    };
+    let unfilter: Option<unsafe extern "C" fn(_, _, _)> = match (filter, stride) {
+        ("" | "NONE", _) => None,
+        ("OCTAHEDRAL", 4 | 8) => Some(ffi::meshopt_decodeFilterOct),
+        ("QUATERNION", 8) => Some(ffi::meshopt_decodeFilterQuat),
+        ("EXPONENTIAL", _) if stride % 4 == 0 => Some(ffi::meshopt_decodeFilterExp),
+        ("COLOR", 4 | 8) => Some(ffi::meshopt_decodeFilterColor),
+        _ => return Err(unfit(filter)),
+    };
+    document.spend(count, stride)?;
+    limits::check(count * stride, limits::UNPACKED_BYTES, "bytes once unpacked")?;
+    let mut words: Vec<u64> = limits::zeroed((count * stride).div_ceil(8))?;
+    let target = words.as_mut_ptr().cast();
+    // SAFETY: `target` is aligned for any element and holds `count` of `stride` bytes; the decoders
+    // read only the `packed.len()` bytes that they are given.
+    if unsafe { decode(target, count, stride, packed.as_ptr(), packed.len()) } != 0 {
+        return Err("its meshopt data is broken".to_owned());
+    }
+    if let Some(unfilter) = unfilter {
+        // SAFETY: the filter works in place on those elements, and their stride suits it.
+        unsafe { unfilter(target, count, stride) };
+    }
+    Ok(bytemuck::cast_slice(&words)[..count * stride].to_vec())
+}

@@ -1,0 +1,145 @@
+//! A rig's nodes by the part of the body that they move.
+
+use std::collections::BTreeMap;
+
+use glam::{DMat4, DQuat, DVec3};
+
+use super::Scene;
+use super::keyframes::Transform;
+use super::pose::Pose;
+
+/// Nodes by their VRM 1.0 bone name, such as `leftUpperArm`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Humanoid(pub(crate) BTreeMap<String, usize>);
+
+pub(crate) const SIDES: [&str; 2] = ["left", "right"];
+const FINGERS: [&str; 4] = ["Index", "Middle", "Ring", "Little"];
+const KNUCKLES: [&str; 3] = ["Proximal", "Intermediate", "Distal"];
+
+impl Humanoid {
+    pub(crate) fn node(&self, bone: &str) -> Option<usize> {
+        self.0.get(bone).copied()
+    }
+
+    pub(crate) fn sided(&self, side: &str, bone: &str) -> Option<usize> {
+        self.node(&format!("{side}{bone}"))
+    }
+}
+
+/// `mixamorig:LeftArm`, `mixamorigLeftArm` and `Armature|leftarm` all give `leftarm`.
+pub(crate) fn bare_name(name: &str) -> String {
+    let name = name.rsplit([':', '|']).next().unwrap_or(name).to_lowercase();
+    match name.strip_prefix("mixamorig") {
+        Some(rest) => rest.trim_start_matches(|c: char| !c.is_alphabetic()).to_owned(),
+        None => name,
+    }
+}
+
+/// The VRM name of a bone that Mixamo (and HumanIK) calls `name`.
+fn from_mixamo(name: &str) -> Option<String> {
+    let name = bare_name(name);
+    let Some((side, part)) = SIDES.iter().find_map(|side| Some((side, name.strip_prefix(side)?)))
+    else {
+        return match name.as_str() {
+            "hips" | "spine" | "neck" | "head" => Some(name),
+            "spine1" => Some("chest".into()),
+            "spine2" => Some("upperChest".into()),
+            _ => None,
+        };
+    };
+    let bone = match part {
+        "shoulder" => "Shoulder",
+        "arm" => "UpperArm",
+        "forearm" => "LowerArm",
+        "hand" => "Hand",
+        "upleg" => "UpperLeg",
+        "leg" => "LowerLeg",
+        "foot" => "Foot",
+        "toebase" => "Toes",
+        "eye" => "Eye",
+        "handthumb1" => "ThumbMetacarpal",
+        "handthumb2" => "ThumbProximal",
+        "handthumb3" => "ThumbDistal",
+        _ => {
+            let mut fingers =
+                ["handindex", "handmiddle", "handring", "handpinky"].iter().zip(FINGERS);
+            let (number, finger) =
+                fingers.find_map(|(prefix, finger)| Some((part.strip_prefix(prefix)?, finger)))?;
+            let knuckle = KNUCKLES.get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
+            return Some(format!("{side}{finger}{knuckle}"));
+        }
+    };
+    Some(format!("{side}{bone}"))
+}
+
+impl Scene {
+    /// Each avatar's bones, or else those that Mixamo's names give away.
+    pub(crate) fn humanoids(&self) -> Vec<Humanoid> {
+        if !self.avatars.is_empty() {
+            return self.avatars.iter().map(|avatar| avatar.humanoid.clone()).collect();
+        }
+        // Reversed, so that of two nodes with one name the higher in the tree wins.
+        let nodes = self.nodes.iter().enumerate().rev();
+        let bones = nodes.filter_map(|(index, node)| Some((from_mixamo(&node.name)?, index)));
+        let humanoid = Humanoid(bones.collect());
+        Vec::from_iter(humanoid.node("hips").map(|_| humanoid))
+    }
+
+    /// Where the skull sits on the neck, if the model is known to have one.
+    pub(crate) fn head(&self, pose: &Pose) -> Option<DVec3> {
+        Some(pose.world[self.humanoids().first()?.node("head")?].w_axis.truncate())
+    }
+
+    pub(super) fn can_relax(&self) -> bool {
+        self.humanoids().iter().any(|humanoid| humanoid.node("leftUpperArm").is_some())
+    }
+
+    /// Turns the rest pose in `locals` into one with hanging arms and slightly curled fingers.
+    pub(super) fn relax(&self, locals: &mut [DMat4]) {
+        /// How far the arms stay from the body, in degrees: enough to clear hips and skirts.
+        const SPREAD: f64 = 20.0;
+        const ELBOW: f64 = 14.0;
+        const CURL: f64 = 14.0;
+        let rest = self.world_matrices(locals);
+        let place = |node: usize| rest[node].w_axis.truncate();
+        let mut turn = |node: usize, in_world: DQuat| {
+            let frame = Transform::of(rest[node]).rotation;
+            locals[node] *= DMat4::from_quat(frame.inverse() * in_world * frame);
+        };
+        for humanoid in self.humanoids() {
+            let arm = |side| {
+                let (upper, lower) =
+                    (humanoid.sided(side, "UpperArm")?, humanoid.sided(side, "LowerArm")?);
+                Some((upper, lower, (place(lower) - place(upper)).try_normalize()?))
+            };
+            for (side, to_left) in SIDES.into_iter().zip([1.0, -1.0]) {
+                let Some((upper, lower, along)) = arm(side) else { continue };
+                let Some(out) = along.reject_from(self.up).try_normalize() else { continue };
+                let (sin, cos) = SPREAD.to_radians().sin_cos();
+                turn(upper, DQuat::from_rotation_arc(along, out * sin - self.up * cos));
+                let downwards = self.up.cross(out);
+                let forwards = along.cross(downwards) * -to_left;
+                turn(lower, DQuat::from_scaled_axis(forwards * ELBOW.to_radians()));
+                for bone in FINGERS.iter().flat_map(|f| KNUCKLES.map(|k| format!("{f}{k}"))) {
+                    if let Some(node) = humanoid.sided(side, &bone) {
+                        turn(node, DQuat::from_scaled_axis(downwards * CURL.to_radians()));
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mixamo_names_are_known_however_an_exporter_spelt_them() {
+        for name in ["mixamorig:LeftForeArm", "mixamorig7_LeftForeArm", "Rig|leftforearm"] {
+            assert_eq!(from_mixamo(name).as_deref(), Some("leftLowerArm"), "{name}");
+        }
+        assert_eq!(from_mixamo("RightHandPinky2").as_deref(), Some("rightLittleIntermediate"));
+        assert_eq!(from_mixamo("RightHandPinky4"), None);
+    }
+}
