@@ -21,6 +21,7 @@ pub(crate) mod motion;
 pub(crate) mod playback;
 pub(crate) mod pose;
 pub(crate) mod rig;
+mod sample;
 pub(crate) mod shot;
 pub(crate) mod spring;
 pub(crate) mod style;

@@ -1,0 +1,116 @@
+//! What alpha does to geometry: which triangles it leaves whole, and the rims of what it cuts out.
+
+mod pyramid;
+mod rim;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use self::pyramid::Pyramid;
+pub(crate) use self::rim::{Rim, Rims};
+use crate::scene::material::{Alpha, Material, Wrap};
+use crate::scene::mesh::Mesh;
+
+/// Blended alpha this near 0 or 1 cannot be told from it in eight bits.
+const UNSEEN: f32 = 1.5 / 255.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Opacity {
+    Opaque,
+    Clear,
+    /// Partly cut out, or translucent, or too near either to tell.
+    Mixed,
+}
+
+/// The alpha of a scene's materials, prepared once for all its meshes.
+pub(crate) struct Opacities<'a> {
+    materials: &'a [Material],
+    pyramids: Vec<Option<Arc<Pyramid>>>,
+}
+
+impl<'a> Opacities<'a> {
+    pub(crate) fn new(materials: &'a [Material]) -> Self {
+        let mut by_image = HashMap::new();
+        let pyramids = materials.iter().map(|material| {
+            let texture = material.color_texture.as_ref();
+            let image = &texture.filter(|_| material.alpha != Alpha::Opaque)?.image;
+            let pyramid = by_image.entry(Arc::as_ptr(image));
+            Some(pyramid.or_insert_with(|| Arc::new(Pyramid::new(image.clone()))).clone())
+        });
+        Self { materials, pyramids: pyramids.collect() }
+    }
+
+    /// For each triangle, what its material's factor, texture and vertex alpha leave of it.
+    pub(crate) fn triangle_opacity(&self, mesh: &Mesh) -> Vec<Opacity> {
+        let mut opacities = vec![Opacity::Opaque; mesh.triangles.len()];
+        for part in &mesh.parts {
+            let limits = match self.materials[part.material].alpha {
+                Alpha::Opaque => continue,
+                Alpha::Cutout(cutoff) => [cutoff; 2],
+                Alpha::Blend => [UNSEEN, 1.0 - UNSEEN],
+            };
+            let slots = opacities[part.triangles.clone()].par_iter_mut().with_min_len(256);
+            slots.zip(part.triangles.clone()).for_each(|(slot, triangle)| {
+                *slot = self.classify(mesh, triangle, part.material, limits);
+            });
+        }
+        opacities
+    }
+
+    /// Alpha is seen from `seen` up, and hides what is behind it from `solid` up.
+    fn classify(
+        &self,
+        mesh: &Mesh,
+        triangle: usize,
+        material: usize,
+        [seen, solid]: [f32; 2],
+    ) -> Opacity {
+        let (pyramid, material) = (&self.pyramids[material], &self.materials[material]);
+        let [a, b, c] = mesh.triangles[triangle].map(|vertex| {
+            let alpha = mesh.colors.get(vertex as usize).map_or(u16::MAX, |color| color[3]);
+            material.color.w * (f32::from(alpha) / f32::from(u16::MAX))
+        });
+        let (least, most) = (a.min(b).min(c), a.max(b).max(c));
+        let any_texel = |holds: &dyn Fn(f32) -> bool| {
+            let Some((pyramid, texture)) = pyramid.as_ref().zip(material.color_texture.as_ref())
+            else {
+                return holds(1.0);
+            };
+            pyramid.any(texture.corners(mesh, triangle), texture.sampling.wrap, holds)
+        };
+        if !any_texel(&|alpha| alpha * least < solid) {
+            Opacity::Opaque
+        } else if !any_texel(&|alpha| alpha * most >= seen) {
+            Opacity::Clear
+        } else {
+            Opacity::Mixed
+        }
+    }
+}
+
+/// The triangle as each copy of the image that comes within `margin` of it sees it, or none if
+/// there are more than `most` copies. A clamped image is one copy with no end.
+fn tiles(
+    corners: [DVec2; 3],
+    wrap: [Wrap; 2],
+    margin: DVec2,
+    most: usize,
+) -> Option<impl Iterator<Item = [DVec2; 3]>> {
+    let [a, b, c] = corners;
+    let repeats = glam::BVec2::from_array(wrap.map(|wrap| wrap != Wrap::Clamp));
+    let first = DVec2::select(repeats, (a.min(b).min(c) - margin).floor(), DVec2::ZERO);
+    let counts = DVec2::select(repeats, (a.max(b).max(c) + margin).ceil() - first, DVec2::ONE);
+    let seen_from = move |tile: usize| {
+        let columns = counts.x as usize;
+        let tile = first + DVec2::new((tile % columns) as f64, (tile / columns) as f64);
+        let flipped = [0, 1].map(|axis| wrap[axis] == Wrap::Mirror && tile[axis] % 2.0 != 0.0);
+        corners.map(|uv| DVec2::select(flipped.into(), 1.0 - (uv - tile), uv - tile))
+    };
+    let count = counts.element_product();
+    (count <= most as f64).then(|| (0..count as usize).map(seen_from))
+}

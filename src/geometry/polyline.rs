@@ -1,0 +1,108 @@
+//! Segments and paths in the plane.
+//!
+//! Simplification follows Douglas and Peucker, "Algorithms for the reduction of the number of
+//! points required to represent a digitized line or its caricature", 1973.
+
+use glam::{DVec2, DVec3};
+
+/// A stretch of a segment, whose start is 0 and whose end is 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub(crate) start: f64,
+    pub(crate) end: f64,
+}
+
+impl Span {
+    pub(crate) const WHOLE: Self = Self { start: 0.0, end: 1.0 };
+
+    /// The part where a linear function, with these values at 0 and 1, is not negative.
+    pub(crate) fn clipped(self, [first, last]: [f64; 2]) -> Option<Self> {
+        let zero = || first / (first - last);
+        let span = match (first >= 0.0, last >= 0.0) {
+            (true, true) => self,
+            (true, false) => Self { end: self.end.min(zero()), ..self },
+            (false, true) => Self { start: self.start.max(zero()), ..self },
+            (false, false) => return None,
+        };
+        (span.start < span.end).then_some(span)
+    }
+
+    /// The part where all three barycentric coordinates, given at both ends, are not negative.
+    pub(crate) fn inside_triangle(weights: [DVec3; 2]) -> Option<Self> {
+        (0..3).try_fold(Self::WHOLE, |span, corner| span.clipped(weights.map(|end| end[corner])))
+    }
+
+    pub(crate) fn ends(self) -> [f64; 2] {
+        [self.start, self.end]
+    }
+}
+
+/// Twice the signed area that `point` spans with the side opposite each corner.
+pub(crate) fn corner_areas([a, b, c]: [DVec2; 3], point: DVec2) -> DVec3 {
+    let [a, b, c] = [a - point, b - point, c - point];
+    DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b))
+}
+
+/// Twice the signed area.
+pub(crate) fn double_area([a, b, c]: [DVec2; 3]) -> f64 {
+    (b - a).perp_dot(c - a)
+}
+
+pub(crate) fn length(path: &[DVec2]) -> f64 {
+    path.windows(2).map(|pair| pair[0].distance(pair[1])).sum()
+}
+
+pub(crate) fn distance_to_segment(point: DVec2, [start, end]: [DVec2; 2]) -> f64 {
+    let along = (point - start).dot(end - start) / start.distance_squared(end).max(1e-300);
+    point.distance(start.lerp(end, along.clamp(0.0, 1.0)))
+}
+
+/// The points of `path` that keep it within `tolerance`, with both its ends.
+pub(crate) fn simplify(path: &[DVec2], tolerance: f64) -> Vec<DVec2> {
+    /// Longer stretches are split only in their middle half, which rules out quadratic time.
+    const LONG: usize = 4096;
+    let mut kept = path[..path.len().min(1)].to_vec();
+    let mut pending = if path.len() > 1 { vec![(0, path.len() - 1)] } else { Vec::new() };
+    while let Some((first, last)) = pending.pop() {
+        let offsets = (first + 1..last)
+            .map(|index| (distance_to_segment(path[index], [path[first], path[last]]), index));
+        match offsets.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((offset, index)) if offset > tolerance => {
+                let margin = if last - first > LONG { (last - first) / 4 } else { 0 };
+                let index = index.clamp(first + margin, last - margin);
+                pending.extend([(index, last), (first, index)]);
+            }
+            _ => kept.push(path[last]),
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_simplified_path_stays_within_the_tolerance() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut at = DVec2::ZERO;
+        let step = |_| {
+            at += DVec2::new(random.f64() - 0.4, random.f64() - 0.5);
+            at
+        };
+        let path: Vec<_> = (0..500).map(step).collect();
+        let simple = simplify(&path, 1.0);
+        assert!(simple.len() < 100);
+        assert_eq!((simple.first(), simple.last()), (path.first(), path.last()));
+        for &point in &path {
+            let near = |pair: &[DVec2]| distance_to_segment(point, [pair[0], pair[1]]) <= 1.0;
+            assert!(simple.windows(2).any(near));
+        }
+    }
+
+    #[test]
+    fn a_path_that_turns_back_keeps_its_tip() {
+        let path = [0.0, 5.0, 10.0, 2.0].map(|x| DVec2::X * x);
+        assert_eq!(simplify(&path, 0.1), [path[0], path[2], path[3]]);
+    }
+}
