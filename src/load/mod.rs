@@ -2,15 +2,24 @@
 //!
 //! A loader reports what it finds, and [`mend`] then makes the scene safe to draw.
 
+mod assemble;
 mod dds;
 pub(crate) mod files;
 mod format;
 mod gltf;
 pub(crate) mod image;
+mod indexing;
 mod ktx2;
 pub(crate) mod limits;
 mod mend;
+mod obj;
+mod ply;
+mod polygon;
+mod stl;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
+mod words;
 
 use std::io::Read;
 use std::path::Path;
@@ -33,6 +42,10 @@ fn unmended(path: &Path) -> Result<Scene> {
     let bytes = || files::read(path, limits::FILE_BYTES);
     match format_of(path)? {
         Format::Gltf => gltf::load(path, &bytes()?),
+        Format::Obj => obj::load(path, &bytes()?),
+        Format::Ply => ply::load(path, &bytes()?),
+        Format::BinaryStl => stl::load_binary(path),
+        Format::TextStl => stl::load_text(path, &bytes()?),
         other => Err(Error::input(path, format!("{other:?} files cannot be read"))),
     }
 }

@@ -1,0 +1,190 @@
+//! The Stanford polygon format, text and binary: faces and strips, with colours or textures.
+
+mod header;
+mod records;
+
+use std::path::Path;
+
+use glam::{DVec3, Vec2, Vec4};
+
+use self::header::{Element, Encoding, Header, Role, Scalar};
+use self::records::Batch;
+use super::image::{self, Source};
+use super::indexing::Splitter;
+use super::{assemble, polygon, text};
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+use crate::scene::material::{Alpha, Material, Texture};
+use crate::scene::mesh::Mesh;
+
+/// An element and its records.
+type Records<'a> = (&'a Element, Vec<Batch>);
+
+pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
+    let failed = |cause: String| Error::input(path, cause);
+    let (header, batches) = read(bytes).map_err(failed)?;
+    let mut elements: Vec<Records> = header.elements.iter().zip(batches).collect();
+    let has_points =
+        |element: &Element| element.has(Role::Position(0)) && element.has(Role::Position(1));
+    let vertices =
+        elements.iter().position(|(element, _)| element.name == "vertex" && has_points(element));
+    let vertices = vertices.ok_or_else(|| failed("it has no vertices with x, y and z".into()))?;
+    let (mut mesh, origin) = read_vertices(elements.remove(vertices));
+    elements.retain(|(element, _)| element.has(Role::Corners) && element.count > 0);
+    if elements.is_empty() {
+        return Err(failed("it has no faces to draw; it is a point cloud".into()));
+    }
+
+    let mut scene = Scene::default();
+    let has_uvs =
+        !mesh.uvs[0].is_empty() || elements.iter().any(|(each, _)| each.has(Role::CornerUvs));
+    let textures = header.textures.iter().filter(|_| has_uvs).cloned();
+    let images = image::load_all(&textures.map(Source::File).collect::<Vec<_>>(), path, &mut scene);
+    // Beside a texture, colours are a coarser copy of it, or a placeholder.
+    let is_textured = images.iter().any(Option::is_some);
+    if is_textured {
+        mesh.colors = Vec::new();
+    }
+    let is_uniform = mesh.colors.iter().all(|color| *color == mesh.colors[0]);
+    add_faces(&mut mesh, elements, !is_textured && is_uniform);
+
+    let mut material = Material::default();
+    if !mesh.colors.is_empty() {
+        material.color = Vec4::ONE;
+        let is_translucent = mesh.colors.iter().any(|color| color[3] < u16::MAX / 16 * 15);
+        material.alpha = if is_translucent { Alpha::Blend } else { Alpha::Opaque };
+    }
+    let textured = |image| Material {
+        color: Vec4::ONE,
+        color_texture: Some(Texture::new(image)),
+        ..Material::default()
+    };
+    scene.materials =
+        images.into_iter().map(|image| image.map_or(material.clone(), textured)).collect();
+    if !is_textured {
+        scene.materials = vec![material];
+        mesh.parts.iter_mut().for_each(|part| part.material = 0);
+    }
+    assemble::group_by_material(&mut mesh);
+    // Blender turns an OBJ to have Y up, but not a PLY.
+    if header.comments.contains("blender") || assemble::says_z_up(&header.comments) {
+        assemble::set_z_up(&mut scene);
+    }
+    assemble::place(&mut scene, path, mesh, origin);
+    Ok(scene)
+}
+
+fn read(bytes: &[u8]) -> Result<(Header, Vec<Vec<Batch>>), String> {
+    if let Some(end) = header_length(bytes) {
+        let (header, _) = Header::parse(&text::decode(&bytes[..end]))?;
+        if let Some(encoding @ (Encoding::LittleEndian | Encoding::BigEndian)) = header.encoding {
+            let is_big_endian = encoding == Encoding::BigEndian;
+            let batches = records::read_binary(&header.elements, &bytes[end..], is_big_endian)?;
+            return Ok((header, batches));
+        }
+    }
+    let text = text::decode(bytes);
+    let (header, body) = Header::parse(&text)?;
+    if header.encoding != Some(Encoding::Text) {
+        return Err("the PLY header's `format` is missing, or does not fit the data".to_owned());
+    }
+    let batches = records::read_text(&header.elements, &text, body)?;
+    Ok((header, batches))
+}
+
+/// Where binary data would start. Its first byte may look like part of a line ending.
+fn header_length(bytes: &[u8]) -> Option<usize> {
+    const END: &[u8] = b"end_header";
+    let mut breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
+    let last_break = breaks.find(|&at| {
+        let line = bytes[at + 1..].iter().skip_while(|byte| matches!(byte, b' ' | b'\t'));
+        line.take(END.len()).map(u8::to_ascii_lowercase).eq(END.iter().copied())
+    })?;
+    let end = breaks.next()?;
+    let is_crlf = bytes[last_break] == b'\n' && bytes[end..].starts_with(b"\r\n");
+    Some(end + 1 + usize::from(is_crlf))
+}
+
+/// One list from every batch, joined.
+fn joined<T>(batches: &mut [Batch], list: fn(&mut Batch) -> &mut Vec<T>) -> Vec<T> {
+    let mut whole = Vec::with_capacity(batches.iter_mut().map(|batch| list(batch).len()).sum());
+    batches.iter_mut().for_each(|batch| whole.extend(std::mem::take(list(batch))));
+    whole
+}
+
+fn colors_of(element: &Element, batches: &mut [Batch]) -> Vec<[u16; 4]> {
+    let is_real = matches!(element.scalar_of(Role::Color(0)), Some(Scalar::F32 | Scalar::F64));
+    let colors = joined(batches, |batch| &mut batch.colors);
+    assemble::vertex_colors(&colors, if is_real { 1.0 } else { 255.0 })
+}
+
+fn read_vertices((element, mut batches): Records) -> (Mesh, DVec3) {
+    let normals = joined(&mut batches, |batch| &mut batch.normals);
+    let uvs = [joined(&mut batches, |batch| &mut batch.uvs), Vec::new()];
+    let colors = colors_of(element, &mut batches);
+    let (positions, origin) =
+        assemble::narrowed(batches.into_iter().map(|batch| batch.positions).collect());
+    (Mesh { positions, normals, uvs, colors, ..Mesh::default() }, origin)
+}
+
+fn add_faces(mesh: &mut Mesh, elements: Vec<Records>, wants_colors: bool) {
+    let has = |role| elements.iter().any(|(element, _)| element.has(role));
+    let (has_colors, has_uvs) = (wants_colors && has(Role::Color(0)), has(Role::CornerUvs));
+    let mut splitter = (has_colors || has_uvs).then(|| Splitter::new(mesh.positions.len()));
+    let sizes = elements.iter().flat_map(|(_, batches)| batches).flat_map(|batch| &batch.sizes);
+    mesh.triangles.reserve_exact(sizes.map(|size| size.saturating_sub(2) as usize).sum());
+    for (element, mut batches) in elements {
+        let colors = if has_colors { colors_of(element, &mut batches) } else { Vec::new() };
+        let mut colors = colors.into_iter();
+        let is_strips = element.name == "tristrips";
+        for batch in batches {
+            let mut start = 0;
+            for (face, &size) in batch.sizes.iter().enumerate() {
+                let corners = &batch.corners[start..start + size as usize];
+                let color = colors.next().unwrap_or([u16::MAX; 4]);
+                let mut vertex_of = |place: usize| {
+                    let Some(splitter) = &mut splitter else { return corners[place] };
+                    let uv = batch.corner_uvs.as_chunks().0.get(start + place).unwrap_or(&[0.0; 2]);
+                    splitter.index(corners[place], (color, uv.map(f32::to_bits)))
+                };
+                let emit = |places: [usize; 3]| mesh.triangles.push(places.map(&mut vertex_of));
+                if is_strips {
+                    strip_triangles(corners).for_each(emit);
+                } else {
+                    polygon::triangulate(&mesh.positions, corners, emit);
+                }
+                let texture = batch.texture_numbers.get(face).map_or(0, |&number| number as usize);
+                assemble::extend_parts(&mut mesh.parts, mesh.triangles.len(), texture);
+                start += corners.len();
+            }
+        }
+    }
+    mesh.triangles.shrink_to_fit();
+    let Some(splitter) = splitter else { return };
+    splitter.extend(&mut mesh.positions);
+    splitter.extend(&mut mesh.normals);
+    splitter.extend(&mut mesh.uvs[0]);
+    splitter.extend(&mut mesh.colors);
+    if has_colors {
+        mesh.colors = splitter.attributes().map(|(color, _)| color).collect();
+    }
+    if has_uvs {
+        let uvs = splitter.attributes().map(|(_, bits)| bits.map(f32::from_bits));
+        mesh.uvs[0] = uvs.map(|[u, v]| Vec2::new(u, 1.0 - v)).collect();
+    }
+}
+
+/// A negative index starts a new strip, and a repeated one only turns a corner.
+fn strip_triangles(corners: &[u32]) -> impl Iterator<Item = [usize; 3]> {
+    let mut start = 0;
+    corners.iter().enumerate().filter_map(move |(at, &corner)| {
+        if corner == u32::MAX {
+            start = at + 1;
+        }
+        let first = at.checked_sub(2).filter(|&first| first >= start)?;
+        let (a, b) = (corners[first], corners[first + 1]);
+        let is_even = (first - start) % 2 == 0;
+        let places = if is_even { [first, first + 1, at] } else { [first + 1, first, at] };
+        (a != b && b != corner && a != corner).then_some(places)
+    })
+}

@@ -1,0 +1,225 @@
+//! The records after a PLY header, read in batches on all cores.
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::header::{Element, Role, Scalar};
+use crate::load::words::{self, Words};
+
+const BATCH: usize = 8192;
+
+/// Consecutive records of one element. Lists that it has no properties for stay empty.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) positions: Vec<DVec3>,
+    pub(super) normals: Vec<Vec3>,
+    pub(super) uvs: Vec<Vec2>,
+    pub(super) colors: Vec<Vec4>,
+    pub(super) texture_numbers: Vec<u32>,
+    /// How many corners each record has.
+    pub(super) sizes: Vec<u32>,
+    /// With `u32::MAX` for any negative index.
+    pub(super) corners: Vec<u32>,
+    /// Two numbers for each corner.
+    pub(super) corner_uvs: Vec<f32>,
+}
+
+/// Where numbers come from.
+trait Values {
+    fn value(&mut self, scalar: Scalar) -> Result<f64, String>;
+
+    fn start_record(&mut self) {}
+}
+
+fn read_batch(element: &Element, count: usize, values: &mut impl Values) -> Result<Batch, String> {
+    let mut batch = Batch::default();
+    let roles = [Role::Position(0), Role::Normal(0), Role::Uv(0), Role::Color(0), Role::CornerUvs];
+    let [has_position, has_normal, has_uv, has_color, has_corner_uvs] =
+        roles.map(|role| element.has(role));
+    let [mut position, mut normal, mut uv] = [DVec3::ZERO; 3];
+    let mut color = Vec4::ZERO;
+    for _ in 0..count {
+        values.start_record();
+        for property in &element.properties {
+            let value = values.value(property.length.unwrap_or(property.scalar))?;
+            let length = if property.length.is_some() { value as u32 } else { 0 };
+            match property.role {
+                Role::Position(axis) => position[axis] = value,
+                Role::Normal(axis) => normal[axis] = value,
+                Role::Uv(axis) => uv[axis] = value,
+                Role::Color(channel) => color[channel] = value as f32,
+                Role::TextureNumber => batch.texture_numbers.push(index(value)),
+                Role::Corners => batch.sizes.push(length),
+                Role::CornerUvs | Role::Unused => {}
+            }
+            for _ in 0..length {
+                let item = values.value(property.scalar)?;
+                match property.role {
+                    Role::Corners => batch.corners.push(index(item)),
+                    Role::CornerUvs => batch.corner_uvs.push(item as f32),
+                    _ => {}
+                }
+            }
+        }
+        if has_position {
+            batch.positions.push(position);
+        }
+        if has_normal {
+            batch.normals.push(normal.as_vec3());
+        }
+        if has_uv {
+            batch.uvs.push(Vec2::new(uv.x as f32, (1.0 - uv.y) as f32));
+        }
+        if has_color {
+            batch.colors.push(color);
+        }
+        if has_corner_uvs {
+            batch.corner_uvs.resize(2 * batch.corners.len(), 0.0);
+        }
+    }
+    Ok(batch)
+}
+
+fn index(value: f64) -> u32 {
+    if value >= 0.0 { value as u32 } else { u32::MAX }
+}
+
+/// The first error in the file's order, whichever core met its own first.
+fn in_order(
+    batches: impl ParallelIterator<Item = Result<Batch, String>>,
+) -> Result<Vec<Batch>, String> {
+    batches.collect::<Vec<_>>().into_iter().collect()
+}
+
+fn batch_sizes(element: &Element) -> impl Iterator<Item = usize> {
+    (0..element.count).step_by(BATCH).map(|start| (element.count - start).min(BATCH))
+}
+
+#[derive(Clone, Copy)]
+struct Binary<'a> {
+    rest: &'a [u8],
+    is_big_endian: bool,
+}
+
+impl Binary<'_> {
+    /// The next `N` bytes, least significant first.
+    #[inline]
+    fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let mut bytes;
+        (bytes, self.rest) = self.rest.split_first_chunk().map(|(&bytes, rest)| (bytes, rest))?;
+        if self.is_big_endian {
+            bytes.reverse();
+        }
+        Some(bytes)
+    }
+
+    #[inline(always)]
+    fn number(&mut self, scalar: Scalar) -> Option<f64> {
+        Some(match scalar {
+            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
+            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
+            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
+            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
+            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
+            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
+            Scalar::I64 => i64::from_le_bytes(self.take()?) as f64,
+            Scalar::F32 => f32::from_le_bytes(self.take()?).into(),
+            Scalar::F64 => f64::from_le_bytes(self.take()?),
+        })
+    }
+
+    fn skip(&mut self, element: &Element, count: usize) -> Option<()> {
+        for property in (0..count).flat_map(|_| &element.properties) {
+            let items = property.length.map_or(Some(1.0), |length| self.number(length))?;
+            self.rest = self.rest.get((items as usize).checked_mul(property.scalar.bytes())?..)?;
+        }
+        Some(())
+    }
+}
+
+impl Values for Binary<'_> {
+    #[inline(always)]
+    fn value(&mut self, scalar: Scalar) -> Result<f64, String> {
+        self.number(scalar).ok_or_else(|| "it is cut short".to_owned())
+    }
+}
+
+/// The batches of each element.
+pub(super) fn read_binary(
+    elements: &[Element],
+    body: &[u8],
+    is_big_endian: bool,
+) -> Result<Vec<Vec<Batch>>, String> {
+    let mut cursor = Binary { rest: body, is_big_endian };
+    let read = |element: &Element| {
+        let mut starts = Vec::new();
+        for count in batch_sizes(element) {
+            starts.push((cursor, count));
+            cursor.skip(element, count).ok_or_else(|| element.cut_short())?;
+        }
+        in_order(starts.into_par_iter().map(|(mut at, count)| read_batch(element, count, &mut at)))
+    };
+    elements.iter().map(read).collect()
+}
+
+/// One record a line.
+struct Lines<'a, I> {
+    lines: I,
+    line: &'a str,
+    words: Words<'a>,
+}
+
+impl<'a, I: Iterator<Item = &'a str>> Values for Lines<'a, I> {
+    #[inline]
+    fn value(&mut self, _: Scalar) -> Result<f64, String> {
+        self.words.number()
+    }
+
+    fn start_record(&mut self) {
+        self.line = self.lines.next().unwrap_or(self.line);
+        self.words = Words::new(self.line);
+    }
+}
+
+impl Values for Words<'_> {
+    fn value(&mut self, _: Scalar) -> Result<f64, String> {
+        self.number()
+    }
+}
+
+/// The batches of each element; `body` is the end of `text`.
+pub(super) fn read_text(
+    elements: &[Element],
+    text: &str,
+    body: &str,
+) -> Result<Vec<Vec<Batch>>, String> {
+    read_lines(elements, text, body).or_else(|error| {
+        // Records may also run on over line breaks, if then every number is accounted for.
+        let mut words = Words::new(body);
+        let read = |element: &Element| Ok(vec![read_batch(element, element.count, &mut words)?]);
+        let batches: Result<_, String> = elements.iter().map(read).collect();
+        batches.ok().filter(|_| words.is_done()).ok_or(error)
+    })
+}
+
+fn read_lines(elements: &[Element], text: &str, body: &str) -> Result<Vec<Vec<Batch>>, String> {
+    fn records(text: &str) -> impl Iterator<Item = &str> {
+        words::lines(text)
+            .filter(|line| !Words::new(line).is_done() && !line.starts_with("comment"))
+    }
+    let mut lines = records(body);
+    let read = |element: &Element| {
+        let mut starts = Vec::new();
+        for count in batch_sizes(element) {
+            let first = lines.next().filter(|_| count == 1 || lines.nth(count - 2).is_some());
+            starts.push((first.ok_or_else(|| element.cut_short())?, count));
+        }
+        in_order(starts.into_par_iter().map(|(line, count)| {
+            let lines = records(&text[words::offset_in(text, line)..]);
+            let mut values = Lines { lines, line, words: Words::new(line) };
+            read_batch(element, count, &mut values)
+                .map_err(|cause| words::located(text, values.line, cause))
+        }))
+    };
+    elements.iter().map(read).collect()
+}
