@@ -14,10 +14,12 @@ mod gpu;
 mod input;
 mod load;
 mod render;
+mod shaders;
 #[cfg(feature = "window")]
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};
+pub use gpu::{DeviceInfo, DeviceOptions, devices};
 pub use input::open;
 pub use scene::Scene;
 pub use scene::camera::Camera;

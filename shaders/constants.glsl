@@ -1,0 +1,1 @@
+// Values that shaders and Rust share: build.rs turns each into a Rust constant.
