@@ -8,7 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use crate::error::{Error, Result};
 use crate::scene::setting::{Field, Kind, Setting, Settings};
-use crate::{Camera, Motion, Scene, Shot, Style};
+use crate::{Camera, DeviceOptions, Motion, Scene, Shot, Style};
 
 /// The settings of a [`Shot`] that `-h` lists; `--help` lists them all.
 #[rustfmt::skip]
@@ -36,7 +36,11 @@ pub(super) fn shot_args() -> Vec<Arg> {
 
 /// The scene's own settings, changed by `--style`, changed by the other flags.
 pub(super) fn shot(matches: &ArgMatches, scene: &Scene) -> Result<Shot> {
-    let mut shot = scene.shot();
+    shot_from(matches, scene.shot())
+}
+
+/// `shot`, changed by `--style`, changed by the other flags.
+pub(super) fn shot_from(matches: &ArgMatches, mut shot: Shot) -> Result<Shot> {
     let given = |names: &[&str]| names.iter().any(|name| matches.contains_id(name));
     if let Some(name) = matches.get_one::<PathBuf>("style") {
         if name.as_os_str() != "plain" {
@@ -66,6 +70,28 @@ pub(super) fn shot(matches: &ArgMatches, scene: &Scene) -> Result<Shot> {
         shot.style.ramp = Some(path.into());
     }
     Ok(shot)
+}
+
+/// The flags of [`DeviceOptions`].
+pub(super) fn device_args() -> Vec<Arg> {
+    let flag = |name, help| Arg::new(name).long(name).help(help).help_heading("Device");
+    vec![
+        flag("device", "The device to draw on, as `inkquad devices` lists it")
+            .value_name("NAME|INDEX"),
+        flag("validate", "Run under Vulkan's validation layer; any message fails the run")
+            .action(ArgAction::SetTrue),
+        flag("capture", "Save a RenderDoc capture of the first frame")
+            .value_name("FILE.rdc")
+            .value_parser(value_parser!(PathBuf)),
+    ]
+}
+
+pub(super) fn device_options(matches: &ArgMatches) -> DeviceOptions {
+    DeviceOptions {
+        device: matches.get_one("device").cloned(),
+        validate: matches.get_flag("validate"),
+        capture: matches.get_one("capture").cloned(),
+    }
 }
 
 /// One flag for each setting of `T`.

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// What a subcommand accepts, and what it does.
 type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
@@ -41,7 +41,7 @@ pub fn main() -> ExitCode {
         Ok(matches) => matches,
         Err(error) => return refuse(&error, &words),
     };
-    match run(&matches) {
+    match run(&matches).and_then(|()| check_validation()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::say(format_args!("error: {error}"));
@@ -59,6 +59,7 @@ fn command() -> Command {
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
         .args(flags::shot_args())
+        .args(flags::device_args())
         .subcommands(SUBCOMMANDS.iter().map(|(command, _)| command()))
 }
 
@@ -68,6 +69,17 @@ fn run(matches: &ArgMatches) -> Result<()> {
     };
     let mut chosen = SUBCOMMANDS.iter().filter(|(command, _)| command().get_name() == name);
     chosen.try_for_each(|(_, run)| run(matches))
+}
+
+/// The layer reports leaks only as a device is destroyed, which is after its last call could fail.
+fn check_validation() -> Result<()> {
+    match crate::gpu::validation_message_count() {
+        0 => Ok(()),
+        count => Err(Error::new(
+            ErrorKind::Validation,
+            format!("the validation layer gave {count} message(s)"),
+        )),
+    }
 }
 
 /// Prints help, the version, or what is wrong with the arguments.

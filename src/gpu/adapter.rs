@@ -30,7 +30,7 @@ pub struct DeviceInfo {
 /// Lists this machine's Vulkan devices.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
     let forced = Forced::default();
-    let instance = Instance::new(false, &[], &forced)?;
+    let instance = Instance::new(&Default::default(), &[], &forced)?;
     let adapters = Adapter::all(&instance, None, &forced)?;
     let mut devices: Vec<DeviceInfo> = adapters.iter().map(|it| it.info.clone()).collect();
     if let Ok(ranked) = rank(adapters, None) {

@@ -2,6 +2,7 @@
 
 use std::ffi::{CStr, CString, c_char};
 use std::mem::ManuallyDrop;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -11,6 +12,7 @@ use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
 use super::Doing;
 use super::adapter::{Adapter, BEFORE_1_3, rank};
+use super::capture::Capture;
 use super::force::Forced;
 use super::instance::Instance;
 use crate::error::{Error, Result};
@@ -23,6 +25,8 @@ pub struct DeviceOptions {
     pub device: Option<String>,
     /// Run under the validation layer, with its synchronization checks; any message is an error.
     pub validate: bool,
+    /// Save a RenderDoc capture of the first frame to this `.rdc` file.
+    pub capture: Option<PathBuf>,
 }
 
 /// How to make the surface that a device must be able to present to.
@@ -35,6 +39,7 @@ pub(crate) struct Gpu {
     pub(crate) device: ash::Device,
     pub(crate) adapter: Adapter,
     pub(crate) forced: Forced,
+    pub(crate) capture: Capture,
     pub(super) debug: Option<ext::debug_utils::Device>,
     pub(super) live_objects: AtomicUsize,
     queue: Mutex<vk::Queue>,
@@ -57,7 +62,7 @@ impl Gpu {
     /// A validating device, with the fallbacks and failures in `forced`.
     #[cfg(test)]
     pub(crate) fn for_test(forced: &str) -> Arc<Self> {
-        let options = DeviceOptions { device: None, validate: true };
+        let options = DeviceOptions { validate: true, ..Default::default() };
         Self::open(&options, Forced::parse(forced), None).expect("a device and the layer")
     }
 
@@ -67,7 +72,8 @@ impl Gpu {
         source: Option<&SurfaceSource>,
     ) -> Result<Arc<Self>> {
         let extensions = source.map_or(&[][..], |source| source.extensions);
-        let instance = Instance::new(options.validate, extensions, &forced)?;
+        let instance = Instance::new(options, extensions, &forced)?;
+        let capture = Capture::attach(options.capture.as_deref())?;
         let surface = source.map(|source| (source.create)(&instance.entry, &instance.raw));
         let surface = surface.transpose()?;
         let adapters = Adapter::all(&instance, surface, &forced);
@@ -107,6 +113,7 @@ impl Gpu {
             device,
             adapter,
             forced,
+            capture,
             debug,
             live_objects: AtomicUsize::new(0),
             queue: Mutex::new(queue),

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ash::{ext, khr, vk};
 
-use super::Doing;
 use super::force::Forced;
+use super::{DeviceOptions, Doing, capture};
 use crate::error::{Error, ErrorKind, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -37,7 +37,12 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(super) fn new(validate: bool, wanted: &[*const c_char], forced: &Forced) -> Result<Self> {
+    pub(super) fn new(
+        options: &DeviceOptions,
+        wanted: &[*const c_char],
+        forced: &Forced,
+    ) -> Result<Self> {
+        let validate = options.validate;
         // SAFETY: the system's Vulkan loader is trusted to be one.
         let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
             Error::device(format!(
@@ -67,6 +72,9 @@ impl Instance {
             extensions.push(ext::debug_utils::NAME.as_ptr());
         }
         let mut layers = Vec::new();
+        if options.capture.is_some() {
+            layers.push(capture::layer(&entry)?.as_ptr());
+        }
         if validate {
             layers.push(VALIDATION_LAYER.as_ptr());
             extensions.push(ext::validation_features::NAME.as_ptr());

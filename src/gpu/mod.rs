@@ -5,6 +5,7 @@
 
 mod adapter;
 mod buffer;
+mod capture;
 mod commands;
 mod declaration;
 mod descriptor;
@@ -16,6 +17,8 @@ mod memory;
 mod owned;
 mod pipeline;
 mod submission;
+#[cfg(feature = "window")]
+mod swapchain;
 mod timer;
 mod upload;
 
@@ -34,6 +37,8 @@ pub(crate) use self::instance::validation_message_count;
 pub(crate) use self::owned::Owned;
 pub(crate) use self::pipeline::{Blend, Graphics, Pipeline, PipelineLayout, Shader};
 pub(crate) use self::submission::{FRAMES_IN_FLIGHT, Submission};
+#[cfg(feature = "window")]
+pub(crate) use self::swapchain::Swapchain;
 pub(crate) use self::timer::Timer;
 pub(crate) use self::upload::Upload;
 use crate::error::{Error, ErrorKind, Result};
