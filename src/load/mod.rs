@@ -3,7 +3,9 @@
 //! A loader reports what it finds, and [`mend`] then makes the scene safe to draw.
 
 mod assemble;
+mod clips;
 mod dds;
+mod fbx;
 pub(crate) mod files;
 mod format;
 mod gltf;
@@ -41,6 +43,7 @@ pub(crate) fn model(path: &Path) -> Result<Scene> {
 fn unmended(path: &Path) -> Result<Scene> {
     let bytes = || files::read(path, limits::FILE_BYTES);
     match format_of(path)? {
+        Format::Fbx => fbx::load(path, &bytes()?),
         Format::Gltf => gltf::load(path, &bytes()?),
         Format::Obj => obj::load(path, &bytes()?),
         Format::Ply => ply::load(path, &bytes()?),

@@ -20,6 +20,7 @@ pub(crate) mod mesh;
 pub(crate) mod motion;
 pub(crate) mod playback;
 pub(crate) mod pose;
+mod retarget;
 pub(crate) mod rig;
 mod sample;
 pub(crate) mod shot;

@@ -30,7 +30,7 @@ pub(crate) struct Channel {
     pub(crate) values: Vec<f32>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Property {
     Translation,
     /// A quaternion, x y z w.

@@ -4,11 +4,15 @@ mod accessor;
 mod animation;
 mod container;
 mod draco;
+#[cfg(test)]
+pub(crate) mod fixture;
 mod json;
 mod material;
 mod mesh;
 mod meshopt;
 mod nodes;
+#[cfg(test)]
+mod tests;
 mod texture;
 mod vrm;
 

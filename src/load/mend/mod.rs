@@ -41,6 +41,14 @@ pub(crate) fn mend(scene: &mut Scene) -> Result<(), String> {
     Ok(())
 }
 
+/// Mends only what playing a clip needs, for a file that may have no faces.
+pub(super) fn mend_rig(scene: &mut Scene) -> Result<(), String> {
+    mend_meshes(scene);
+    mend_nodes(scene)?;
+    rig::mend(scene);
+    Ok(())
+}
+
 /// Returns a warning for each kind of triangle that was dropped.
 fn mend_meshes(scene: &mut Scene) -> Vec<String> {
     let spare = scene.materials.len();

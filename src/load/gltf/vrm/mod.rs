@@ -4,6 +4,8 @@ mod constraint;
 mod expression;
 mod material;
 mod spring;
+#[cfg(test)]
+mod tests;
 
 use glam::DVec3;
 

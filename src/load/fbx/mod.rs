@@ -1,0 +1,157 @@
+//! Autodesk FBX, binary and text, through ufbx. The file keeps its own units and axes.
+
+mod animation;
+mod material;
+mod mesh;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use glam::{DMat3, DMat4, DVec3};
+
+use super::limits;
+use crate::error::{Error, Result};
+use crate::scene::camera::Lens;
+use crate::scene::color::Color;
+use crate::scene::light::Light;
+use crate::scene::{FileCamera, Node, Scene};
+
+pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
+    read(path, bytes).map_err(|cause| Error::input(path, cause))
+}
+
+fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
+    // Arrays are deflated, and ufbx widens their numbers to doubles.
+    let memory_limit = bytes.len().saturating_mul(200).saturating_add(128 << 20);
+    let options = ufbx::LoadOpts {
+        temp_allocator: allocator(memory_limit),
+        result_allocator: allocator(memory_limit),
+        file_format: ufbx::FileFormat::Fbx,
+        // These two turn what only FBX can say about transforms into plain extra nodes.
+        geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
+        inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
+        target_camera_axes: ufbx::CoordinateAxes::right_handed_y_up(),
+        node_depth_limit: 4 * limits::NESTING as u32,
+        clean_skin_weights: true,
+        use_blender_pbr_material: true,
+        ..Default::default()
+    };
+    let file = ufbx::load_memory(bytes, options).map_err(|error| describe(&error))?;
+    limits::check(file.nodes.len(), limits::NODES, "nodes")?;
+
+    let mut scene = Scene::default();
+    material::read_all(&file, path, &mut scene);
+    add_nodes(&file, &mut scene);
+    animation::read_all(&file, memory_limit, &mut scene);
+    set_axes(file.settings.axes, &mut scene);
+    Ok(scene)
+}
+
+fn allocator(memory_limit: usize) -> ufbx::AllocatorOpts {
+    ufbx::AllocatorOpts { memory_limit, ..Default::default() }
+}
+
+fn describe(error: &ufbx::Error) -> String {
+    let cause = match error.type_ {
+        ufbx::ErrorType::Unknown => "its contents are broken".to_owned(),
+        ufbx::ErrorType::MemoryLimit => "it unpacks to too much for a file so small".to_owned(),
+        _ => format!("{} {}", error.description.to_lowercase(), error.info()),
+    };
+    format!("cannot read it as FBX: {}", cause.trim_end())
+}
+
+/// ufbx lists parents first, so each node keeps its `typed_id` as its index.
+fn add_nodes(file: &ufbx::Scene, scene: &mut Scene) {
+    // Materials belong to nodes, so one FBX mesh may become several.
+    let mut meshes: HashMap<(usize, Vec<usize>), usize> = HashMap::new();
+    for (index, source) in file.nodes.iter().enumerate() {
+        let mut node = Node {
+            name: source.element.name.to_string(),
+            parent: source.parent.as_ref().map(|parent| id(&parent.element)),
+            local: matrix(&source.node_to_parent),
+            ..Node::default()
+        };
+        if let Some(mesh) = source.mesh.as_ref().filter(|_| source.visible) {
+            let materials = source.materials.iter().map(|it| id(&it.element)).collect();
+            let entry = meshes.entry((id(&mesh.element), materials));
+            node.mesh = Some(*entry.or_insert_with_key(|(_, materials)| {
+                scene.meshes.push(mesh::read(mesh, materials));
+                scene.meshes.len() - 1
+            }));
+            node.morph_weights = mesh::blend_channels(mesh).map(|it| it.weight as f32).collect();
+            node.skin = mesh::skin(mesh, index).map(|skin| {
+                scene.skins.push(skin);
+                scene.skins.len() - 1
+            });
+        }
+        if let Some(camera) = &source.camera {
+            scene.cameras.push(FileCamera {
+                name: node.name.clone(),
+                node: index,
+                lens: lens(camera),
+            });
+        }
+        scene.lights.extend(source.light.as_deref().and_then(light).map(|light| (index, light)));
+        scene.nodes.push(node);
+    }
+}
+
+fn lens(camera: &ufbx::Camera) -> Lens {
+    match camera.projection_mode {
+        ufbx::ProjectionMode::Perspective => Lens::Perspective { fov: camera.field_of_view_deg.y },
+        ufbx::ProjectionMode::Orthographic => {
+            Lens::Orthographic { height: camera.orthographic_size.y }
+        }
+    }
+}
+
+fn light(light: &ufbx::Light) -> Option<Light> {
+    (light.cast_light && light.intensity > 0.0).then(|| Light {
+        dir: (-vector(light.local_direction)).into(),
+        at: (light.type_ != ufbx::LightType::Directional).then_some([0.0; 3]),
+        color: Color::from_linear(vector(light.color).as_vec3()),
+        strength: light.intensity.min(1.0) as f32,
+        ..Light::default()
+    })
+}
+
+fn set_axes(axes: ufbx::CoordinateAxes, scene: &mut Scene) {
+    use ufbx::CoordinateAxis::*;
+    let direction = |axis| match axis {
+        PositiveX => Some(DVec3::X),
+        NegativeX => Some(DVec3::NEG_X),
+        PositiveY => Some(DVec3::Y),
+        NegativeY => Some(DVec3::NEG_Y),
+        PositiveZ => Some(DVec3::Z),
+        NegativeZ => Some(DVec3::NEG_Z),
+        Unknown => None,
+    };
+    let [Some(right), Some(up), Some(front)] = [axes.right, axes.up, axes.front].map(direction)
+    else {
+        return;
+    };
+    (scene.up, scene.front) = (up, front);
+    if DMat3::from_cols(right, up, front).determinant() < 0.0 {
+        let mirror = DMat4::from_scale(DVec3::ONE - 2.0 * right.abs());
+        let roots = scene.nodes.iter_mut().filter(|node| node.parent.is_none());
+        roots.for_each(|root| root.local = mirror * root.local);
+    }
+}
+
+/// An element's index among those of its type.
+fn id(element: &ufbx::Element) -> usize {
+    element.typed_id as usize
+}
+
+fn vector(vector: ufbx::Vec3) -> DVec3 {
+    DVec3::new(vector.x, vector.y, vector.z)
+}
+
+fn matrix(m: &ufbx::Matrix) -> DMat4 {
+    DMat4::from_cols_array_2d(&[
+        [m.m00, m.m10, m.m20, 0.0],
+        [m.m01, m.m11, m.m21, 0.0],
+        [m.m02, m.m12, m.m22, 0.0],
+        [m.m03, m.m13, m.m23, 1.0],
+    ])
+}
