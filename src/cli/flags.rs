@@ -1,7 +1,7 @@
 //! The flags that subcommands share, made from the tables of settings.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
@@ -26,12 +26,41 @@ pub(super) fn shot_args() -> Vec<Arg> {
         .value_parser(value_parser!(PathBuf))
         .help("A built-in style or a style file, which the other flags then change")
         .help_heading("Picture");
-    let tables = [args::<Shot>(), vec![style], args::<Camera>(), args::<Style>(), args::<Motion>()];
+    let tables = [
+        args::<Shot>(),
+        vec![style],
+        args::<Camera>(),
+        args::<Style>(),
+        vec![clips_arg()],
+        args::<Motion>(),
+    ];
     let brief = |arg: Arg| {
         let common = COMMON.contains(&arg.get_id().as_str());
         arg.hide_short_help(!common)
     };
     tables.into_iter().flatten().map(brief).collect()
+}
+
+/// One of [`shot_args`], for a command that opens a model but draws nothing.
+pub(super) fn clips_arg() -> Arg {
+    Arg::new("clips")
+        .long("clips")
+        .value_name("FILE")
+        .value_parser(value_parser!(PathBuf))
+        .action(ArgAction::Append)
+        .help("Add the clips of a .vrma, FBX or glTF file, fitted to the model's skeleton [repeatable]")
+        .help_heading("Time")
+}
+
+pub(super) fn clips(matches: &ArgMatches) -> Vec<PathBuf> {
+    matches.get_many("clips").into_iter().flatten().cloned().collect()
+}
+
+/// Opens `input`, with the clips that `--clips` adds.
+pub(super) fn open(matches: &ArgMatches, input: &Path) -> Result<Scene> {
+    let mut scene = crate::open(input)?;
+    clips(matches).iter().try_for_each(|path| scene.add_clips(path))?;
+    Ok(scene)
 }
 
 /// The scene's own settings, changed by `--style`, changed by the other flags.
