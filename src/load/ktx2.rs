@@ -23,3 +23,37 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Image, String> {
     decoded.map_err(broken)?;
     Ok(image)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FILES: [&[u8]; 2] = [
+        include_bytes!("../../tests/data/quarters-etc1s.ktx2"),
+        include_bytes!("../../tests/data/quarters-uastc.ktx2"),
+    ];
+
+    #[test]
+    fn both_codecs_give_the_colours_that_were_encoded() {
+        for image in FILES.map(|bytes| image::decode(bytes).unwrap()) {
+            for (channel, [x, y]) in [[0, 0], [7, 0], [0, 7]].into_iter().enumerate() {
+                let lit = image.pixel(x, y).map(|value| value > 128);
+                assert_eq!(lit, [channel == 0, channel == 1, channel == 2, true]);
+            }
+            assert!(image.pixel(7, 7)[3] < 8);
+        }
+    }
+
+    #[test]
+    fn no_changed_byte_causes_a_panic() {
+        for file in FILES {
+            for (place, flip) in (0..file.len()).flat_map(|at| [1, 0x80, 0xff].map(|it| (at, it))) {
+                let mut bytes = file.to_vec();
+                bytes[place] ^= flip;
+                if let Ok(image) = decode(&bytes) {
+                    assert_eq!(image.rgba.len(), (image.width * image.height * 4) as usize);
+                }
+            }
+        }
+    }
+}

@@ -155,3 +155,61 @@ fn matrix(m: &ufbx::Matrix) -> DMat4 {
         [m.m03, m.m13, m.m23, 1.0],
     ])
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::{Vec2, Vec4};
+
+    use super::*;
+    use crate::scene::material::Alpha;
+    use crate::scene::motion::Motion;
+
+    const FLAG: &[u8] = include_bytes!("../../../tests/data/flag.fbx");
+
+    fn open(bytes: &[u8]) -> Result<Scene, String> {
+        let mut scene = read(Path::new("/nowhere/flag.fbx"), bytes)?;
+        crate::load::mend::mend(&mut scene).map(|()| scene)
+    }
+
+    #[test]
+    fn axes_material_and_uvs_are_read() {
+        let scene = open(FLAG).unwrap();
+        assert_eq!((scene.up, scene.front), (DVec3::Z, DVec3::NEG_Y));
+        let mesh = &scene.meshes[0];
+        let material = &scene.materials[mesh.parts[0].material];
+        assert_eq!((material.color, material.alpha), (Vec4::new(1.0, 0.0, 0.0, 0.5), Alpha::Blend));
+        assert_eq!((mesh.triangles.len(), mesh.positions.len()), (2, 4));
+        for (position, uv) in mesh.positions.iter().zip(&mesh.uvs[0]) {
+            assert_eq!(*uv, Vec2::new(position.x, 1.0 - position.z));
+        }
+    }
+
+    #[test]
+    fn a_take_starts_at_zero_and_moves_the_skin_and_the_blend_shape() {
+        let scene = open(FLAG).unwrap();
+        assert_eq!((&*scene.clips[0].name, scene.clips[0].duration), ("wave", 1.0));
+        assert_eq!(scene.meshes[0].morphs[0].name, "raise");
+        let pose = scene.pose(&Motion { time: Some(0.25), ..Motion::default() }).unwrap();
+        let (node, _) = scene.instances().next().unwrap();
+        let points = scene.posed_positions(node, &pose);
+        for corner in [[0.0; 3], [1.0, 25.0, 0.0], [1.0, 25.0, 1.0], [0.0, 0.0, 1.5]] {
+            assert!(points.iter().any(|it| it.abs_diff_eq(corner.into(), 1e-5)), "{points:?}");
+        }
+    }
+
+    #[test]
+    fn a_file_cut_short_says_so() {
+        assert!(open(&FLAG[..FLAG.len() / 2]).unwrap_err().starts_with("cannot read it as FBX"));
+    }
+
+    #[test]
+    fn no_changed_digit_causes_a_panic() {
+        for place in (0..FLAG.len()).filter(|&place| FLAG[place].is_ascii_digit()) {
+            let mut bytes = FLAG.to_vec();
+            bytes[place] = b"0179-"[place % 5];
+            if let Ok(scene) = open(&bytes) {
+                scene.pose(&Motion { time: Some(0.5), ..Motion::default() }).unwrap();
+            }
+        }
+    }
+}

@@ -221,6 +221,30 @@ fn meshopt_views_are_unpacked_and_an_unfit_stride_is_an_error() {
 }
 
 #[test]
+fn draco_gives_the_points_and_colours_that_were_encoded_and_never_panics() {
+    let packed = include_bytes!("../../../tests/data/tetrahedron.drc");
+    let mut gltf = Gltf::triangle();
+    let start = gltf.binary.len();
+    let [positions, colors] = [5126, 5121].map(|code| {
+        gltf.push("accessors", json!({"type": "VEC3", "componentType": code, "count": 4}))
+    });
+    let packing =
+        json!({"bufferView": gltf.view(packed), "attributes": {"POSITION": 0, "COLOR_0": 1}});
+    gltf.primitive()["attributes"] = json!({"POSITION": positions, "COLOR_0": colors});
+    gltf.primitive()["extensions"][draco::EXTENSION] = packing;
+    let mesh = &open(&gltf).meshes[0];
+    assert_eq!((mesh.triangles.len(), mesh.positions.iter().sum::<Vec3>().round()), (4, Vec3::ONE));
+    for (position, &color) in mesh.positions.iter().zip(&mesh.colors) {
+        assert_eq!(position.round().extend(1.0).to_array().map(|it| it as u16 * 65535), color);
+    }
+    for (place, flip) in (0..packed.len()).flat_map(|at| [1, 0x80, 0xff].map(|it| (at, it))) {
+        let mut broken = gltf.clone();
+        broken.binary[start + place] ^= flip;
+        _ = from_bytes(&broken.glb());
+    }
+}
+
+#[test]
 fn an_unknown_extension_is_named_in_a_warning_or_in_the_error() {
     let mut gltf = Gltf::triangle();
     gltf.json["extensionsRequired"] = json!(["ACME_squeeze", "KHR_materials_unlit"]);
