@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result, suggest};
+use crate::error::Result;
 use crate::geometry::shapes;
-use crate::load;
+use crate::load::{self, Builtins};
 use crate::scene::Scene;
 
 /// Opens a model, a scene file, or a built-in such as `"teapot"`.
@@ -16,15 +16,5 @@ use crate::scene::Scene;
 /// # Errors
 /// If the file cannot be read, is broken, or has no faces. The message names it and the cause.
 pub fn open(input: impl AsRef<Path>) -> Result<Scene> {
-    let path = input.as_ref();
-    let bare_name = path.to_str().filter(|name| !name.contains(['.', '/', '\\']));
-    let Some(name) = bare_name.filter(|_| !path.is_file()) else { return load::model(path) };
-    match shapes::builtin(name) {
-        Some(scene) => Ok(scene),
-        None if path.exists() => load::model(path),
-        None => {
-            let advice = suggest(name, shapes::NAMES);
-            Err(Error::input(path, format!("there is no such file or built-in; {advice}")))
-        }
-    }
+    load::scene(input.as_ref(), Builtins { names: shapes::NAMES, make: shapes::builtin })
 }

@@ -24,7 +24,7 @@ pub(super) fn shot_args() -> Vec<Arg> {
         .long("style")
         .value_name("NAME|FILE")
         .value_parser(value_parser!(PathBuf))
-        .help("A built-in style or a style file, which the other flags then change")
+        .help(format!("A style file, or one of {}; other flags change it", Style::NAMES.join(", ")))
         .help_heading("Picture");
     let tables = [
         args::<Shot>(),
@@ -63,19 +63,17 @@ pub(super) fn open(matches: &ArgMatches, input: &Path) -> Result<Scene> {
     Ok(scene)
 }
 
-/// The scene's own settings, changed by `--style`, changed by the other flags.
-pub(super) fn shot(matches: &ArgMatches, scene: &Scene) -> Result<Shot> {
-    shot_from(matches, scene.shot())
+/// `shot`, changed by `--style`, changed by the other flags.
+pub(super) fn shot_from(matches: &ArgMatches, shot: Shot) -> Result<Shot> {
+    self::shot(matches, &Scene { shot, ..Scene::default() })
 }
 
-/// `shot`, changed by `--style`, changed by the other flags.
-pub(super) fn shot_from(matches: &ArgMatches, mut shot: Shot) -> Result<Shot> {
+/// The scene's own settings, changed by `--style`, changed by the other flags.
+pub(super) fn shot(matches: &ArgMatches, scene: &Scene) -> Result<Shot> {
+    let mut shot = scene.shot();
     let given = |names: &[&str]| names.iter().any(|name| matches.contains_id(name));
     if let Some(name) = matches.get_one::<PathBuf>("style") {
-        if name.as_os_str() != "plain" {
-            return Err(Error::usage(format!("unknown style `{}`", name.display())));
-        }
-        shot.style = Style::plain();
+        shot.style = scene.lit(Style::open(name)?);
     }
     // Settings that answer the same question give way together, so that a flag always shows.
     if given(&["light-dir", "light-at", "light", "file-lights"]) {

@@ -1,4 +1,5 @@
 //! Pictures, animations, sprite sheets and line art, written to files.
 
 pub(crate) mod png;
+mod style;
 pub(crate) mod whole_file;

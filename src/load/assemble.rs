@@ -72,6 +72,12 @@ pub(super) fn narrowed(pieces: Vec<Vec<DVec3>>) -> (Vec<Vec3>, DVec3) {
     (positions, origin)
 }
 
+/// A number as an index; a negative one is out of any range.
+#[inline]
+pub(super) fn index(number: f64) -> u32 {
+    if number >= 0.0 { number as u32 } else { u32::MAX }
+}
+
 /// Notes that the triangles added since the last call, up to `end`, have `material`.
 #[inline]
 pub(super) fn extend_parts(parts: &mut Vec<Part>, end: usize, material: usize) {

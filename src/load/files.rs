@@ -55,6 +55,16 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(text::decode(&read(path, limits::SIDE_FILE_BYTES)?).into_owned())
 }
 
+/// One path for all the names of a file.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Whether `name` has neither folder nor extension, as the names of built-in things have not.
+pub(super) fn is_bare_name(name: &str) -> bool {
+    !name.contains(['.', '/', '\\'])
+}
+
 /// The regular file that the file `referrer` means by `reference`.
 ///
 /// Forgives quotes, backslashes, percent escapes, the wrong case or code page, and the folders of

@@ -171,6 +171,12 @@ pub(crate) fn alpha_mode(image: &Image) -> Alpha {
     }
 }
 
+/// How to draw a texture's alpha where the material does not ask for it: holes are surely meant,
+/// but a grey alpha may be gloss, or anything else.
+pub(super) fn holes(image: &Image) -> Alpha {
+    Some(alpha_mode(image)).filter(|&alpha| alpha != Alpha::Blend).unwrap_or(Alpha::Opaque)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,6 +5,8 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use crate::scene::mesh::Mesh;
+
 /// Distinct keys, numbered as they arrive. The table holds only the numbers, to stay small.
 pub(super) struct Pool<K> {
     pub(super) keys: Vec<K>,
@@ -54,8 +56,16 @@ impl<A: Copy + Default + Hash + Eq> Splitter<A> {
         }
     }
 
-    /// Adds the copies to a list that has an item for each of the original vertices, or is empty.
-    pub(super) fn extend<T: Copy>(&self, list: &mut Vec<T>) {
+    /// Adds the copies to each of the mesh's vertex lists that is not empty.
+    pub(super) fn add_copies(&self, mesh: &mut Mesh) {
+        self.extend(&mut mesh.positions);
+        self.extend(&mut mesh.normals);
+        self.extend(&mut mesh.uvs[0]);
+        self.extend(&mut mesh.colors);
+        mesh.influences.iter_mut().for_each(|set| self.extend(set));
+    }
+
+    fn extend<T: Copy>(&self, list: &mut Vec<T>) {
         if !list.is_empty() {
             list.reserve_exact(self.copies.keys.len());
             self.copies.keys.iter().for_each(|&(vertex, _)| list.push(list[vertex as usize]));

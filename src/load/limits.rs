@@ -3,16 +3,25 @@
 
 /// Of a model, or of a buffer beside it.
 pub(crate) const FILE_BYTES: u64 = 16 << 30;
-/// Of an image, a material library, a style, a scene file or a shader.
+/// Of an image, a material library or a shader.
 pub(crate) const SIDE_FILE_BYTES: u64 = 512 << 20;
+/// Of a style or a scene file.
+pub(crate) const TOML_BYTES: u64 = 16 << 20;
 /// Of what one compressed stream unpacks to.
 pub(crate) const UNPACKED_BYTES: usize = 512 << 20;
+/// How many times its own size a compressed `.x` file may unpack to; real ones reach about ten.
+pub(crate) const PACKING_RATIO: usize = 100;
+pub(crate) const DIRECTX_OBJECTS: usize = 1_000_000;
 /// Of one model, as stored.
 pub(crate) const TRIANGLES: usize = 250_000_000;
 /// Of one scene, counted once for each node that draws them.
 pub(crate) const DRAWN_TRIANGLES: usize = 2_000_000_000;
 pub(crate) const VERTICES: usize = 500_000_000;
 pub(crate) const NODES: usize = 1_000_000;
+/// Of one scene file, with those of the scenes within it.
+pub(crate) const SCENE_MODELS: usize = 100_000;
+/// In the clips of all a scene file's models, each of which has its own copy.
+pub(crate) const SCENE_KEY_NUMBERS: usize = 50_000_000;
 pub(crate) const MATERIALS: usize = 65_536;
 /// Of brackets and frames, in formats that are read by recursion.
 pub(crate) const NESTING: usize = 256;

@@ -5,6 +5,7 @@
 mod assemble;
 mod clips;
 mod dds;
+mod directx;
 mod fbx;
 pub(crate) mod files;
 mod format;
@@ -14,6 +15,7 @@ mod indexing;
 mod ktx2;
 pub(crate) mod limits;
 mod mend;
+mod merge;
 mod obj;
 mod ply;
 mod polygon;
@@ -21,19 +23,52 @@ mod stl;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
+pub(crate) mod toml;
 mod words;
 
 use std::io::Read;
 use std::path::Path;
 
 use self::format::Format;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, suggest};
 use crate::scene::Scene;
 use crate::scene::image::Image;
 
+/// The models that need no file. They are made further down the flow, and so are handed in.
+#[derive(Clone, Copy)]
+pub(crate) struct Builtins {
+    pub(crate) names: &'static [&'static str],
+    pub(crate) make: fn(&str) -> Option<Scene>,
+}
+
+impl Builtins {
+    fn unknown(&self, name: &str) -> String {
+        format!("there is no such file or built-in; {}", suggest(name, self.names))
+    }
+}
+
+/// A model, a scene file or a built-in, ready to draw.
+pub(crate) fn scene(path: &Path, builtins: Builtins) -> Result<Scene> {
+    let name = path.to_string_lossy();
+    if files::is_bare_name(&name) && !path.is_file() {
+        match (builtins.make)(&name) {
+            Some(scene) => return Ok(scene),
+            None if path.exists() => {}
+            None => return Err(Error::input(path, builtins.unknown(&name))),
+        }
+    }
+    match format_of(path)? {
+        Format::Toml => mended(toml::scene::load(path, builtins)?, path),
+        _ => model(path),
+    }
+}
+
 /// The model in a file, ready to draw.
 pub(crate) fn model(path: &Path) -> Result<Scene> {
-    let mut scene = unmended(path)?;
+    mended(unmended(path)?, path)
+}
+
+fn mended(mut scene: Scene, path: &Path) -> Result<Scene> {
     scene.sources.insert(0, path.to_owned());
     mend::mend(&mut scene).map_err(|cause| Error::input(path, cause))?;
     Ok(scene)
@@ -49,7 +84,8 @@ fn unmended(path: &Path) -> Result<Scene> {
         Format::Ply => ply::load(path, &bytes()?),
         Format::BinaryStl => stl::load_binary(path),
         Format::TextStl => stl::load_text(path, &bytes()?),
-        other => Err(Error::input(path, format!("{other:?} files cannot be read"))),
+        Format::DirectX => directx::load(path, &bytes()?),
+        Format::Toml => Err(Error::input(path, "it is a style or a scene, not a model")),
     }
 }
 

@@ -85,7 +85,7 @@ impl<'a> Words<'a> {
     }
 }
 
-fn is_space(character: char) -> bool {
+pub(super) fn is_space(character: char) -> bool {
     character <= ' ' || character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
 }
 

@@ -38,6 +38,7 @@ use self::mesh::Mesh;
 use self::rig::{Clip, Skin};
 use self::shot::Shot;
 use self::spring::SpringCache;
+use self::style::Style;
 
 /// Meshes, materials and animations, as a file or a built-in gives them.
 ///
@@ -57,6 +58,8 @@ pub struct Scene {
     pub(crate) cameras: Vec<FileCamera>,
     /// The file's own lights, each in the space of its node. They shine only on request.
     pub(crate) lights: Vec<(usize, Light)>,
+    /// A scene file's lights, which stay whatever the style.
+    pub(crate) stage_lights: Vec<Light>,
     /// Which way is up, and which way the model faces, in file coordinates.
     pub(crate) up: DVec3,
     pub(crate) front: DVec3,
@@ -79,6 +82,7 @@ impl Default for Scene {
             spring_cache: SpringCache::default(),
             cameras: Vec::new(),
             lights: Vec::new(),
+            stage_lights: Vec::new(),
             up: DVec3::Y,
             front: DVec3::Z,
             shot: Shot::default(),
@@ -97,6 +101,15 @@ impl Scene {
     /// What was wrong with the file but did not stop it from loading.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// `style`, with a scene file's lights in place of its own.
+    pub(crate) fn lit(&self, mut style: Style) -> Style {
+        if !self.stage_lights.is_empty() {
+            (style.light_dir, style.light_at) = Default::default();
+            style.light = self.stage_lights.clone();
+        }
+        style
     }
 
     /// The nodes that draw a mesh, as (node index, mesh index).

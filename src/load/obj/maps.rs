@@ -79,11 +79,7 @@ fn load_images<'a>(
 
 /// The colour image with the mask for its alpha, at the size of `base`, which is one of the two.
 fn surface(base: &Arc<Image>, [color, mask]: [Option<&Arc<Image>>; 2]) -> (Arc<Image>, Alpha) {
-    let Some(mask) = mask else {
-        // With no `map_d`, holes are surely meant, but a grey alpha may be gloss or anything.
-        let alpha = image::alpha_mode(base);
-        return (base.clone(), if alpha == Alpha::Blend { Alpha::Opaque } else { alpha });
-    };
+    let Some(mask) = mask else { return (base.clone(), image::holes(base)) };
     if color.is_some_and(|color| Arc::ptr_eq(color, mask)) {
         return (base.clone(), image::alpha_mode(base));
     }

@@ -109,8 +109,7 @@ fn build_mesh(mut pieces: Vec<Piece>, uses: &[usize]) -> (Mesh, DVec3, Vec<Strin
         warnings.push(format!("faces with fewer than three corners are left out: {short_faces}"));
     }
     if let Some(splitter) = splitter {
-        splitter.extend(&mut mesh.positions);
-        splitter.extend(&mut mesh.colors);
+        splitter.add_copies(&mut mesh);
         if has_uvs {
             mesh.uvs[0] =
                 gathered(&uvs, splitter.attributes().map(|[uv, _]| uv), "UVs", &mut warnings);

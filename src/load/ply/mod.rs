@@ -161,10 +161,7 @@ fn add_faces(mesh: &mut Mesh, elements: Vec<Records>, wants_colors: bool) {
     }
     mesh.triangles.shrink_to_fit();
     let Some(splitter) = splitter else { return };
-    splitter.extend(&mut mesh.positions);
-    splitter.extend(&mut mesh.normals);
-    splitter.extend(&mut mesh.uvs[0]);
-    splitter.extend(&mut mesh.colors);
+    splitter.add_copies(mesh);
     if has_colors {
         mesh.colors = splitter.attributes().map(|(color, _)| color).collect();
     }

@@ -4,6 +4,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::header::{Element, Role, Scalar};
+use crate::load::assemble::index;
 use crate::load::words::{self, Words};
 
 const BATCH: usize = 8192;
@@ -78,10 +79,6 @@ fn read_batch(element: &Element, count: usize, values: &mut impl Values) -> Resu
         }
     }
     Ok(batch)
-}
-
-fn index(value: f64) -> u32 {
-    if value >= 0.0 { value as u32 } else { u32::MAX }
 }
 
 /// The first error in the file's order, whichever core met its own first.

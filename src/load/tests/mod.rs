@@ -1,7 +1,9 @@
 //! Tests that write files and load them, as a user's would be.
 
+mod directx;
 mod obj;
 mod ply;
+mod scene;
 mod stl;
 
 use glam::DVec3;

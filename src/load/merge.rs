@@ -1,0 +1,187 @@
+//! Several models as one scene. A model that is placed twice has its meshes stored once.
+
+use std::collections::HashMap;
+use std::mem::take;
+
+use glam::DMat4;
+
+use super::limits;
+use crate::scene::color::Color;
+use crate::scene::material::Material;
+use crate::scene::mesh::Mesh;
+use crate::scene::motion::Motion;
+use crate::scene::rig::{Channel, Clip, Skin};
+use crate::scene::{FileCamera, Node, Scene};
+
+/// One use of one model.
+pub(super) struct Placement {
+    pub(super) model: usize,
+    pub(super) matrix: DMat4,
+    pub(super) color: Option<Color>,
+    /// Which of the model's clips it plays in the scene's first.
+    pub(super) clip: Option<usize>,
+}
+
+/// Where a model's lists start within the scene's.
+#[derive(Clone, Copy)]
+struct Offsets {
+    mesh: usize,
+    material: usize,
+}
+
+pub(super) fn merge(
+    scene: &mut Scene,
+    mut models: Vec<Scene>,
+    placements: &[Placement],
+) -> Result<(), String> {
+    let total = |count: fn(&Scene) -> usize| {
+        let counts: Vec<usize> = models.iter().map(count).collect();
+        placements.iter().map(|placement| counts[placement.model]).sum()
+    };
+    limits::check(total(|model| model.nodes.len() + 1), limits::NODES, "nodes")?;
+    let key_numbers = |model: &Scene| {
+        model.clips.iter().flat_map(|clip| &clip.channels).map(|each| each.values.len()).sum()
+    };
+    limits::check(total(key_numbers), limits::SCENE_KEY_NUMBERS, "numbers in its clips")?;
+
+    let loops: Vec<Vec<bool>> = models.iter().map(which_clips_loop).collect();
+    let offsets = add_meshes(scene, &mut models, placements)?;
+    let mut first_nodes = Vec::new();
+    for placement in placements {
+        let offsets = offsets[&(placement.model, placement.color)];
+        first_nodes.push(add_nodes(scene, &models[placement.model], placement.matrix, offsets));
+    }
+    add_clips(scene, &models, &loops, placements, &first_nodes);
+    for model in models {
+        scene.sources.extend(model.sources);
+        scene.warnings.extend(model.warnings);
+    }
+    Ok(())
+}
+
+/// A mesh names its materials, so each colour that a model is given needs a copy of its own.
+fn add_meshes(
+    scene: &mut Scene,
+    models: &mut [Scene],
+    placements: &[Placement],
+) -> Result<HashMap<(usize, Option<Color>), Offsets>, String> {
+    let mut colors = vec![Vec::new(); models.len()];
+    let mut variants = super::indexing::Pool::with_capacity(0);
+    placements.iter().for_each(|placement| _ = variants.index((placement.model, placement.color)));
+    variants.keys.iter().for_each(|&(model, color)| colors[model].push(color));
+    let meshes = variants.keys.iter().flat_map(|&(model, _)| &models[model].meshes);
+    limits::check(meshes.map(|mesh| mesh.triangles.len()).sum(), limits::TRIANGLES, "triangles")?;
+
+    let mut all_offsets = HashMap::new();
+    for (index, (model, colors)) in models.iter_mut().zip(colors).enumerate() {
+        let copies = std::iter::repeat_n(take(&mut model.meshes), colors.len());
+        for (color, meshes) in colors.into_iter().zip(copies) {
+            let offsets = Offsets { mesh: scene.meshes.len(), material: scene.materials.len() };
+            let moved = |mut mesh: Mesh| {
+                mesh.parts.iter_mut().for_each(|part| part.material += offsets.material);
+                Mesh { colors: if color.is_some() { Vec::new() } else { mesh.colors }, ..mesh }
+            };
+            scene.meshes.extend(meshes.into_iter().map(moved));
+            scene.materials.extend(model.materials.iter().map(|material| painted(material, color)));
+            all_offsets.insert((index, color), offsets);
+        }
+    }
+    Ok(all_offsets)
+}
+
+fn painted(material: &Material, color: Option<Color>) -> Material {
+    let Some(color) = color else { return material.clone() };
+    let (name, double_sided) = (material.name.clone(), material.double_sided);
+    Material { name, color: color.linear().extend(1.0), double_sided, ..Material::default() }
+}
+
+/// Adds the model's nodes under a new root, with all that refers to them but clips. Returns the
+/// index of the first.
+fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: Offsets) -> usize {
+    let (root, first, first_skin) = (scene.nodes.len(), scene.nodes.len() + 1, scene.skins.len());
+    scene.nodes.push(Node { local: matrix, ..Node::default() });
+    scene.nodes.extend(model.nodes.iter().map(|node| Node {
+        parent: Some(node.parent.map_or(root, |parent| parent + first)),
+        mesh: node.mesh.map(|mesh| mesh + offsets.mesh),
+        skin: node.skin.map(|skin| skin + first_skin),
+        ..node.clone()
+    }));
+    scene.skins.extend(model.skins.iter().map(|skin| Skin {
+        joints: skin.joints.iter().map(|joint| joint + first).collect(),
+        ..skin.clone()
+    }));
+    let cameras = model.cameras.iter().cloned();
+    scene.cameras.extend(cameras.map(|camera| FileCamera { node: camera.node + first, ..camera }));
+    scene.lights.extend(model.lights.iter().map(|(node, light)| (node + first, light.clone())));
+    for mut avatar in model.avatars.iter().cloned() {
+        avatar.shift(first, offsets.material);
+        scene.avatars.push(avatar);
+    }
+    first
+}
+
+fn which_clips_loop(model: &Scene) -> Vec<bool> {
+    let playing = |clip: usize| Motion { animation: Some(clip.to_string()), ..Motion::default() };
+    (0..model.clips.len()).map(|clip| model.loops(&playing(clip)).unwrap_or(false)).collect()
+}
+
+/// Clips of one name play together. Where that is not enough, a clip called `scene` comes first, in
+/// which every model plays its chosen clip.
+fn add_clips(
+    scene: &mut Scene,
+    models: &[Scene],
+    loops: &[Vec<bool>],
+    placements: &[Placement],
+    first_nodes: &[usize],
+) {
+    let mut chosen = Vec::new();
+    let mut groups: Vec<Vec<Role>> = Vec::new();
+    let mut group_indices = HashMap::new();
+    for (placement, &first_node) in placements.iter().zip(first_nodes) {
+        let mut namesakes: HashMap<&str, usize> = HashMap::new();
+        for (index, clip) in models[placement.model].clips.iter().enumerate() {
+            let role = Role { clip, first_node, loops: loops[placement.model][index] };
+            chosen.extend((index == placement.clip.unwrap_or(0)).then_some(role));
+            // Two clips of one model stay apart, even with one name, or none.
+            let namesake =
+                *namesakes.entry(&clip.name).and_modify(|count| *count += 1).or_default();
+            let group = *group_indices.entry((&clip.name, namesake)).or_insert(groups.len());
+            groups.resize(groups.len().max(group + 1), Vec::new());
+            groups[group].push(role);
+        }
+    }
+    if chosen.len() > 1 || placements.iter().any(|placement| placement.clip.is_some()) {
+        scene.clips.push(together("scene", &chosen));
+    }
+    scene.clips.extend(groups.iter().map(|roles| together(&roles[0].clip.name, roles)));
+}
+
+/// One placed model's share in one of the scene's clips.
+#[derive(Clone, Copy)]
+struct Role<'a> {
+    clip: &'a Clip,
+    first_node: usize,
+    loops: bool,
+}
+
+/// As long as the longest; shorter clips that loop are repeated to fill it.
+fn together(name: &str, roles: &[Role]) -> Clip {
+    const MOST_REPEATS: usize = 64;
+    let duration = roles.iter().map(|role| role.clip.duration).fold(0.0, f64::max);
+    let channels = roles.iter().flat_map(|&Role { clip, first_node, loops }| {
+        let repeats = if loops { (duration / clip.duration).ceil() as usize } else { 1 };
+        let repeats = repeats.min(MOST_REPEATS);
+        clip.channels.iter().map(move |channel| {
+            let shifted = |repeat: usize| {
+                channel.times.iter().map(move |time| time + (repeat as f64 * clip.duration) as f32)
+            };
+            Channel {
+                node: channel.node + first_node,
+                times: (0..repeats).flat_map(shifted).collect(),
+                values: channel.values.repeat(repeats),
+                ..*channel
+            }
+        })
+    });
+    Clip { name: name.to_owned(), duration, channels: channels.collect() }
+}

@@ -1,0 +1,260 @@
+//! Scene files: models with their places, and the lights, camera and style to see them by.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use glam::{DMat4, DQuat, DVec3, EulerRot};
+
+use super::document::{Document, Entry, settings};
+use super::style;
+use crate::error::{Error, Result};
+use crate::load::format::Format;
+use crate::load::merge::{self, Placement};
+use crate::load::{self, Builtins, assemble, files, limits};
+use crate::scene::Scene;
+use crate::scene::camera::Camera;
+use crate::scene::color::Color;
+use crate::scene::motion::Motion;
+use crate::scene::playback::{find_name, unknown_name};
+use crate::scene::setting::{Kind, Settings, Value};
+use crate::scene::style::Style;
+
+const TOP_KEYS: &[&str] = &["version", "up", "style", "camera", "motion", "light", "model"];
+const FILE_KEYS: &[&str] = &["file", "clips"];
+
+settings! {
+    /// A `[[model]]` table, but for its keys that name files.
+    struct Model {
+        "Model" {
+            /// Where its origin goes
+            position: [f64; 3] = [0.0; 3], "x,y,z";
+            /// Degrees about the scene's X axis, then Y, then Z
+            rotation: [f64; 3] = [0.0; 3], "x,y,z";
+            /// One factor, or one for each axis
+            scale: Scale = Scale(DVec3::ONE), "N|x,y,z";
+            /// One opaque colour in place of its materials, textures and vertex colours
+            color: Option<Color> = None, "#rrggbb";
+            /// The clip that it plays in the scene's first clip
+            animation: Option<String> = None, "NAME|INDEX";
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Scale(DVec3);
+
+impl Value for Scale {
+    const KIND: Kind = Kind::Text;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let factors = if text.contains(',') { Value::parse(text)? } else { [f64::parse(text)?; 3] };
+        if factors.contains(&0.0) {
+            return Err("it cannot be zero".to_owned());
+        }
+        Ok(Self(factors.into()))
+    }
+
+    fn show(&self) -> String {
+        self.0.to_array().show()
+    }
+}
+
+impl Model {
+    fn matrix(&self) -> DMat4 {
+        let [x, y, z] = self.rotation.map(f64::to_radians);
+        let rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
+        DMat4::from_scale_rotation_translation(self.scale.0, rotation, self.position.into())
+    }
+}
+
+/// A scene file's models, in its own space, and which way is up there.
+struct Layout {
+    placements: Vec<Placement>,
+    axes: DQuat,
+}
+
+/// Reads each file once, however often it is named.
+struct Reader {
+    builtins: Builtins,
+    models: Vec<Scene>,
+    /// By the file, and the file of clips that was added to it.
+    layouts: HashMap<(PathBuf, Option<PathBuf>), Rc<Layout>>,
+    scene_files: Vec<PathBuf>,
+}
+
+pub(in crate::load) fn load(path: &Path, builtins: Builtins) -> Result<Scene> {
+    let document = Document::read(path)?;
+    let entries = document.entries();
+    if entries.iter().all(|entry| !entry.name.starts_with("model")) {
+        return Err(Error::input(
+            path,
+            "it has no [[model]]; if it is a style, give it to --style",
+        ));
+    }
+    let mut scene = stage(&entries)?;
+    let (models, layouts, scene_files) = Default::default();
+    let mut reader = Reader { builtins, models, layouts, scene_files };
+    let layout = reader.layout(&entries, &[files::identity(path)])?;
+    scene.sources.extend(reader.scene_files);
+    merge::merge(&mut scene, reader.models, &layout.placements)
+        .map_err(|cause| Error::input(path, cause))?;
+    Ok(scene)
+}
+
+/// Everything but the models.
+fn stage(entries: &[Entry]) -> Result<Scene> {
+    let mut scene = Scene::default();
+    let mut style = Style::default();
+    for entry in entries {
+        match entry.name.as_str() {
+            "model" => {}
+            "up" => set_up(entry, &mut scene)?,
+            "camera" => scene.shot.camera = settings(&entry.table()?)?,
+            "motion" => scene.shot.motion = settings(&entry.table()?)?,
+            "style" if entry.is_table() => {
+                style = style::from_entries(&entry.table()?, &[], &mut scene.sources)?;
+            }
+            "style" => style = style::referred(entry, &[], &mut scene.sources)?,
+            "light" => {
+                scene.stage_lights = style::lights(entry)?;
+                scene.lit(Style::default()).named_lights().map_err(|error| entry.error(error))?;
+            }
+            name if Style::find(name).is_some() => {
+                return Err(entry.error("it belongs under [style]"));
+            }
+            name if Camera::find(name).is_some() => {
+                return Err(entry.error("it belongs under [camera]"));
+            }
+            name if Motion::find(name).is_some() => {
+                return Err(entry.error("it belongs under [motion]"));
+            }
+            _ => entry.set(&mut scene.shot, TOP_KEYS)?,
+        }
+    }
+    scene.shot.style = scene.lit(style);
+    Ok(scene)
+}
+
+fn set_up(entry: &Entry, scene: &mut Scene) -> Result<()> {
+    match entry.text() {
+        Ok("y" | "Y") => {}
+        Ok("z" | "Z") => assemble::set_z_up(scene),
+        _ => return Err(entry.error("expected \"y\" or \"z\"")),
+    }
+    Ok(())
+}
+
+/// The turn from Y up and Z to the front, to the scene's own axes.
+fn axes_of(scene: &Scene) -> DQuat {
+    DQuat::from_rotation_axes(scene.up.cross(scene.front), scene.up, scene.front)
+}
+
+impl Reader {
+    fn layout(&mut self, entries: &[Entry], chain: &[PathBuf]) -> Result<Layout> {
+        let mut stage = Scene::default();
+        let named = |name: &'static str| entries.iter().filter(move |entry| entry.name == name);
+        named("up").try_for_each(|entry| set_up(entry, &mut stage))?;
+        let mut layout = Layout { placements: Vec::new(), axes: axes_of(&stage) };
+        for entry in named("model") {
+            let tables = entry.tables().ok_or_else(|| entry.error("expected [[model]] tables"))?;
+            for (index, table) in tables.iter().enumerate() {
+                let missing = || {
+                    table
+                        .first()
+                        .unwrap_or(entry)
+                        .error(format!("model {} has no `file`", index + 1))
+                };
+                let file = table.iter().find(|each| each.name == "file").ok_or_else(missing);
+                let mut model = Model::default();
+                let mut others =
+                    table.iter().filter(|each| !FILE_KEYS.contains(&each.name.as_str()));
+                others.try_for_each(|each| each.set(&mut model, FILE_KEYS))?;
+                let (file, clips) = (file?, table.iter().find(|each| each.name == "clips"));
+                let inner = self.named_layout(file, clips, chain)?;
+                self.place(&inner, &model, &mut layout).map_err(|error| file.error(error))?;
+                limits::check(layout.placements.len(), limits::SCENE_MODELS, "models")
+                    .map_err(|cause| entry.error(cause))?;
+            }
+        }
+        Ok(layout)
+    }
+
+    fn place(&self, inner: &Layout, model: &Model, layout: &mut Layout) -> Result<()> {
+        let matrix = model.matrix() * DMat4::from_quat(layout.axes * inner.axes.inverse());
+        for placement in &inner.placements {
+            let clips = &self.models[placement.model].clips;
+            let names: Vec<&str> = clips.iter().map(|clip| clip.name.as_str()).collect();
+            let find = |wanted: &String| {
+                find_name(wanted, &names).ok_or_else(|| unknown_name("animation", wanted, &names))
+            };
+            layout.placements.push(Placement {
+                model: placement.model,
+                matrix: matrix * placement.matrix,
+                color: model.color.or(placement.color),
+                clip: model.animation.as_ref().map(find).transpose()?.or(placement.clip),
+            });
+        }
+        Ok(())
+    }
+
+    /// What a `file` key stands for: one model, or all those of another scene file.
+    fn named_layout(
+        &mut self,
+        file: &Entry,
+        clips: Option<&Entry>,
+        chain: &[PathBuf],
+    ) -> Result<Rc<Layout>> {
+        let name = file.text()?;
+        let is_builtin = self.builtins.names.contains(&name);
+        let path = match file.file() {
+            _ if is_builtin => name.into(),
+            Err(_) if files::is_bare_name(name) => {
+                return Err(file.error(format!("`{name}`: {}", self.builtins.unknown(name))));
+            }
+            path => path?,
+        };
+        let identity = if is_builtin { path.clone() } else { files::identity(&path) };
+        let key = (identity, clips.map(Entry::file).transpose()?);
+        if let Some(layout) = self.layouts.get(&key) {
+            return Ok(layout.clone());
+        }
+        let layout = if !is_builtin && load::format_of(&path).is_ok_and(|it| it == Format::Toml) {
+            clips.map_or(Ok(()), |clips| {
+                Err(clips.error("only a model can take clips, not a scene"))
+            })?;
+            let chain = file.follow(&path, chain)?;
+            self.scene_files.push(path.clone());
+            self.layout(&Document::read(&path)?.entries(), &chain)?
+        } else {
+            let model = (self.builtins.make)(name).map_or_else(|| load::model(&path), Ok);
+            let mut model = model.map_err(|error| file.error(error))?;
+            if let Some((entry, path)) = clips.zip(key.1.as_ref()) {
+                model.add_clips(path).map_err(|error| entry.error(error))?;
+            }
+            self.add(model, &path)
+        };
+        Ok(self.layouts.entry(key).or_insert(Rc::new(layout)).clone())
+    }
+
+    fn add(&mut self, mut model: Scene, path: &Path) -> Layout {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        // So that a style can single out a model whose format has no materials.
+        for material in model.materials.iter_mut().filter(|material| material.name.is_empty()) {
+            material.name = name.to_string();
+        }
+        model
+            .warnings
+            .iter_mut()
+            .for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+        let axes = axes_of(&model);
+        let placement = Placement {
+            model: self.models.len(),
+            matrix: DMat4::IDENTITY,
+            color: None,
+            clip: None,
+        };
+        self.models.push(model);
+        Layout { placements: vec![placement], axes }
+    }
+}

@@ -1,0 +1,123 @@
+//! Style files, and the styles that come with the program.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Document, Entry, settings};
+use crate::error::{Error, Result, suggest};
+use crate::load::files;
+use crate::scene::light::Light;
+use crate::scene::style::Style;
+
+impl Style {
+    /// The styles that [`Style::open`] knows by name.
+    pub const NAMES: &[&str] =
+        &["default", "plain", "classic", "anime", "comic", "manga", "blueprint", "technical"];
+
+    /// One of [`Style::NAMES`], or else the style in a TOML file.
+    ///
+    /// # Errors
+    /// If there is no such style, or the file has a fault. The message gives its line.
+    pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self> {
+        open(name_or_path.as_ref(), &mut Vec::new())
+    }
+}
+
+/// [`Style::open`], which also lists the files that the style is made from.
+pub(crate) fn open(path: &Path, sources: &mut Vec<PathBuf>) -> Result<Style> {
+    let name = path.to_string_lossy();
+    if let Some(style) = named(&name) {
+        return style;
+    }
+    if files::is_bare_name(&name) && !path.is_file() {
+        return Err(Error::usage(unknown_style(&name)));
+    }
+    from_file(path, &[files::identity(path)], sources)
+}
+
+fn unknown_style(name: &str) -> String {
+    format!("unknown style `{name}`; {}", suggest(name, Style::NAMES))
+}
+
+fn named(name: &str) -> Option<Result<Style>> {
+    let text = match name.to_ascii_lowercase().as_str() {
+        "default" => return Some(Ok(Style::default())),
+        "plain" => return Some(Ok(Style::plain())),
+        "classic" => include_str!("../../../assets/styles/classic.toml"),
+        "anime" => include_str!("../../../assets/styles/anime.toml"),
+        "comic" => include_str!("../../../assets/styles/comic.toml"),
+        "manga" => include_str!("../../../assets/styles/manga.toml"),
+        "blueprint" => include_str!("../../../assets/styles/blueprint.toml"),
+        "technical" => include_str!("../../../assets/styles/technical.toml"),
+        _ => return None,
+    };
+    let read = |document: Document| from_entries(&document.entries(), &[], &mut Vec::new());
+    Some(Document::parse(Path::new(name), text).and_then(read))
+}
+
+fn from_file(path: &Path, chain: &[PathBuf], sources: &mut Vec<PathBuf>) -> Result<Style> {
+    sources.push(path.to_owned());
+    from_entries(&Document::read(path)?.entries(), chain, sources)
+}
+
+/// The style that an entry's value names.
+pub(super) fn referred(
+    entry: &Entry,
+    chain: &[PathBuf],
+    sources: &mut Vec<PathBuf>,
+) -> Result<Style> {
+    let name = entry.text()?;
+    named(name).unwrap_or_else(|| match entry.file() {
+        Err(_) if files::is_bare_name(name) => Err(entry.error(unknown_style(name))),
+        Err(error) => Err(error),
+        Ok(path) => from_file(&path, &entry.follow(&path, chain)?, sources),
+    })
+}
+
+pub(super) fn from_entries(
+    entries: &[Entry],
+    chain: &[PathBuf],
+    sources: &mut Vec<PathBuf>,
+) -> Result<Style> {
+    let base = entries.iter().find(|entry| entry.name == "base");
+    let mut style = base.map_or(Ok(Style::default()), |base| referred(base, chain, sources))?;
+    let is_light =
+        |entry: &&Entry| matches!(entry.name.as_str(), "light" | "light-dir" | "light-at");
+    let first_light = entries.iter().find(is_light);
+    if first_light.is_some() {
+        (style.light_dir, style.light_at, style.light) = Default::default();
+    }
+    for entry in entries {
+        match entry.name.as_str() {
+            "base" => {}
+            "light" if entry.tables().is_some() => style.light = lights(entry)?,
+            "material" => set_materials(entry, &mut style)?,
+            "model" => return Err(entry.error("this is a scene; give it as the input")),
+            // Settings pass through text, which a path need not be.
+            "ramp" if !entry.text()?.is_empty() => {
+                style.ramp = Some(entry.file()?);
+                sources.extend(style.ramp.clone());
+            }
+            _ => entry.set(&mut style, &["base", "material", "version"])?,
+        }
+    }
+    if let Some(entry) = first_light {
+        style.named_lights().map_err(|error| entry.error(error))?;
+    }
+    Ok(style)
+}
+
+pub(super) fn lights(entry: &Entry) -> Result<Vec<Light>> {
+    let tables = entry.tables().ok_or_else(|| entry.error("expected [[light]] tables"))?;
+    tables.iter().map(|table| settings(table)).collect()
+}
+
+fn set_materials(entry: &Entry, style: &mut Style) -> Result<()> {
+    for material in entry.table()? {
+        if !material.is_table() {
+            return Err(material.error("expected under a heading such as [material.\"Hair\"]"));
+        }
+        let target = style.materials.entry(material.key().to_owned()).or_default();
+        material.table()?.iter().try_for_each(|entry| entry.set(target, &[]))?;
+    }
+    Ok(())
+}
