@@ -1,8 +1,22 @@
 //! Welding, normals, edges, clusters and built-in shapes. No Vulkan.
 
+pub(crate) mod bounds;
 mod bvh;
+pub(crate) mod chunk;
+mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cutout;
+pub(crate) mod edges;
 pub(crate) mod intersections;
+mod normals;
 pub(crate) mod polyline;
+mod prepared;
+mod reach;
+mod sets;
 pub(crate) mod shapes;
+mod shells;
+pub(crate) mod surface;
+mod topology;
+mod weld;
+
+pub(crate) use self::prepared::{Geometry, PreparedMesh};

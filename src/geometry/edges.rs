@@ -1,0 +1,161 @@
+//! One record for each edge: its two ends, and the far corner, or wing, of each of its faces.
+
+use std::f32::consts::TAU;
+
+use glam::Vec3;
+
+use super::surface::Surface;
+use super::topology::{BORDER, JUNCTION, next, previous};
+use crate::scene::material::Alpha;
+use crate::shaders::{
+    EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
+    EDGE_ONE_SIDED, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
+};
+
+/// An edge in terms of a [`Surface`]'s corners. The first face runs from the first end to the second.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct CornerEdge {
+    pub(super) ends: [u32; 2],
+    /// The same corner twice on a border.
+    pub(super) wings: [u32; 2],
+    /// `EDGE_*` in shaders/constants.glsl.
+    pub(super) flags: u32,
+    /// The cosine of the angle between the faces' normals, were their windings to agree.
+    pub(super) bend_cosine: f32,
+}
+
+/// An edge that can be inked, in terms of a mesh's own vertices and triangles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MeshEdge {
+    /// Welded: edges that meet name the same vertex.
+    pub(crate) ends: [u32; 2],
+    /// On a border both wings, and both triangles, are the same.
+    pub(crate) wings: [u32; 2],
+    pub(crate) triangles: [u32; 2],
+    /// `EDGE_*` in shaders/constants.glsl.
+    pub(crate) flags: u32,
+}
+
+impl Surface<'_> {
+    pub(crate) fn inkable_edges(&self) -> Vec<MeshEdge> {
+        let mut edges = Vec::with_capacity(self.faces.len() * 3 / 2);
+        for side in 0..self.faces.len() as u32 * 3 {
+            self.edges_of(side, |CornerEdge { ends, wings, flags, .. }| {
+                if flags & EDGE_SHADOW_ONLY == 0 {
+                    let points = |corners: [u32; 2]| corners.map(|it| self.topology.point(it));
+                    let triangles = wings.map(|wing| wing / 3);
+                    edges.push(MeshEdge {
+                        ends: points(ends),
+                        wings: points(wings),
+                        triangles,
+                        flags,
+                    });
+                }
+            });
+        }
+        edges
+    }
+
+    /// Gives the records that `side` owns. Each edge has one owner, and usually one record; where
+    /// ink and shadows need to see different wings, each gets its own.
+    pub(super) fn edges_of(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
+        let other = match self.topology.twins[side as usize] {
+            JUNCTION => return self.junction_edges(side, give),
+            BORDER => None,
+            _ => match self.topology.twin(side) {
+                Some(twin) if side < twin => Some(twin),
+                _ => return,
+            },
+        };
+        let is_sliver = |side: u32| self.normal(side) == Vec3::ZERO;
+        if !is_sliver(side) && !other.is_some_and(is_sliver) {
+            return give(self.record(side, other, 0));
+        }
+        give(self.record(side, other, EDGE_SHADOW_ONLY));
+        // A sliver fills a T-junction. Its short sides reach through it to the face beyond, and
+        // its long side, which they cover, is not inked.
+        let (own, sliver) = match other {
+            Some(other) if is_sliver(other) && !is_sliver(side) => (side, other),
+            Some(other) if !is_sliver(other) => (other, side),
+            _ => return,
+        };
+        if let Some(beyond) = self.beyond_sliver(sliver) {
+            let mut edge = self.record(own, beyond, EDGE_INK_ONLY);
+            edge.flags &= !EDGE_SAME_WAY;
+            edge.bend_cosine = beyond.map_or(1.0, |it| self.normal(own).dot(self.normal(it)));
+            give(edge);
+        }
+    }
+
+    /// The side across the slivers that begin at `side`, or `Some(None)` if they end in a border.
+    /// None if `side` is itself a sliver's longest.
+    fn beyond_sliver(&self, mut side: u32) -> Option<Option<u32>> {
+        const MOST_IN_A_ROW: usize = 16;
+        let length = |side: &u32| self.position(*side).distance_squared(self.position(next(*side)));
+        for step in 0..MOST_IN_A_ROW {
+            let sides = [side, next(side), previous(side)].into_iter();
+            let longest = sides.max_by(|a, b| length(a).total_cmp(&length(b)).then(a.cmp(b)))?;
+            if longest == side && step == 0 {
+                return None;
+            }
+            match self.topology.twin(if longest == side { next(side) } else { longest }) {
+                Some(twin) if self.normal(twin) == Vec3::ZERO => side = twin,
+                beyond => return Some(beyond),
+            }
+        }
+        None
+    }
+
+    /// Each face of a junction casts on its own. Ink sees the two with the widest gap between
+    /// them: if they are on one side of the eye's plane, so are all the others.
+    fn junction_edges(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
+        give(self.record(side, None, EDGE_SHADOW_ONLY | EDGE_JUNCTION));
+        let junctions = &self.topology.junctions;
+        let Ok(owned) = junctions.binary_search_by_key(&side, |sides| sides[0]) else { return };
+        let [start, end, _] = self.positions_from(side);
+        let (x, y) = (end - start).normalize_or(Vec3::Z).any_orthonormal_pair();
+        let bearing = |&side: &u32| {
+            let wing = self.position(previous(side)) - start;
+            (wing.dot(y).atan2(wing.dot(x)), side)
+        };
+        let with_area = junctions[owned].iter().filter(|&&side| self.normal(side) != Vec3::ZERO);
+        let mut around: Vec<_> = with_area.map(bearing).collect();
+        around.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(&(bearing, first)) = around.first() else { return };
+        around.push((bearing + TAU, first));
+        let gap = |pair: &&[(f32, u32)]| pair[1].0 - pair[0].0;
+        if let Some(&[(_, a), (_, b)]) = around.windows(2).max_by(|a, b| gap(a).total_cmp(&gap(b)))
+        {
+            let junction = if around.len() > 3 { EDGE_JUNCTION } else { 0 };
+            give(self.record(a, Some(b).filter(|&b| b != a), EDGE_INK_ONLY | junction));
+        }
+    }
+
+    fn record(&self, side: u32, other: Option<u32>, mut flags: u32) -> CornerEdge {
+        let second = other.unwrap_or(side);
+        let faces = [self.face(side), self.face(second)];
+        let materials = faces.map(|face| self.material_index(face));
+        let same_way = other.is_some_and(|other| self.topology.same_way(side, other));
+        let is_patchy = faces.iter().all(|face| face.patchy);
+        let blends = || self.materials[materials[0]].alpha == Alpha::Blend;
+        for (holds, flag) in [
+            (other.is_none(), EDGE_BORDER),
+            (materials[0] != materials[1], EDGE_MATERIAL),
+            (same_way, EDGE_SAME_WAY),
+            (!faces[0].is_solid(), EDGE_SHEER_FIRST),
+            (!faces[1].is_solid(), EDGE_SHEER_SECOND),
+            (is_patchy && !blends(), EDGE_CUTOUT),
+            (is_patchy && blends(), EDGE_FADED),
+            (faces.iter().all(|face| !face.double_sided && !face.backed), EDGE_ONE_SIDED),
+        ] {
+            flags |= if holds { flag } else { 0 };
+        }
+        let cosine = self.normal(side).dot(self.normal(second));
+        CornerEdge {
+            ends: [side, next(side)],
+            wings: [previous(side), previous(second)],
+            flags,
+            bend_cosine: if same_way { -cosine } else { cosine },
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Vertex normals: the file's where it has them, and else made from the faces, split at creases.
+
+use std::f32::consts::{FRAC_PI_2, PI};
+
+use glam::Vec3;
+
+use super::surface::Surface;
+use super::topology::{next, previous};
+
+/// The cosine of 40°: normals are smoothed across gentler edges.
+const SMOOTH_COSINE: f32 = 0.766;
+
+/// One corner of a [`Ring`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spoke {
+    pub(super) corner: u32,
+    pub(super) vertex: u32,
+    /// Spokes with the same vertex and fan have the same normal.
+    pub(super) fan: u32,
+    pub(super) normal: Vec3,
+}
+
+/// The corners round one point that edges link together. It is reused, to spare allocations.
+#[derive(Default)]
+pub(super) struct Ring {
+    pub(super) spokes: Vec<Spoke>,
+    /// The angle-weighted normal over all of them, creases or not, which keeps a hull in one piece.
+    pub(super) welded_normal: Vec3,
+    fan_sums: Vec<Vec3>,
+}
+
+impl Ring {
+    /// The fans of corners that keep the file's normal, as it is or reversed.
+    const FILE_FAN: u32 = u32::MAX;
+    pub(super) const REVERSED_FAN: u32 = u32::MAX - 1;
+
+    pub(super) fn gather(&mut self, surface: &Surface, start: u32) {
+        self.spokes.clear();
+        let is_closed = self.walk(surface, start, start);
+        if !is_closed {
+            let last = self.spokes.len() - 1;
+            self.spokes.reverse();
+            self.spokes.truncate(last);
+            self.walk(surface, start, previous(start));
+        }
+        self.smooth(surface, is_closed);
+        if !surface.mesh.normals.is_empty() {
+            self.spokes.iter_mut().for_each(|spoke| take_file_normal(surface, spoke));
+        }
+    }
+
+    /// Adds `start`, and the corners met on leaving it across `side`. True if that comes round.
+    fn walk(&mut self, surface: &Surface, start: u32, mut side: u32) -> bool {
+        let (topology, mut corner) = (&surface.topology, start);
+        let point = topology.point(start);
+        loop {
+            self.spokes.push(Spoke {
+                corner,
+                vertex: surface.vertex(corner),
+                fan: 0,
+                normal: Vec3::ZERO,
+            });
+            let Some(twin) = topology.twin(side) else { return false };
+            (corner, side) = if topology.point(twin) == point {
+                (twin, previous(twin))
+            } else {
+                (next(twin), next(twin))
+            };
+            if corner == start {
+                return true;
+            }
+        }
+    }
+
+    fn smooth(&mut self, surface: &Surface, is_closed: bool) {
+        self.welded_normal = Vec3::ZERO;
+        self.fan_sums.clear();
+        let (mut first, mut last) = (Vec3::ZERO, Vec3::ZERO);
+        let scale = surface.bounds.radius().recip();
+        for spoke in &mut self.spokes {
+            let normal = surface.normal(spoke.corner);
+            let is_crease =
+                last != Vec3::ZERO && normal != Vec3::ZERO && normal.dot(last) < SMOOTH_COSINE;
+            if is_crease || self.fan_sums.is_empty() {
+                self.fan_sums.push(Vec3::ZERO);
+            }
+            spoke.fan = self.fan_sums.len() as u32 - 1;
+            if normal == Vec3::ZERO {
+                continue;
+            }
+            let [at, to, from] = surface.positions_from(spoke.corner);
+            let (out, back) = ((to - at) * scale, (from - at) * scale);
+            let doubled_area = out.cross(back).dot(normal).abs();
+            let angle = angle_from(doubled_area, out.dot(back));
+            self.welded_normal += normal * angle;
+            // Weighting by area as well keeps a part's flat faces flat beside its small fillets.
+            self.fan_sums[spoke.fan as usize] += normal * (angle * doubled_area);
+            (first, last) = (if first == Vec3::ZERO { normal } else { first }, normal);
+        }
+        let last_fan = self.fan_sums.len() as u32 - 1;
+        let wraps = is_closed && last_fan > 0 && first.dot(last) >= SMOOTH_COSINE;
+        if wraps {
+            let sum = self.fan_sums[last_fan as usize];
+            self.fan_sums[0] += sum;
+        }
+        self.welded_normal = self.welded_normal.normalize_or(first);
+        let fallback = self.welded_normal.normalize_or(Vec3::Z);
+        self.fan_sums.iter_mut().for_each(|sum| *sum = (*sum * 1e9).normalize_or(fallback));
+        for spoke in &mut self.spokes {
+            if wraps && spoke.fan == last_fan {
+                spoke.fan = 0;
+            }
+            spoke.normal = self.fan_sums[spoke.fan as usize];
+        }
+    }
+}
+
+/// Uses the file's normal if it has one, turned to the front of a face whose winding means nothing.
+fn take_file_normal(surface: &Surface, spoke: &mut Spoke) {
+    let given = |corner| surface.mesh.normals[surface.vertex(corner) as usize].normalize_or_zero();
+    let normal = given(spoke.corner);
+    if normal == Vec3::ZERO {
+        return;
+    }
+    let reversed = surface.face(spoke.corner).double_sided && {
+        let sum = normal + given(next(spoke.corner)) + given(previous(spoke.corner));
+        let agreement = sum.dot(surface.normal(spoke.corner)) / 3.0;
+        // Normals that lie along the face, as foliage often has, keep the side the file gave them.
+        if agreement.abs() > 0.3 {
+            agreement < 0.0
+        } else {
+            surface.shells.flipped[spoke.corner as usize / 3]
+        }
+    };
+    (spoke.fan, spoke.normal) =
+        if reversed { (Ring::REVERSED_FAN, -normal) } else { (Ring::FILE_FAN, normal) };
+}
+
+/// `atan2(sine, cosine)` for a sine that is not negative, within 0.002, at a fraction of its cost.
+fn angle_from(sine: f32, cosine: f32) -> f32 {
+    let ratio = sine.min(cosine.abs()) / sine.max(cosine.abs()).max(f32::MIN_POSITIVE);
+    let small = ratio * (PI / 4.0 + (1.0 - ratio) * (0.2447 + 0.0663 * ratio));
+    let acute = if sine > cosine.abs() { FRAC_PI_2 - small } else { small };
+    if cosine < 0.0 { PI - acute } else { acute }
+}
+
+impl Surface<'_> {
+    /// The shading normal at each corner of each of the mesh's triangles, at rest. It points to
+    /// the side from which the file's winding is counter-clockwise.
+    pub(crate) fn corner_normals(&self) -> Vec<[Vec3; 3]> {
+        let mut normals = vec![[Vec3::ZERO; 3]; self.faces.len()];
+        let (corners, mut ring) = (normals.as_flattened_mut(), Ring::default());
+        for corner in 0..corners.len() as u32 {
+            if corners[self.file_corner(corner)] == Vec3::ZERO {
+                ring.gather(self, corner);
+                for &Spoke { corner, normal, .. } in &ring.spokes {
+                    let flipped = self.shells.flipped[corner as usize / 3];
+                    corners[self.file_corner(corner)] = if flipped { -normal } else { normal };
+                }
+            }
+        }
+        normals
+    }
+}

@@ -1,0 +1,107 @@
+//! A scene with its meshes made ready to draw.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::bounds::Bounds;
+use super::chunk::{self, Chunk, Share};
+use super::clusters::cluster;
+use super::cutout::Opacities;
+use super::surface::Surface;
+use crate::scene::Scene;
+use crate::shaders::{EDGE_BORDER, EDGE_SHADOW_ONLY};
+
+pub(crate) struct Geometry {
+    pub(crate) scene: Scene,
+    /// One for each of the scene's meshes; empty for those that no node draws.
+    pub(crate) meshes: Vec<PreparedMesh>,
+}
+
+#[derive(Default)]
+pub(crate) struct PreparedMesh {
+    /// Taken off every position, so that a mesh far from its own origin keeps its precision.
+    pub(crate) origin: Vec3,
+    pub(crate) chunks: Vec<Chunk>,
+}
+
+impl Geometry {
+    pub(crate) fn new(scene: Scene) -> Self {
+        Self::in_chunks_of(scene, chunk::MOST_FACES)
+    }
+
+    pub(crate) fn in_chunks_of(scene: Scene, most_faces: usize) -> Self {
+        let mut is_drawn = vec![false; scene.meshes.len()];
+        scene.instances().for_each(|(_, mesh)| is_drawn[mesh] = true);
+        let opacities = Opacities::new(&scene.materials);
+        let meshes = scene.meshes.par_iter().zip(is_drawn).map(|(mesh, is_drawn)| {
+            if !is_drawn || mesh.triangles.is_empty() {
+                return PreparedMesh::default();
+            }
+            PreparedMesh::new(&Surface::new(mesh, &scene.materials, &opacities), most_faces)
+        });
+        let meshes = meshes.collect();
+        Self { scene, meshes }
+    }
+
+    /// How many edges, and how many borders, there are: once for each node that uses a mesh.
+    pub(crate) fn edges_and_borders(&self) -> [usize; 2] {
+        let count = |mesh: &PreparedMesh| {
+            let flags = mesh.chunks.iter().flat_map(|chunk| &chunk.edges).map(|edge| edge.flags());
+            flags.filter(|flags| flags & EDGE_SHADOW_ONLY == 0).fold(
+                [0, 0],
+                |[edges, borders], flags| {
+                    [edges + 1, borders + usize::from(flags & EDGE_BORDER != 0)]
+                },
+            )
+        };
+        let counts: Vec<[usize; 2]> = self.meshes.iter().map(count).collect();
+        [0, 1].map(|which| self.scene.instances().map(|(_, mesh)| counts[mesh][which]).sum())
+    }
+}
+
+impl PreparedMesh {
+    fn new(surface: &Surface, most_faces: usize) -> Self {
+        let (order, clusters) = cluster(surface);
+        let mut ranks = vec![u32::MAX; surface.faces.len()];
+        order.iter().zip(0..).for_each(|(&face, rank)| ranks[face as usize] = rank);
+        // Subtracting is exact only far from the origin, which is also the only place it helps.
+        let centre = surface.bounds.centre();
+        let is_far = centre.abs().cmpgt(Vec3::splat(4.0 * surface.bounds.radius()));
+        let origin = Vec3::select(is_far, centre, Vec3::ZERO);
+
+        // Equal shares keep all cores busy, even on a mesh that would fit in one.
+        const FEWEST_WORTH_SHARING: usize = 20_000;
+        let count =
+            order.len().div_ceil(most_faces).max((order.len() / FEWEST_WORTH_SHARING).min(2));
+        let most_faces = most_faces.min(order.len() / count.max(1) + 256);
+        let mut shares = Vec::new();
+        let (mut left, mut first) = (&clusters[..], 0);
+        while !left.is_empty() {
+            let (mut taken, mut size) = (1, left[0].1);
+            while let Some((_, more)) =
+                left.get(taken).filter(|(_, more)| size + more <= most_faces)
+            {
+                (taken, size) = (taken + 1, size + more);
+            }
+            let (clusters, faces) = (&left[..taken], &order[first..first + size]);
+            shares.push(Share {
+                surface,
+                origin,
+                faces,
+                clusters,
+                ranks: &ranks,
+                first_rank: first as u32,
+            });
+            (left, first) = (&left[taken..], first + size);
+        }
+        Self { origin, chunks: shares.par_iter().map(Share::build).collect() }
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.chunks
+            .iter()
+            .flat_map(|chunk| &chunk.boxes)
+            .copied()
+            .fold(Bounds::EMPTY, Bounds::union)
+    }
+}

@@ -1,0 +1,176 @@
+//! Which faces meet at each edge.
+//!
+//! Corner `3 * f + k` is the kth of face `f`. It also names the side that runs from it to the next.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+/// In place of a twin: the side has no other face.
+pub(super) const BORDER: u32 = u32::MAX;
+/// The side is one of three or more on its edge.
+pub(super) const JUNCTION: u32 = u32::MAX - 1;
+/// The side's face has a repeated point, or repeats an earlier face.
+pub(super) const COLLAPSED: u32 = u32::MAX - 2;
+pub(super) const REPEATED: u32 = u32::MAX - 3;
+
+pub(super) fn next(corner: u32) -> u32 {
+    if corner % 3 == 2 { corner - 2 } else { corner + 1 }
+}
+
+pub(super) fn previous(corner: u32) -> u32 {
+    if corner.is_multiple_of(3) { corner + 2 } else { corner - 1 }
+}
+
+pub(super) struct Topology {
+    /// The welded point at each corner.
+    pub(super) points: Vec<u32>,
+    /// For each side, the other face's side on the same edge, or one of the constants above.
+    pub(super) twins: Vec<u32>,
+    /// The sides of each edge that has three or more, sorted by their first side.
+    pub(super) junctions: Vec<Vec<u32>>,
+    /// (a face that repeats an earlier one, that one), sorted.
+    pub(super) repeats: Vec<(u32, u32)>,
+}
+
+/// The rare findings of one thread.
+#[derive(Default)]
+struct Findings {
+    junctions: Vec<Vec<u32>>,
+    repeats: Vec<(u32, u32)>,
+}
+
+impl Topology {
+    /// Takes linear time: sides are counted into a bucket for their lower point, and paired there.
+    pub(super) fn new(triangles: &[[u32; 3]], point_of: &[u32]) -> Self {
+        let points: Vec<u32> =
+            triangles.as_flattened().par_iter().map(|&vertex| point_of[vertex as usize]).collect();
+        let (starts, sides) = bucket_sides(&points, point_of.len());
+        let twins: Vec<AtomicU32> = points.par_iter().map(|_| AtomicU32::new(COLLAPSED)).collect();
+        let pair_bucket = |(mut found, mut edges): (Findings, Vec<[u32; 3]>), bounds: &[u32]| {
+            edges.clear();
+            edges.extend(sides[bounds[0] as usize..bounds[1] as usize].iter().map(|&side| {
+                let [from, to, wing] =
+                    [side, next(side), previous(side)].map(|it| points[it as usize]);
+                [from.max(to), wing, side]
+            }));
+            edges.sort_unstable();
+            for edge in edges.chunk_by(|a, b| a[0] == b[0]) {
+                pair(edge, &twins, &mut found);
+            }
+            (found, edges)
+        };
+        let found: Vec<_> = starts.par_windows(2).fold(Default::default, pair_bucket).collect();
+
+        let (mut junctions, mut repeats) = (Vec::new(), Vec::new());
+        for (found, _) in found {
+            junctions.extend(found.junctions);
+            repeats.extend(found.repeats);
+        }
+        junctions.sort_unstable();
+        repeats.sort_unstable();
+        repeats.dedup();
+        let twins = twins.into_iter().map(AtomicU32::into_inner).collect();
+        Self { points, twins, junctions, repeats }
+    }
+
+    pub(super) fn point(&self, corner: u32) -> u32 {
+        self.points[corner as usize]
+    }
+
+    /// The other side of an edge that has just two.
+    pub(super) fn twin(&self, side: u32) -> Option<u32> {
+        Some(self.twins[side as usize]).filter(|&twin| twin < REPEATED)
+    }
+
+    /// Whether the face takes part in edges: it neither collapses nor repeats another.
+    pub(super) fn is_linked(&self, face: u32) -> bool {
+        !matches!(self.twins[face as usize * 3], COLLAPSED | REPEATED)
+    }
+
+    /// Whether two sides of one edge run the same way, as they do where windings disagree.
+    pub(super) fn same_way(&self, side: u32, other: u32) -> bool {
+        self.point(side) == self.point(other)
+    }
+
+    pub(super) fn border_points(&self) -> Vec<u32> {
+        let sides =
+            (0..self.twins.len() as u32).filter(|&side| self.twins[side as usize] == BORDER);
+        sides.flat_map(|side| [self.point(side), self.point(next(side))]).collect()
+    }
+
+    /// Reverses the marked faces, by swapping their second and third corners.
+    pub(super) fn flip(&mut self, flipped: &[bool]) {
+        // The first and third sides change places.
+        let moved = |side: u32| match side < REPEATED && flipped[side as usize / 3] {
+            true => side - side % 3 + (2 - side % 3),
+            false => side,
+        };
+        let faces = self.points.par_chunks_mut(3).zip(self.twins.par_chunks_mut(3));
+        faces.zip(flipped).for_each(|((points, twins), &flipped)| {
+            if flipped {
+                points.swap(1, 2);
+                twins.swap(0, 2);
+            }
+            twins.iter_mut().for_each(|twin| *twin = moved(*twin));
+        });
+        self.junctions.iter_mut().flatten().for_each(|side| *side = moved(*side));
+        self.junctions.sort_unstable();
+    }
+}
+
+/// The sides of all faces with three distinct points, and where each point's bucket starts.
+fn bucket_sides(points: &[u32], point_count: usize) -> (Vec<u32>, Vec<u32>) {
+    let each_side = |visit: &mut dyn FnMut([u32; 3], u32)| {
+        for (&[a, b, c], first) in points.as_chunks().0.iter().zip((0..).step_by(3)) {
+            if a != b && b != c && c != a {
+                visit([a.min(b), b.min(c), c.min(a)], first);
+            }
+        }
+    };
+    let mut starts = vec![0_u32; point_count + 2];
+    each_side(&mut |lows, _| lows.iter().for_each(|&low| starts[low as usize + 2] += 1));
+    for point in 1..starts.len() {
+        starts[point] += starts[point - 1];
+    }
+    let mut sides = vec![0; starts[point_count + 1] as usize];
+    each_side(&mut |lows, first| {
+        for (low, side) in lows.into_iter().zip(first..) {
+            let cursor = &mut starts[low as usize + 1];
+            sides[*cursor as usize] = side;
+            *cursor += 1;
+        }
+    });
+    starts.pop();
+    (starts, sides)
+}
+
+/// Links the sides of one edge, given as sorted [higher point, wing point, side].
+fn pair(edge: &[[u32; 3]], twins: &[AtomicU32], found: &mut Findings) {
+    let link = |side: u32, twin: u32| twins[side as usize].store(twin, Relaxed);
+    if let [[_, wing, side], [_, other_wing, other]] = *edge
+        && wing != other_wing
+    {
+        link(side, other);
+        return link(other, side);
+    }
+    let mut sides = Vec::new();
+    for same_face in edge.chunk_by(|a, b| a[1] == b[1]) {
+        sides.push(same_face[0][2]);
+        for &[.., side] in &same_face[1..] {
+            link(side, REPEATED);
+            found.repeats.push((side / 3, same_face[0][2] / 3));
+        }
+    }
+    match sides[..] {
+        [side] => link(side, BORDER),
+        [side, other] => {
+            link(side, other);
+            link(other, side);
+        }
+        _ => {
+            sides.iter().for_each(|&side| link(side, JUNCTION));
+            found.junctions.push(sides);
+        }
+    }
+}
