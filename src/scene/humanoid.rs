@@ -78,20 +78,25 @@ impl Scene {
         if !self.avatars.is_empty() {
             return self.avatars.iter().map(|avatar| avatar.humanoid.clone()).collect();
         }
+        let has_limbs =
+            |it: &Humanoid| it.node("leftUpperArm").and(it.node("leftUpperLeg")).is_some();
+        Vec::from_iter(self.named_bones().filter(has_limbs))
+    }
+
+    fn named_bones(&self) -> Option<Humanoid> {
         // Reversed, so that of two nodes with one name the higher in the tree wins.
         let nodes = self.nodes.iter().enumerate().rev();
         let bones = nodes.filter_map(|(index, node)| Some((from_mixamo(&node.name)?, index)));
-        let humanoid = Humanoid(bones.collect());
-        Vec::from_iter(humanoid.node("hips").map(|_| humanoid))
+        Some(Humanoid(bones.collect())).filter(|humanoid| humanoid.node("hips").is_some())
     }
 
     /// Where the skull sits on the neck, if the model is known to have one.
     pub(crate) fn head(&self, pose: &Pose) -> Option<DVec3> {
-        Some(pose.world[self.humanoids().first()?.node("head")?].w_axis.truncate())
-    }
-
-    pub(super) fn can_relax(&self) -> bool {
-        self.humanoids().iter().any(|humanoid| humanoid.node("leftUpperArm").is_some())
+        let head = match self.avatars.first() {
+            Some(avatar) => avatar.humanoid.node("head"),
+            None => self.named_bones()?.node("head"),
+        };
+        Some(pose.world[head?].w_axis.truncate())
     }
 
     /// Turns the rest pose in `locals` into one with hanging arms and slightly curled fingers.

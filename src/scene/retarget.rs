@@ -29,7 +29,11 @@ impl Scene {
             let channels = match theirs.first().filter(|_| !ours.is_empty()) {
                 Some(theirs) => {
                     let fit = |(index, ours)| self.fit_humanoid(index, ours, source, theirs, clip);
-                    ours.iter().enumerate().flat_map(fit).collect()
+                    let mut channels: Vec<_> = ours.iter().enumerate().flat_map(fit).collect();
+                    if self.avatars.is_empty() && source.avatars.is_empty() {
+                        channels.extend(self.extra_bones(&ours[0], source, clip));
+                    }
+                    channels
                 }
                 None => self.match_names(source, clip),
             };
@@ -54,6 +58,17 @@ impl Scene {
             Some(Channel { node, ..channel.clone() })
         };
         clip.channels.iter().filter_map(matched).collect()
+    }
+
+    /// The turns of tails, capes and the like: bones below the hips that no humanoid has.
+    fn extra_bones(&self, ours: &Humanoid, source: &Scene, clip: &Clip) -> Vec<Channel> {
+        let is_extra = |node: usize| {
+            let mut above = std::iter::successors(Some(node), |&it| self.nodes[it].parent);
+            !ours.0.values().any(|&bone| bone == node) && above.any(|it| Some(it) == ours.node("hips"))
+        };
+        let mut channels = self.match_names(source, clip);
+        channels.retain(|channel| channel.property == Property::Rotation && is_extra(channel.node));
+        channels
     }
 
     /// The channels for this scene's humanoid `index`, whose bones are `ours`.

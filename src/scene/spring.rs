@@ -178,11 +178,17 @@ impl Playback<'_> {
     }
 
     fn advance(&self, state: &mut State, to_step: i64, origin: f64, loops: bool) {
+        // The body stands still while springs settle, and is then posed only once.
+        let (mut posed_at, mut locals) = (None, Vec::new());
         while state.step < to_step {
             state.step += 1;
             let time = origin + state.step as f64 / STEPS_A_SECOND;
-            let time = if loops { time.rem_euclid(self.duration()) } else { time };
-            self.scene.aim_joints(&self.locals(time).matrices, |hanging| {
+            let duration = self.duration();
+            let time = if loops { time.rem_euclid(duration) } else { time.clamp(0.0, duration) };
+            if posed_at.replace(time) != Some(time) {
+                locals = self.locals(time).matrices;
+            }
+            self.scene.aim_joints(&locals, |hanging| {
                 let Hanging { joint, head, bone, center, .. } = *hanging;
                 let kept = &mut state.tails[joint.node];
                 let in_world = |tails: [DVec3; 2]| tails.map(|tail| center.transform_point3(tail));

@@ -107,7 +107,7 @@ impl<'a> Document<'a> {
     /// A little JSON can name the same bytes any number of times, or claim any number of zeros, so
     /// what is made from a file is held in proportion to it.
     fn allowance_for_size(&self) -> usize {
-        const FLOOR: usize = 192 << 20;
+        const FLOOR: usize = 64 << 20;
         let mut used = self.root.get("extensionsUsed").items();
         let growth = if used.any(|name| name.text().ends_with("_compression")) { 512 } else { 64 };
         let stored: usize = self.stores.iter().map(|store| store.len()).sum();

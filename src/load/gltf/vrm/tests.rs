@@ -165,6 +165,14 @@ fn a_clip_is_fitted_to_a_rig_that_rests_with_its_arm_down() {
 }
 
 #[test]
+fn between_mixamo_rigs_extra_bones_turn_too() {
+    let mut clips = swinging();
+    clips.animate(node_of("hair"), "rotation", &[Quat::from_rotation_z(FRAC_PI_2).to_array()]);
+    let scene = with_clips(&fixture::skeleton([1.0; 3]), &clips).unwrap();
+    assert_near(world(&scene, &at(0.0), "Hair").x_axis.truncate(), [0.0, 1.0, 0.0]);
+}
+
+#[test]
 fn a_bone_that_the_avatar_lacks_is_folded_into_those_below() {
     let mut model = fixture::avatar();
     model.json["extensions"]["VRMC_vrm"]["humanoid"]["humanBones"]["leftUpperArm"].take();
