@@ -3,6 +3,7 @@
 mod completions;
 mod console;
 mod flags;
+mod info;
 mod man;
 
 use std::ffi::OsString;
@@ -19,6 +20,7 @@ type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 /// In the order of `--help`.
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
+    (info::command, info::run),
     (completions::command, completions::run),
     (man::command, man::run),
 ];

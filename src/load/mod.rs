@@ -51,7 +51,7 @@ impl Builtins {
 pub(crate) fn scene(path: &Path, builtins: Builtins) -> Result<Scene> {
     let name = path.to_string_lossy();
     if files::is_bare_name(&name) && !path.is_file() {
-        match (builtins.make)(&name) {
+        match (builtins.make)(&name.to_lowercase()) {
             Some(scene) => return Ok(scene),
             None if path.exists() => {}
             None => return Err(Error::input(path, builtins.unknown(&name))),

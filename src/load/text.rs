@@ -5,33 +5,14 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// Every legacy encoding that [`decode`] may guess.
+#[rustfmt::skip]
 const CODE_PAGES: &[&Encoding] = {
     use encoding_rs::*;
     &[
-        WINDOWS_1252,
-        SHIFT_JIS,
-        GBK,
-        EUC_KR,
-        BIG5,
-        EUC_JP,
-        WINDOWS_1250,
-        WINDOWS_1251,
-        WINDOWS_1253,
-        WINDOWS_1254,
-        WINDOWS_1255,
-        WINDOWS_1256,
-        WINDOWS_1257,
-        WINDOWS_1258,
-        WINDOWS_874,
-        ISO_8859_2,
-        ISO_8859_4,
-        ISO_8859_5,
-        ISO_8859_6,
-        ISO_8859_7,
-        ISO_8859_8,
-        ISO_8859_13,
-        KOI8_U,
-        IBM866,
+        WINDOWS_1252, SHIFT_JIS, GBK, EUC_KR, BIG5, EUC_JP, WINDOWS_1250, WINDOWS_1251,
+        WINDOWS_1253, WINDOWS_1254, WINDOWS_1255, WINDOWS_1256, WINDOWS_1257, WINDOWS_1258,
+        WINDOWS_874, ISO_8859_2, ISO_8859_4, ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8,
+        ISO_8859_13, KOI8_U, IBM866,
     ]
 };
 

@@ -1,2 +1,4 @@
 //! The tests that use inkquad from outside, in one program so that they link once.
+#[cfg(all(feature = "cli", unix))]
+mod info;
 mod style_files;

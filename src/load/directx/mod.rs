@@ -76,6 +76,8 @@ fn build(root: &Object, path: &Path) -> Result<Scene, String> {
     }
     materials.finish(path, &mut walk.scene)?;
 
+    walk.scene.warnings.extend(lost_references(root));
+
     root.all("Frame").try_for_each(|frame| walk.add_frame(frame, None))?;
     // A mesh outside any frame is drawn where it is, unless a frame has placed it by name.
     let placed: HashSet<usize> = walk.scene.instances().map(|(_, mesh)| mesh).collect();
@@ -94,6 +96,16 @@ fn build(root: &Object, path: &Path) -> Result<Scene, String> {
     }
     scene.clips = animation::clips(root, &frames, &mut scene.warnings)?;
     Ok(scene)
+}
+
+/// A warning for each mesh or material that is referred to but never given.
+fn lost_references(root: &Object) -> impl Iterator<Item = String> {
+    let given = root.descendants().filter(|each| !each.is_reference());
+    let names: HashSet<&str> = given.map(|each| each.name.as_str()).collect();
+    let users = root.descendants().filter(|each| each.is("Frame") || each.is("MeshMaterialList"));
+    let lost =
+        users.flat_map(|user| &user.children).filter(move |each| !names.contains(&*each.name));
+    lost.map(|reference| reference.fault("is named, but is not in the file"))
 }
 
 impl Walk<'_> {

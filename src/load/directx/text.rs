@@ -105,11 +105,12 @@ impl<'a> Reader<'a> {
     fn name(&mut self) -> String {
         let mut words = Vec::new();
         loop {
+            let line = self.line;
             // 3ds Max's `Material #25` is a name and no comment.
             let ahead = self.rest.trim_start_matches([' ', '\t']);
             if matches!(ahead.as_bytes(), [b'#', b'0'..=b'9', ..]) {
                 self.rest = ahead;
-            } else if self.peek().is_none_or(ends_word) {
+            } else if self.peek().is_none_or(ends_word) || self.line > line && !words.is_empty() {
                 return words.join(" ");
             }
             words.push(self.word());

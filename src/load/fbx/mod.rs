@@ -9,7 +9,7 @@ use std::path::Path;
 
 use glam::{DMat3, DMat4, DVec3};
 
-use super::limits;
+use super::{limits, text};
 use crate::error::{Error, Result};
 use crate::scene::camera::Lens;
 use crate::scene::color::Color;
@@ -17,7 +17,9 @@ use crate::scene::light::Light;
 use crate::scene::{FileCamera, Node, Scene};
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
-    read(path, bytes).map_err(|cause| Error::input(path, cause))
+    let text = (!bytes.starts_with(b"Kaydara")).then(|| text::decode(bytes));
+    read(path, text.as_deref().map_or(bytes, str::as_bytes))
+        .map_err(|cause| Error::input(path, cause))
 }
 
 fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {

@@ -48,7 +48,8 @@ impl<'a> Json<'a> {
     }
 
     pub(super) fn number(self) -> Option<f64> {
-        self.0.as_f64()
+        // Scripts that fill in templates leave numbers in quotes.
+        self.0.as_f64().or_else(|| self.text().parse().ok().filter(|n: &f64| n.is_finite()))
     }
 
     /// Kept within a range whose products cannot overflow.

@@ -30,9 +30,12 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
         elements.iter().position(|(element, _)| element.name == "vertex" && has_points(element));
     let vertices = vertices.ok_or_else(|| failed("it has no vertices with x, y and z".into()))?;
     let (mut mesh, origin) = read_vertices(elements.remove(vertices));
+    let claims_faces = elements.iter().any(|(each, _)| each.name == "face" && each.count > 0);
     elements.retain(|(element, _)| element.has(Role::Corners) && element.count > 0);
-    if elements.is_empty() {
-        return Err(failed("it has no faces to draw; it is a point cloud".into()));
+    match (elements.is_empty(), claims_faces) {
+        (true, true) => return Err(failed("its faces have no list `vertex_indices`".into())),
+        (true, false) => return Err(failed("it has no faces to draw; it is a point cloud".into())),
+        _ => {}
     }
 
     let mut scene = Scene::default();

@@ -100,15 +100,19 @@ fn text_is_read_as_exporters_really_write_it() {
     assert_is_rigged(&marked.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
 }
 
+/// One mesh in two frames, with its normals and colours in a vertex declaration.
+pub(super) fn declared() -> String {
+    format!(
+        "xof 0303txt 0032 Mesh m {{ 3; 0;0;0; 1;0;0; 0;1;0; 1; 3;0,1,2;
+           MeshVertexColors {{ 1; 2; 0;1;0;1; }} DeclData {{ 2; 2;0;3;0; 4;0;10;0; 12; {} }} }}
+         Frame a {{ {{m}} }} Frame b {{ {{m}} }}",
+        format!("0,0,{},{},", 1_f32.to_bits(), 0xffff_0000_u32).repeat(3)
+    )
+}
+
 #[test]
 fn frames_share_a_named_mesh_with_declared_vertices() {
-    let one = 1_f32.to_bits();
-    let text = format!(
-        "xof 0303txt 0032 Mesh m {{ 3; 0;0;0; 1;0;0; 0;1;0; 1; 3;0,1,2;
-           DeclData {{ 2; 2;0;3;0; 4;0;10;0; 12; {} }} }} Frame a {{ {{m}} }} Frame b {{ {{m}} }}",
-        format!("0,0,{one},{},", 0xffff_0000_u32).repeat(3)
-    );
-    let scene = open("m.x", text);
+    let scene = open("m.x", declared());
     assert_eq!((scene.instances().count(), scene.meshes.len()), (2, 1));
     let mesh = &scene.meshes[0];
     assert_eq!((mesh.normals[2], mesh.colors[2]), (Vec3::NEG_Z, [65535, 0, 0, 65535]));
@@ -133,4 +137,13 @@ fn broken_files_name_the_place() {
         "nested more than 256",
     );
     assert_refused("m.x", "solidly wrong", "header");
+}
+
+#[test]
+fn a_name_that_leads_nowhere_is_a_warning() {
+    let scene =
+        open("m.x", RIGGED.replace("{ red }", "{ blue }").replace("Frame arm", "Frame leg"));
+    for expected in ["line 13: `blue` is named", "no frame for the bone `arm`", "moves `arm`"] {
+        assert!(scene.warnings.concat().contains(expected), "{:?}", scene.warnings);
+    }
 }

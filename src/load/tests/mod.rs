@@ -1,6 +1,7 @@
 //! Tests that write files and load them, as a user's would be.
 
 mod directx;
+mod fuzz;
 mod obj;
 mod ply;
 mod scene;
@@ -72,6 +73,21 @@ fn sheet(side: u32) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
 fn sheet_triangles(side: u32) -> Vec<[[f64; 3]; 3]> {
     let (points, faces) = sheet(side);
     faces.iter().map(|face| face.map(|corner| points[corner as usize])).collect()
+}
+
+#[test]
+fn text_fbx_and_gltf_are_read_in_any_encoding() {
+    let fbx = include_str!("../../../tests/data/flag.fbx").to_owned();
+    let mut gltf = super::gltf::fixture::Gltf::triangle();
+    gltf.json["buffers"] = serde_json::json!([{"uri": "b.bin", "byteLength": gltf.binary.len()}]);
+    gltf.json["nodes"][0]["mesh"] = "0".into();
+    for text in [fbx, format!("{:#}", gltf.json)] {
+        let read =
+            |bytes: &[u8]| triangles(&open_all(&[("m", bytes), ("b.bin", &gltf.binary)]).unwrap());
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r"));
+        let wide: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!([read(marked.as_bytes()), read(&wide)], [(); 2].map(|()| read(text.as_bytes())));
+    }
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl Document {
         })
     }
 
-    pub(super) fn error_at(&self, span: Option<Range<usize>>, cause: impl Display) -> Error {
+    fn error_at(&self, span: Option<Range<usize>>, cause: impl Display) -> Error {
         let line = text::line_at(self.parsed.raw().as_bytes(), span.unwrap_or_default().start);
         Error::input(&self.path, format!("line {line}: {cause}"))
     }
@@ -89,7 +89,7 @@ impl<'a> Entry<'a> {
         self.key.get()
     }
 
-    pub(super) fn span(&self) -> Option<Range<usize>> {
+    fn span(&self) -> Option<Range<usize>> {
         self.key.span()
     }
 
@@ -97,7 +97,12 @@ impl<'a> Entry<'a> {
         self.document.error_at(self.span(), format!("{}: {cause}", self.key()))
     }
 
-    pub(super) fn unknown(&self, known: impl IntoIterator<Item = String>) -> Error {
+    /// A fault of the whole of `table`, which is one of this entry's [`Self::tables`].
+    pub(super) fn error_in(&self, table: &[Self], cause: impl Display) -> Error {
+        self.document.error_at(table.first().unwrap_or(self).span(), cause)
+    }
+
+    fn unknown(&self, known: impl IntoIterator<Item = String>) -> Error {
         let advice = suggest(&self.name, known);
         self.document.error_at(self.span(), format!("unknown key `{}`; {advice}", self.key()))
     }

@@ -159,12 +159,8 @@ impl Reader {
         for entry in named("model") {
             let tables = entry.tables().ok_or_else(|| entry.error("expected [[model]] tables"))?;
             for (index, table) in tables.iter().enumerate() {
-                let missing = || {
-                    table
-                        .first()
-                        .unwrap_or(entry)
-                        .error(format!("model {} has no `file`", index + 1))
-                };
+                let missing =
+                    || entry.error_in(table, format!("model {} has no `file`", index + 1));
                 let file = table.iter().find(|each| each.name == "file").ok_or_else(missing);
                 let mut model = Model::default();
                 let mut others =
@@ -205,7 +201,7 @@ impl Reader {
         clips: Option<&Entry>,
         chain: &[PathBuf],
     ) -> Result<Rc<Layout>> {
-        let name = file.text()?;
+        let name = &*file.text()?.to_lowercase();
         let is_builtin = self.builtins.names.contains(&name);
         let path = match file.file() {
             _ if is_builtin => name.into(),
