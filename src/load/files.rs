@@ -1,6 +1,7 @@
 //! Reading regular files and nothing else, and finding the files that a model names.
 
-use std::ffi::OsStr;
+use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -70,48 +71,71 @@ pub(super) fn is_bare_name(name: &str) -> bool {
 /// Forgives quotes, backslashes, percent escapes, the wrong case or code page, and the folders of
 /// another machine. Of a URL or a network share, only the tail is looked for, beside `referrer`.
 pub(crate) fn find(reference: &str, referrer: &Path) -> Option<PathBuf> {
-    let folder = referrer.parent().unwrap_or(Path::new(""));
-    let reference = reference.trim().trim_matches(['"', '\'']);
-    let unescaped = Some(percent_decoded(reference)).filter(|unescaped| unescaped != reference);
-    find_from(folder, reference).or_else(|| find_from(folder, &unescaped?))
+    Finder::default().find(reference, referrer)
 }
 
-fn find_from(folder: &Path, reference: &str) -> Option<PathBuf> {
-    const MOST_FOLDERS: usize = 16;
-    let reference = reference.replace('\\', "/");
-    let reference = reference.strip_prefix("file://").unwrap_or(&reference);
-    // On Windows, even asking whether a share exists is a network request.
-    let is_remote = ["//", "/??/"].iter().any(|start| reference.starts_with(start))
-        || reference.contains("://");
-    if !is_remote && folder.join(reference).is_file() {
-        return Some(folder.join(reference));
-    }
-    let is_name = |part: &&str| !matches!(*part, "" | ".") && !part.ends_with(':');
-    let parts: Vec<&str> = reference.split('/').filter(is_name).collect();
-    let name = *parts.last()?;
-    let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len() - 1)
-        .map(|start| parts[start..].to_vec());
-    let usual = USUAL_FOLDERS.iter().map(|folders| [folders, &[name][..]].concat());
-    tails.chain(usual).find_map(|parts| {
-        let found = parts.iter().try_fold(folder.to_owned(), |folder, part| entry(&folder, part));
-        found.filter(|path| path.is_file())
-    })
+/// A folder's names, by each of their spellings.
+type Listing = HashMap<Vec<u8>, OsString>;
+
+/// Does [`find`] for many references, and lists each folder only once.
+#[derive(Default)]
+pub(super) struct Finder {
+    listings: HashMap<PathBuf, Listing>,
 }
 
-/// What `folder` holds under `name`, however it is spelt there.
-fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
-    if folder.join(name).exists() {
-        return Some(folder.join(name));
+impl Finder {
+    pub(super) fn find(&mut self, reference: &str, referrer: &Path) -> Option<PathBuf> {
+        let folder = referrer.parent().unwrap_or(Path::new(""));
+        let reference = reference.trim().trim_matches(['"', '\'']);
+        let unescaped = Some(percent_decoded(reference)).filter(|unescaped| unescaped != reference);
+        self.find_from(folder, reference).or_else(|| self.find_from(folder, &unescaped?))
     }
-    let wanted = text::spellings(name);
-    let matches = |name: &OsStr| match name.to_str() {
-        Some(name) => text::spellings(name).iter().any(|spelling| wanted.contains(spelling)),
-        None => wanted.contains(&name.as_encoded_bytes().to_ascii_lowercase()),
-    };
-    let entries = fs::read_dir(Path::new(".").join(folder)).ok()?;
-    // The least, because the order of a listing differs between machines.
-    let found = entries.flatten().map(|entry| entry.file_name()).filter(|name| matches(name)).min();
-    Some(folder.join(found?))
+
+    fn find_from(&mut self, folder: &Path, reference: &str) -> Option<PathBuf> {
+        const MOST_FOLDERS: usize = 16;
+        let reference = reference.replace('\\', "/");
+        let reference = reference.strip_prefix("file://").unwrap_or(&reference);
+        // On Windows, even asking whether a share exists is a network request.
+        let is_remote = ["//", "/??/"].iter().any(|start| reference.starts_with(start))
+            || reference.contains("://");
+        if !is_remote && folder.join(reference).is_file() {
+            return Some(folder.join(reference));
+        }
+        let is_name = |part: &&str| !matches!(*part, "" | ".") && !part.ends_with(':');
+        let parts: Vec<&str> = reference.split('/').filter(is_name).collect();
+        let name = *parts.last()?;
+        let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len() - 1)
+            .map(|start| parts[start..].to_vec());
+        let usual = USUAL_FOLDERS.iter().map(|folders| [folders, &[name][..]].concat());
+        tails.chain(usual).find_map(|parts| {
+            let found = parts.iter().try_fold(folder.to_owned(), |at, part| self.entry(at, part));
+            found.filter(|path| path.is_file())
+        })
+    }
+
+    /// What `folder` holds under `name`, however it is spelt there.
+    fn entry(&mut self, folder: PathBuf, name: &str) -> Option<PathBuf> {
+        if folder.join(name).exists() {
+            return Some(folder.join(name));
+        }
+        let listing = self.listings.entry(folder.clone()).or_insert_with(|| list(&folder));
+        let found = text::spellings(name).iter().find_map(|spelling| listing.get(spelling))?;
+        Some(folder.join(found))
+    }
+}
+
+fn list(folder: &Path) -> Listing {
+    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
+    // The order of a listing differs between machines, and the choice among namesakes must not.
+    names.sort();
+    let mut listing = Listing::new();
+    for name in names.into_iter().rev() {
+        let raw = || vec![name.as_encoded_bytes().to_ascii_lowercase()];
+        let spellings = name.to_str().map_or_else(raw, text::spellings);
+        listing.extend(spellings.into_iter().map(|spelling| (spelling, name.clone())));
+    }
+    listing
 }
 
 fn percent_decoded(reference: &str) -> String {
@@ -167,6 +191,7 @@ mod tests {
     #[test]
     #[cfg(target_os = "linux")]
     fn names_in_a_code_page_are_found() {
+        use std::ffi::OsStr;
         use std::os::unix::ffi::OsStrExt;
         let folder = folder_with(&["나무.png"]);
         let model = folder.path().join("model.obj");

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use image::{ColorType, ImageDecoder, ImageFormat, ImageReader};
 use rayon::prelude::*;
 
+use super::files::Finder;
 use super::{dds, files, ktx2, limits};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
@@ -39,33 +40,31 @@ pub(crate) fn load_all(
         pixels.fetch_add(u64::from(image.width) * u64::from(image.height), Ordering::Relaxed);
         Ok(image)
     };
-    let load = |source: &Source| match source {
-        Source::Embedded { name, bytes } => {
-            (None, within_budget(bytes).map_err(|cause| format!("{name}: {cause}")))
+    let mut finder = Finder::default();
+    let locate = |source: &Source| match source {
+        Source::File(reference) => find(&mut finder, reference, referrer),
+        Source::Embedded { .. } => None,
+    };
+    let paths: Vec<Option<PathBuf>> = sources.iter().map(locate).collect();
+    let load = |(source, path): (&Source, &Option<PathBuf>)| match (source, path) {
+        (_, Some(path)) => read_with(path, within_budget).map_err(|error| error.to_string()),
+        (Source::File(reference), None) => Err(format!("{reference}: there is no such file")),
+        (Source::Embedded { name, bytes }, None) => {
+            within_budget(bytes).map_err(|cause| format!("{name}: {cause}"))
         }
-        Source::File(reference) => match find(reference, referrer) {
-            None => (None, Err(format!("{reference}: there is no such file"))),
-            Some(path) => {
-                let image = read_with(&path, within_budget).map_err(|error| error.to_string());
-                (Some(path), image)
-            }
-        },
     };
-    let loaded: Vec<_> = sources.par_iter().map(load).collect();
-    let record = |(path, image): (Option<PathBuf>, Result<Image, String>)| {
-        scene.sources.extend(path);
-        let warn = |cause| scene.warnings.push(format!("a texture is left out: {cause}"));
-        image.map(Arc::new).map_err(warn).ok()
-    };
-    loaded.into_iter().map(record).collect()
+    let loaded: Vec<_> = sources.par_iter().zip(&paths).map(load).collect();
+    scene.sources.extend(paths.into_iter().flatten());
+    let mut warn = |cause| scene.warnings.push(format!("a texture is left out: {cause}"));
+    loaded.into_iter().map(|image| image.map(Arc::new).map_err(&mut warn).ok()).collect()
 }
 
 /// Textures are often converted without the model being told, so other extensions are tried too.
-fn find(reference: &str, referrer: &Path) -> Option<PathBuf> {
-    files::find(reference, referrer).or_else(|| {
+fn find(finder: &mut Finder, reference: &str, referrer: &Path) -> Option<PathBuf> {
+    finder.find(reference, referrer).or_else(|| {
         let stem = reference.rsplit_once('.').map_or(reference, |(stem, _)| stem);
         let mut extensions = ["png", "jpg", "jpeg", "tga", "dds", "bmp", "webp"].iter();
-        extensions.find_map(|extension| files::find(&format!("{stem}.{extension}"), referrer))
+        extensions.find_map(|extension| finder.find(&format!("{stem}.{extension}"), referrer))
     })
 }
 

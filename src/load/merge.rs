@@ -42,16 +42,18 @@ pub(super) fn merge(
     let key_numbers = |model: &Scene| {
         model.clips.iter().flat_map(|clip| &clip.channels).map(|each| each.values.len()).sum()
     };
-    limits::check(total(key_numbers), limits::SCENE_KEY_NUMBERS, "numbers in its clips")?;
+    let key_numbers = total(key_numbers);
+    limits::check(key_numbers, limits::SCENE_KEY_NUMBERS, "numbers in its clips")?;
+    let most_repeats = (limits::SCENE_KEY_NUMBERS / key_numbers.max(1)).min(64);
 
-    let loops: Vec<Vec<bool>> = models.iter().map(which_clips_loop).collect();
+    let repeats: Vec<_> = models.iter().map(|model| repeats_of(model, most_repeats)).collect();
     let offsets = add_meshes(scene, &mut models, placements)?;
     let mut first_nodes = Vec::new();
     for placement in placements {
         let offsets = offsets[&(placement.model, placement.color)];
         first_nodes.push(add_nodes(scene, &models[placement.model], placement.matrix, offsets));
     }
-    add_clips(scene, &models, &loops, placements, &first_nodes);
+    add_clips(scene, &models, &repeats, placements, &first_nodes);
     for model in models {
         scene.sources.extend(model.sources);
         scene.warnings.extend(model.warnings);
@@ -120,9 +122,11 @@ fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: Offsets) 
     first
 }
 
-fn which_clips_loop(model: &Scene) -> Vec<bool> {
+/// How often each clip may be played in a row: `most` times if it loops, or else once.
+fn repeats_of(model: &Scene, most: usize) -> Vec<usize> {
     let playing = |clip: usize| Motion { animation: Some(clip.to_string()), ..Motion::default() };
-    (0..model.clips.len()).map(|clip| model.loops(&playing(clip)).unwrap_or(false)).collect()
+    let loops = |clip: usize| model.loops(&playing(clip)).unwrap_or(false);
+    (0..model.clips.len()).map(|clip| if loops(clip) { most } else { 1 }).collect()
 }
 
 /// Clips of one name play together. Where that is not enough, a clip called `scene` comes first, in
@@ -130,7 +134,7 @@ fn which_clips_loop(model: &Scene) -> Vec<bool> {
 fn add_clips(
     scene: &mut Scene,
     models: &[Scene],
-    loops: &[Vec<bool>],
+    repeats: &[Vec<usize>],
     placements: &[Placement],
     first_nodes: &[usize],
 ) {
@@ -140,7 +144,7 @@ fn add_clips(
     for (placement, &first_node) in placements.iter().zip(first_nodes) {
         let mut namesakes: HashMap<&str, usize> = HashMap::new();
         for (index, clip) in models[placement.model].clips.iter().enumerate() {
-            let role = Role { clip, first_node, loops: loops[placement.model][index] };
+            let role = Role { clip, first_node, most_repeats: repeats[placement.model][index] };
             chosen.extend((index == placement.clip.unwrap_or(0)).then_some(role));
             // Two clips of one model stay apart, even with one name, or none.
             let namesake =
@@ -161,16 +165,14 @@ fn add_clips(
 struct Role<'a> {
     clip: &'a Clip,
     first_node: usize,
-    loops: bool,
+    most_repeats: usize,
 }
 
 /// As long as the longest; shorter clips that loop are repeated to fill it.
 fn together(name: &str, roles: &[Role]) -> Clip {
-    const MOST_REPEATS: usize = 64;
     let duration = roles.iter().map(|role| role.clip.duration).fold(0.0, f64::max);
-    let channels = roles.iter().flat_map(|&Role { clip, first_node, loops }| {
-        let repeats = if loops { (duration / clip.duration).ceil() as usize } else { 1 };
-        let repeats = repeats.min(MOST_REPEATS);
+    let channels = roles.iter().flat_map(|&Role { clip, first_node, most_repeats }| {
+        let repeats = ((duration / clip.duration).ceil() as usize).clamp(1, most_repeats);
         clip.channels.iter().map(move |channel| {
             let shifted = |repeat: usize| {
                 channel.times.iter().map(move |time| time + (repeat as f64 * clip.duration) as f32)

@@ -31,7 +31,9 @@ impl Scene {
     /// The clip, then constraints, expressions, morph weights and springs, as VRM orders them.
     pub(crate) fn pose(&self, motion: &Motion) -> Result<Pose> {
         if motion.relaxed && self.humanoids().is_empty() {
-            return Err(Error::usage("--relaxed needs a VRM avatar, or a rig with Mixamo's bone names"));
+            return Err(Error::usage(
+                "--relaxed needs a VRM avatar, or a rig with Mixamo's bone names",
+            ));
         }
         let playback = Playback::new(self, motion)?;
         let time = motion.held_time();

@@ -64,7 +64,8 @@ impl Scene {
     fn extra_bones(&self, ours: &Humanoid, source: &Scene, clip: &Clip) -> Vec<Channel> {
         let is_extra = |node: usize| {
             let mut above = std::iter::successors(Some(node), |&it| self.nodes[it].parent);
-            !ours.0.values().any(|&bone| bone == node) && above.any(|it| Some(it) == ours.node("hips"))
+            !ours.0.values().any(|&bone| bone == node)
+                && above.any(|it| Some(it) == ours.node("hips"))
         };
         let mut channels = self.match_names(source, clip);
         channels.retain(|channel| channel.property == Property::Rotation && is_extra(channel.node));

@@ -8,13 +8,16 @@ use glam::{Vec3, Vec4};
 
 use super::mtl::{Definition, Map};
 use crate::load::image::{self, Source};
+use crate::load::limits;
 use crate::scene::Scene;
 use crate::scene::image::Image;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 
-pub(super) fn apply(definitions: &[Definition], materials: &mut [Material], scene: &mut Scene) {
+pub(super) fn apply(definitions: &[&Definition], materials: &mut [Material], scene: &mut Scene) {
     let images = load_images(definitions, scene);
     let mut surfaces = HashMap::new();
+    // Each pair of a colour and a mask makes a new image, so these have a limit of their own.
+    let mut merged_pixels = 0;
     for (definition, material) in definitions.iter().zip(materials) {
         let texture = |map: &Option<Map>| {
             let map = map.as_ref()?;
@@ -23,7 +26,11 @@ pub(super) fn apply(definitions: &[Definition], materials: &mut [Material], scen
             texture.sampling.wrap = [if map.clamp { Wrap::Clamp } else { Wrap::Repeat }; 2];
             Some(texture)
         };
-        let (color, mask) = (texture(&definition.color_map), texture(&definition.alpha_map));
+        let color = texture(&definition.color_map);
+        let mut mask = texture(&definition.alpha_map);
+        if merged_pixels > limits::MODEL_PIXELS && mask.take().is_some() {
+            scene.warnings.push("there are too many masks; some are left out".to_owned());
+        }
         // Black would hide the texture, and is what Maya writes beside one.
         let tint = definition.color.filter(|&tint| tint != Vec3::ZERO);
         if color.is_some() && (tint.is_none() || definition.texture_replaces_color) {
@@ -32,8 +39,10 @@ pub(super) fn apply(definitions: &[Definition], materials: &mut [Material], scen
         if let Some(placed) = color.as_ref().or(mask.as_ref()) {
             let pair = [&color, &mask].map(|slot| slot.as_ref().map(|texture| &texture.image));
             let key = pair.map(|image| image.map(Arc::as_ptr));
-            let (image, alpha) =
-                surfaces.entry(key).or_insert_with(|| surface(&placed.image, pair));
+            let (image, alpha) = surfaces.entry(key).or_insert_with(|| {
+                merged_pixels += mask.as_ref().map_or(0, |_| placed.image.rgba.len() as u64 / 4);
+                surface(&placed.image, pair)
+            });
             material.color_texture = Some(Texture { image: image.clone(), ..placed.clone() });
             if material.alpha == Alpha::Opaque {
                 material.alpha = *alpha;
@@ -53,7 +62,7 @@ pub(super) fn apply(definitions: &[Definition], materials: &mut [Material], scen
 
 /// Each image once, by library and name.
 fn load_images<'a>(
-    definitions: &'a [Definition],
+    definitions: &[&'a Definition],
     scene: &mut Scene,
 ) -> HashMap<(&'a Path, &'a str), Arc<Image>> {
     let mut wanted: BTreeMap<&Path, BTreeSet<&str>> = BTreeMap::new();

@@ -13,7 +13,7 @@ use crate::scene::color::srgb_to_linear;
 use crate::scene::material::{Alpha, Material};
 
 /// One `newmtl` block. Colours are linear.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Definition {
     name: String,
     /// The library, which its textures are relative to.
@@ -32,7 +32,6 @@ pub(super) struct Definition {
 }
 
 /// A texture statement.
-#[derive(Clone)]
 pub(super) struct Map {
     pub(super) file: String,
     pub(super) transform: Affine2,
@@ -56,11 +55,12 @@ pub(super) fn materials(
         }
         scene.sources.push(path);
     }
-    let chosen = choose(&definitions, names, &mut scene.warnings);
+    let blank = Definition::default();
+    let chosen = choose(&definitions, &blank, names, &mut scene.warnings);
     let base = if has_vertex_colors { Vec3::ONE } else { Material::default().color.truncate() };
     // A model that would be wholly invisible has `d` the wrong way round.
     let is_inverted = chosen.iter().all(|definition| definition.opacity() == 0.0);
-    let plain = |(definition, &name): (&Definition, &&str)| {
+    let plain = |(definition, &name): (&&Definition, &&str)| {
         let opacity = if is_inverted { 1.0 } else { definition.opacity() };
         Material {
             name: name.to_owned(),
@@ -77,11 +77,12 @@ pub(super) fn materials(
 
 fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scene) -> Vec<PathBuf> {
     const MOST_LOOKED_FOR: usize = 1024;
+    let mut finder = files::Finder::default();
     let (mut found, mut missing) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
     for &line in lines.iter().filter(|&line| seen.insert(line)).take(MOST_LOOKED_FOR) {
         // One name with spaces in it, or several names.
-        if let Some(path) = files::find(without_comment(line), model) {
+        if let Some(path) = finder.find(without_comment(line), model) {
             found.push(path);
             continue;
         }
@@ -92,7 +93,7 @@ fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scen
             &line[start - name.len()..start]
         });
         let names = by_ending.chain(Words::new(line)).take(64);
-        let paths: Vec<PathBuf> = names.filter_map(|name| files::find(name, model)).collect();
+        let paths: Vec<PathBuf> = names.filter_map(|name| finder.find(name, model)).collect();
         missing.extend(paths.is_empty().then_some(line));
         found.extend(paths);
     }
@@ -100,7 +101,7 @@ fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scen
     if found.is_empty() && (names != [""] || !lines.is_empty()) {
         let namesake = model.with_extension("mtl");
         let name = namesake.file_name().unwrap_or_default().to_string_lossy();
-        found.extend(files::find(&name, model).or(namesake.is_file().then_some(namesake.clone())));
+        found.extend(finder.find(&name, model).or(namesake.is_file().then_some(namesake.clone())));
         missing.retain(|_| found.is_empty());
     }
     let warning = |name| format!("materials are left out: {name}: there is no such file");
@@ -110,14 +111,15 @@ fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scen
     found
 }
 
-/// The definition of each name; a blank one where there is none.
-fn choose(
-    definitions: &[Definition],
+/// The definition of each name; `blank` where there is none.
+fn choose<'a>(
+    definitions: &'a [Definition],
+    blank: &'a Definition,
     names: &[&str],
     warnings: &mut Vec<String>,
-) -> Vec<Definition> {
+) -> Vec<&'a Definition> {
     if let ([only], [""]) = (definitions, names) {
-        return vec![only.clone()];
+        return vec![only];
     }
     let spellings = |name: &str| text::spellings(without_comment(name).trim_matches('"'));
     let (mut exact, mut loose) = (HashMap::new(), HashMap::new());
@@ -131,7 +133,7 @@ fn choose(
         if found.is_none() && !definitions.is_empty() && !matches!(name, "" | "(null)" | "None") {
             warnings.push(format!("material {} is in no library", words::quoted(name)));
         }
-        found.map(|&definition| definition.clone()).unwrap_or_default()
+        found.copied().unwrap_or(blank)
     };
     names.iter().map(find).collect()
 }
