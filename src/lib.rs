@@ -19,6 +19,7 @@ mod shaders;
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};
+pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
 pub use input::open;
 pub use scene::Scene;

@@ -2,4 +2,5 @@
 
 pub(crate) mod png;
 mod style;
+pub(crate) mod svg;
 pub(crate) mod whole_file;

@@ -1,6 +1,6 @@
 //! A bounding volume hierarchy over boxes, split at medians. Flat things use it with z = 0.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 
 const LEAF_ITEMS: usize = 4;
 /// Subtrees with fewer items than this are not worth a thread.
@@ -28,6 +28,20 @@ impl Aabb {
 
     pub(crate) fn overlaps(&self, other: &Self) -> bool {
         (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+    }
+
+    /// Whether it holds a point in x and y.
+    pub(crate) fn holds(&self, point: DVec2) -> bool {
+        let point = point.as_vec2();
+        (self.min.truncate().cmple(point) & point.cmple(self.max.truncate())).all()
+    }
+
+    /// Whether, in x and y, it comes within `margin` of the endless line through two points.
+    pub(crate) fn meets_line(&self, [from, to]: [DVec3; 2], margin: f64) -> bool {
+        let across = (to - from).truncate().perp();
+        let [min, max] = [self.min, self.max].map(|corner| corner.truncate().as_dvec2());
+        let offset = (min.midpoint(max) - from.truncate()).dot(across);
+        offset.abs() <= ((max - min) / 2.0 + margin).dot(across.abs())
     }
 
     fn spot(point: Vec3) -> Self {

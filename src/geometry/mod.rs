@@ -9,6 +9,7 @@ pub(crate) mod cutout;
 pub(crate) mod edges;
 pub(crate) mod intersections;
 mod normals;
+pub(crate) mod pixel_lines;
 pub(crate) mod polyline;
 mod prepared;
 mod reach;
@@ -17,6 +18,7 @@ pub(crate) mod shapes;
 mod shells;
 pub(crate) mod surface;
 mod topology;
+pub(crate) mod visible;
 mod weld;
 
 pub(crate) use self::prepared::{Geometry, PreparedMesh};

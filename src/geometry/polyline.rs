@@ -35,6 +35,39 @@ impl Span {
     pub(crate) fn ends(self) -> [f64; 2] {
         [self.start, self.end]
     }
+
+    pub(crate) fn at(self, share: f64) -> f64 {
+        self.start + (self.end - self.start) * share
+    }
+
+    pub(crate) fn length(self) -> f64 {
+        self.end - self.start
+    }
+
+    /// The points where it starts and ends on a segment; the segment's own, to the bit, at 0 and 1.
+    pub(crate) fn of(self, [start, end]: [DVec3; 2]) -> [DVec3; 2] {
+        self.ends().map(|share| start * (1.0 - share) + end * share)
+    }
+
+    /// Takes this stretch out of `spans`, which are in order and apart.
+    pub(crate) fn remove_from(self, spans: &mut Vec<Self>) {
+        let first = spans.partition_point(|span| span.end <= self.start);
+        let last = spans.partition_point(|span| span.start < self.end);
+        if first < last {
+            let before = Self { start: spans[first].start, end: self.start };
+            let after = Self { start: self.end, end: spans[last - 1].end };
+            spans.splice(first..last, [before, after].into_iter().filter(|s| s.start < s.end));
+        }
+    }
+}
+
+/// Where between 0 and 1 `holds`, true at 0 and false at 1, stops holding: to one part in 64.
+pub(crate) fn bisect(holds: impl Fn(f64) -> bool) -> f64 {
+    let halve = |span: Span, _| match span.at(0.5) {
+        middle if holds(middle) => Span { start: middle, ..span },
+        middle => Span { end: middle, ..span },
+    };
+    (0..5).fold(Span::WHOLE, halve).at(0.5)
 }
 
 /// Twice the signed area that `point` spans with the side opposite each corner.
