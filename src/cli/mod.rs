@@ -5,6 +5,7 @@ mod console;
 mod flags;
 mod info;
 mod man;
+mod shader;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -21,6 +22,7 @@ type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
     (info::command, info::run),
+    (shader::command, shader::run),
     (completions::command, completions::run),
     (man::command, man::run),
 ];

@@ -272,6 +272,10 @@ impl Commands<'_> {
         record!(self.cmd_draw(vertex_count, 1, first_vertex, 0));
     }
 
+    pub(crate) fn draw_instances(&self, vertex_count: u32, instance_count: u32) {
+        record!(self.cmd_draw(vertex_count, instance_count, 0, 0));
+    }
+
     pub(crate) fn draw_indexed(&self, index_count: u32, first_index: u32, vertex_offset: i32) {
         record!(self.cmd_draw_indexed(index_count, 1, first_index, vertex_offset, 0));
     }
