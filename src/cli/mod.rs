@@ -5,6 +5,7 @@ mod console;
 mod flags;
 mod info;
 mod man;
+mod sample;
 mod shader;
 
 use std::ffi::OsString;
@@ -22,6 +23,7 @@ type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
     (info::command, info::run),
+    (sample::command, sample::run),
     (shader::command, shader::run),
     (completions::command, completions::run),
     (man::command, man::run),

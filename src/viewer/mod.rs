@@ -1,6 +1,8 @@
 //! The window: its loop, its input and its panel.
 
 mod rate;
+#[cfg(feature = "cli")]
+pub(crate) mod sample_window;
 mod screen;
 pub(crate) mod stage;
 pub(crate) mod watch;

@@ -1,5 +1,5 @@
 //! The tests that use inkquad from outside, in one program so that they link once.
+mod d3d9;
 #[cfg(all(feature = "cli", unix))]
 mod info;
-mod d3d9;
 mod style_files;

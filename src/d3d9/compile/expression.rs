@@ -1,5 +1,6 @@
 //! Constant expressions: `#if`, register indices, array lengths and the defaults of globals.
 
+use super::high_level::shown;
 use super::high_level::types::builtin_shape;
 use super::source::Parsed;
 use super::token::{Cursor, Kind, Token};
@@ -234,14 +235,15 @@ fn call(name: &Token, arguments: Vec<Value>, cursor: &Cursor<'_>) -> Parsed<Valu
         return Ok(if shape.scalar == Scalar::Int { value.map(f64::trunc) } else { value });
     }
     let length = |value: &Value| value.numbers.iter().map(|it| it * it).sum::<f64>().sqrt();
-    let value = match (&*name.text, &arguments[..]) {
+    let function = shown(&name.text);
+    let value = match (&*function, &arguments[..]) {
         ("normalize", [a]) => a.zip(&Value::whole(length(a)), |a, b| a / b),
         ("length", [a]) => Value::whole(length(a)),
         ("pow", [a, b]) => a.zip(b, f64::powf),
         ("min", [a, b]) => a.zip(b, f64::min),
         ("max", [a, b]) => a.zip(b, f64::max),
         (function, [a]) if let Some(function) = unary_function(function) => a.clone().map(function),
-        _ => return Err(name.fault(format!("`{}` cannot be worked out here", name.text))),
+        _ => return Err(name.fault(format!("`{function}` cannot be worked out here"))),
     };
     Ok(Value { integer: false, ..value })
 }

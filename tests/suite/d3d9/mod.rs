@@ -6,6 +6,8 @@ mod fuzz;
 mod high_level;
 mod instructions;
 mod random_programs;
+#[cfg(feature = "cli")]
+mod samples;
 
 use std::collections::HashMap;
 use std::io::Write;

@@ -19,6 +19,6 @@ mod unit;
 const PREFIX: &str = "d3d_";
 
 /// A name as the user wrote it.
-fn shown(name: &str) -> String {
+pub(super) fn shown(name: &str) -> String {
     name.replace(PREFIX, "")
 }
