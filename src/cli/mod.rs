@@ -5,6 +5,7 @@ mod console;
 mod flags;
 mod info;
 mod man;
+mod own_shader;
 mod sample;
 mod shader;
 

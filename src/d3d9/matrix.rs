@@ -20,7 +20,7 @@ impl Matrix {
         Self(matrix.to_cols_array_2d())
     }
 
-    fn to_glam(self) -> Mat4 {
+    pub(super) fn to_glam(self) -> Mat4 {
         Mat4::from_cols_array_2d(&self.0)
     }
 

@@ -28,8 +28,6 @@
 //! # Ok::<(), inkquad::Error>(())
 //! ```
 
-#[cfg(feature = "cli")]
-pub(crate) mod assignment;
 mod buffers;
 mod compile;
 mod constants;
@@ -40,6 +38,8 @@ pub mod fvf;
 mod matrix;
 mod mesh;
 mod pipeline;
+#[cfg(feature = "cli")]
+pub(crate) mod preview;
 mod probe;
 #[cfg(feature = "cli")]
 pub(crate) mod samples;

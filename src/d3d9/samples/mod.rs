@@ -7,6 +7,7 @@ mod textbook;
 
 use std::f32::consts::{FRAC_PI_4, PI};
 
+pub(super) use self::textbook::{SILHOUETTE, TOON, ramp};
 use crate::Result;
 use crate::d3d9::{Device, IndexBuffer, Matrix, Pass, Primitive, VertexBuffer};
 

@@ -2,10 +2,10 @@
 
 use std::str::FromStr;
 
-use super::constants::unpack_color;
-use super::shader::INPUT_REGISTERS;
-use super::{ConstantTable, Matrix, RegisterSet, VertexShader};
 use crate::Color;
+use crate::d3d9::constants::unpack_color;
+use crate::d3d9::shader::INPUT_REGISTERS;
+use crate::d3d9::{ConstantTable, Matrix, RegisterSet, Semantic, VertexShader};
 use crate::error::{Error, Result};
 use crate::scene::setting::Value;
 
@@ -115,7 +115,7 @@ pub(crate) fn apply(
             room.ok_or_else(|| assignment.error("the last input register is v15"))?
                 .copy_from_slice(&values);
         } else if table.resolve(&assignment.name).is_err()
-            && assignment.name.parse::<super::Semantic>().is_ok()
+            && assignment.name.parse::<Semantic>().is_ok()
         {
             let known: Vec<_> =
                 shader.inputs().iter().map(|input| input.semantic.to_string()).collect();
