@@ -24,18 +24,10 @@ pub(super) fn set_z_up(scene: &mut Scene) {
 
 /// Whether a file's comments, in lower case, say that Z is up, or name a program that writes it so.
 pub(super) fn says_z_up(comments: &str) -> bool {
-    const SIGNS: [&str; 11] = [
-        "z-up",
-        "z up",
-        "z_up",
-        "freecad",
-        "openscad",
-        "tinkercad",
-        "onshape",
-        "open cascade",
-        "cloudcompare",
-        "pix4d",
-        "rhino",
+    #[rustfmt::skip]
+    const SIGNS: [&str; 10] = [
+        "z-up", "z up", "z_up", "freecad", "openscad", "tinkercad", "onshape", "open cascade",
+        "cloudcompare", "pix4d",
     ];
     let has_word = |sign: &&str| {
         let mut places = comments.match_indices(sign).map(|(at, _)| at);

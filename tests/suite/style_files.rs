@@ -107,3 +107,14 @@ fn a_fault_gets_its_line_and_advice() {
     }
     assert_eq!(Style::open("mnga").unwrap_err().kind(), ErrorKind::Usage);
 }
+
+#[test]
+fn the_manuals_examples_are_sound() {
+    let blocks = include_str!("../../docs/styles.md").split("```toml").skip(1);
+    let blocks: Vec<&str> = blocks.filter_map(|block| block.split("```").next()).collect();
+    let [style, scene] = blocks[..] else { panic!("expected a style and a scene") };
+    assert_eq!(read(style).unwrap().light.len(), 2);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, scene).unwrap();
+    assert_eq!(inkquad::open(&file).unwrap().shot().size, [1600, 900]);
+}

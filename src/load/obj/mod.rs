@@ -73,7 +73,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
 fn leading_comments(text: &str) -> String {
     let lines = words::lines(text).map(str::trim).take(16);
     let comments = lines.take_while(|line| line.is_empty() || line.starts_with('#'));
-    // A file called rhino.obj says nothing about its exporter.
+    // A file called freecad.obj says nothing about its exporter.
     let telling = comments
         .map(str::to_lowercase)
         .filter(|line| !line.contains(".obj") && !line.contains(".blend"));

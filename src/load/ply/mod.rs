@@ -69,8 +69,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
         mesh.parts.iter_mut().for_each(|part| part.material = 0);
     }
     assemble::group_by_material(&mut mesh);
-    // Blender turns an OBJ to have Y up, but not a PLY.
-    if header.comments.contains("blender") || assemble::says_z_up(&header.comments) {
+    if assemble::says_z_up(&header.comments) {
         assemble::set_z_up(&mut scene);
     }
     assemble::place(&mut scene, path, mesh, origin);

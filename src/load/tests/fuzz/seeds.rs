@@ -6,7 +6,7 @@ use super::super::{directx, ply, png, sheet_triangles, stl};
 use super::mutate;
 use crate::load::gltf::fixture::{self, Gltf};
 
-pub(super) const OBJ: &str = "# Rhino\nmtllib lib.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 2 0\nv 1 1 0\n\
+pub(super) const OBJ: &str = "# Z-up\nmtllib lib.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 2 0\nv 1 1 0\n\
     v 0 2 0\nv 1 1 2\nvt 0 0\nvt 1 0.5\nvn 0 0 1\nf 1 2 6\nusemtl a\nf 1/1/1 2/2/1 3/1/1 \\\n\
     4/2/1 5/1/1\nusemtl b\nf -1//1 -2//1 -3//1 -4//1\nusemtl a\nf 2/2 3/1 6/2\n";
 pub(super) const MTL: &str = "newmtl a\nKd 1 0.5 0\nKe 0.1\nmap_Kd -s 2 2 -o 0 1 -clamp on a.png\n\
