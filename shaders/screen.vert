@@ -1,7 +1,6 @@
 #version 450
-// One triangle that covers the viewport.
+// One triangle over the whole viewport, at the depth where nothing is drawn.
 
 void main() {
-    vec2 corner = vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1);
-    gl_Position = vec4(corner * 4.0 - 1.0, 0.0, 1.0);
+    gl_Position = vec4(gl_VertexIndex == 1 ? 3.0 : -1.0, gl_VertexIndex == 2 ? 3.0 : -1.0, 0.0, 1.0);
 }

@@ -22,6 +22,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
 pub use input::open;
+pub use render::{Model, Renderer};
 pub use scene::Scene;
 pub use scene::camera::Camera;
 pub use scene::color::Color;

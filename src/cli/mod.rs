@@ -1,7 +1,9 @@
 //! The command line: one file a subcommand, each of which only parses and calls the library.
 
+mod bench;
 mod completions;
 mod console;
+mod devices;
 mod flags;
 mod info;
 mod man;
@@ -26,6 +28,8 @@ const SUBCOMMANDS: &[Subcommand] = &[
     (info::command, info::run),
     (sample::command, sample::run),
     (shader::command, shader::run),
+    (bench::command, bench::run),
+    (devices::command, devices::run),
     (completions::command, completions::run),
     (man::command, man::run),
 ];

@@ -144,6 +144,10 @@ impl Adapter {
             (surface.is_none() || family.is_some() && can_present, "a way to show this window"),
             (features.multi_draw_indirect != 0, "multiDrawIndirect"),
             (features.depth_clamp != 0, "depthClamp"),
+            (
+                properties.limits.max_per_stage_descriptor_storage_buffers >= 14,
+                "14 storage buffers",
+            ),
         ];
         let missing = needs.iter().filter(|(met, _)| !met);
         adapter.info.missing = missing.map(|(_, need)| (*need).to_owned()).collect();

@@ -276,6 +276,11 @@ impl Commands<'_> {
         record!(self.cmd_draw(vertex_count, instance_count, 0, 0));
     }
 
+    /// One instance, whose shader sees `instance` as its index.
+    pub(crate) fn draw_as_instance(&self, vertex_count: u32, first_vertex: u32, instance: u32) {
+        record!(self.cmd_draw(vertex_count, 1, first_vertex, instance));
+    }
+
     pub(crate) fn draw_indexed(&self, index_count: u32, first_index: u32, vertex_offset: i32) {
         record!(self.cmd_draw_indexed(index_count, 1, first_index, vertex_offset, 0));
     }

@@ -1,1 +1,36 @@
-//! The passes of a frame.
+//! The passes of a frame. `passes` lists them in order; each has a file, and shaders, of its name.
+
+mod arena;
+pub(crate) mod bench;
+mod deform;
+mod depth_complexity;
+mod edges;
+mod frame;
+mod ground;
+mod ink;
+mod layouts;
+mod lights;
+mod look;
+mod loose_lines;
+mod model;
+mod page;
+mod passes;
+mod placement;
+mod plan;
+mod projection;
+mod ramp;
+mod recorder;
+mod renderer;
+mod resolve;
+mod shade;
+mod shadow;
+mod surfaces;
+mod targets;
+mod textures;
+mod uniforms;
+mod vertices;
+mod volumes;
+
+pub(crate) use self::frame::{Frame, Region};
+pub use self::model::Model;
+pub use self::renderer::Renderer;

@@ -103,8 +103,10 @@ settings! {
             shadows: Option<bool> = None, "on|off";
             /// Find shadows for every MSAA sample, not once a pixel: cleaner edges, more time
             fine_shadows: bool = false, "on|off";
-            /// A floor under the model that shows only the shadows it catches
+            /// A floor that catches shadows; over a transparent background, only they show
             ground: bool = false, "on|off";
+            /// The floor's colour under the model, from where it fades into the background
+            ground_color: Color = Color::rgba(0x80, 0x70, 0x68, 0x1c), "#rrggbbaa";
             /// The colour of shadows on the floor; alpha is their strength
             ground_shadow: Color = Color::rgba(0x30, 0x24, 0x50, 0x68), "#rrggbbaa";
         }
@@ -163,7 +165,7 @@ choices! {
         Phong = "phong",
         /// Lambert, plus (N·H)^power.
         BlinnPhong = "blinn-phong",
-        /// Grey, from black at the model's nearest point to white at its farthest.
+        /// Grey, from black at the near side of the model's bounding sphere to white at the far.
         Depth = "depth",
         /// The view-space normal, as (N + 1) / 2.
         Normal = "normal",

@@ -1,0 +1,115 @@
+#version 450
+// variant: FROM_LIGHT
+// Picks edges from the clusters that cull.comp listed: from the eye those to ink, and from a light
+// the sides of its shadow volumes.
+
+#include "frame.glsl"
+#include "search.glsl"
+
+layout(local_size_x = CLUSTER_GROUP_SIZE) in;
+
+layout(set = 1, binding = 2) readonly buffer Edges { uvec4 edges[]; };
+
+Work job;
+mat4 to_world;
+
+void add_line(vec3 start, vec3 end, uint flags, float reach) {
+    uint index = atomicAdd(line_count, 1);
+    if (index >= lines.length()) {
+        overflowed = 1;
+        return;
+    }
+    vec3 world_start = transform_exactly(to_world, vec4(start, 1.0)).xyz;
+    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz, reach);
+#ifdef FROM_LIGHT
+    draw_quad(index);
+#else
+    if (index % GROUP_SIZE == 0) {
+        atomicMax(line_groups, index / GROUP_SIZE + 1);
+    }
+#endif
+}
+
+#ifdef FROM_LIGHT
+
+// Each face is a volume of its own. Where two meet, their sides cancel or add up, so the sum is
+// right for any triangles at all.
+void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
+    uint flags = fields.x;
+    bool same_way = (flags & EDGE_SAME_WAY) != 0;
+    int first = (flags & (EDGE_INK_ONLY | EDGE_SHEER_FIRST)) == 0 ? 1 : 0;
+    int second = (flags & (EDGE_INK_ONLY | EDGE_SHEER_SECOND | EDGE_BORDER)) != 0 ? 0 : same_way ? 1 : -1;
+    int count = -(first + second);
+    if (search.purpose == SEARCH_LIT_FACES) {
+        count = (faces(job.source, a, b, wing) ? first : 0)
+            + (faces(job.source, same_way ? a : b, same_way ? b : a, other_wing) ? second : 0);
+    }
+    bool forwards = count > 0 != ((job.flags & PLACED_MIRRORED) != 0);
+    for (int copy = 0; copy < abs(count); copy++) {
+        add_line(forwards ? a : b, forwards ? b : a, 0, 0.0);
+    }
+}
+
+#else
+
+// The sine of half the angle between the faces' normals, in the world.
+float measure_bend(vec3 along, vec3 wing, vec3 other_wing) {
+    mat3 linear = mat3(to_world);
+    along = unit_or_zero(linear * along);
+    vec3 normal = unit_or_zero(cross(along, linear * wing));
+    return length(normal - unit_or_zero(cross(linear * other_wing, along))) / 2.0;
+}
+
+void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
+    uint flags = fields.x;
+    vec3 along = b - a;
+    wing -= a;
+    other_wing -= a;
+    // Which side of the plane through the eye and the edge each wing is on. The first face looks
+    // at the eye if its wing is on the left.
+    vec3 plane = cross(job.source.xyz - a * job.source.w, along);
+    float side = dot(plane, wing), other_side = dot(plane, other_wing);
+    bool is_border = (flags & EDGE_BORDER) != 0;
+    bool is_fold = sign(side) * sign(other_side) >= 0.0 && (side != 0.0 || other_side != 0.0);
+
+    float bend = float(fields.y) / EDGE_FIELD_MAX;
+    if ((job.flags & (PLACED_SKEWED | PLACED_DEFORMED)) != 0) {
+        bend = measure_bend(along, wing, other_wing);
+    }
+    bool is_crease = bend > frame.crease || (flags & EDGE_JUNCTION) != 0 && frame.crease <= 1.0;
+    bool is_inner = (frame.ink_switches & INK_WIREFRAME) != 0
+        || (frame.ink_switches & INK_MATERIALS) != 0 && (flags & EDGE_MATERIAL) != 0;
+    uint kind = is_border ? LINE_BORDER : (is_fold ? LINE_SILHOUETTE : 0) | (is_crease ? LINE_CREASE : 0);
+    kind |= is_inner ? LINE_INNER : 0;
+
+    bool wound_alike = is_border || (flags & EDGE_SAME_WAY) != 0;
+    bool both_away = side < 0.0 && (wound_alike ? other_side < 0.0 : other_side > 0.0);
+    bool backs_hidden = (job.flags & WORK_BACKS_HIDDEN) != 0 && (flags & (EDGE_BORDER | EDGE_INK_ONLY)) == 0;
+    bool one_sided = (job.flags & WORK_ONE_SIDED) != 0 && (flags & EDGE_ONE_SIDED) != 0;
+    bool is_replaced = (job.flags & WORK_REPLACED) != 0;
+    bool is_unseen = both_away && (backs_hidden || one_sided) || (flags & EDGE_FADED) != 0 && !is_replaced;
+
+    // Written as a loop, software drivers really skip this for the many edges that are not inked.
+    for (bool inked = kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0; inked; inked = false) {
+        kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;
+        kind |= side + other_side > 0.0 != ((job.flags & PLACED_MIRRORED) != 0) ? LINE_SURFACE_LEFT : 0;
+        float reach = exp2(float(fields.z) / REACH_STEPS - REACH_BIAS) * length(to_world[0].xyz);
+        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT, min(reach, 1e18));
+    }
+}
+
+#endif
+
+void main() {
+    for (uint index = gl_WorkGroupID.x; index < work_count; index += gl_NumWorkGroups.x) {
+        job = work[index];
+        to_world = placements[job.placement].to_world;
+        uint first_vertex = placements[job.placement].first_vertex;
+        for (uint edge = gl_LocalInvocationID.x; edge < job.edge_count; edge += CLUSTER_GROUP_SIZE) {
+            uvec4 record = edges[job.first_edge + edge];
+            uvec4 vertices = (record & ((1u << EDGE_VERTEX_BITS) - 1)) + first_vertex;
+            pick(position_of(vertices.x), position_of(vertices.y), position_of(vertices.z),
+                 position_of(vertices.w), record >> EDGE_VERTEX_BITS);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+#version 450
+// A capsule's coverage of the pixel. The target keeps the greatest value of each channel, so
+// overlaps add nothing, the darker of two inks wins, and the order of drawing does not matter.
+
+#include "frame.glsl"
+
+layout(location = 0) flat in vec4 spine;
+layout(location = 1) flat in vec2 radii;
+layout(location = 2) noperspective in vec4 color;
+
+layout(location = 0) out vec4 ink;
+
+void main() {
+    vec2 offset = gl_FragCoord.xy - spine.xy;
+    float t = clamp(dot(offset, spine.zw) / max(dot(spine.zw, spine.zw), 1e-12), 0.0, 1.0);
+    float away = length(offset - spine.zw * t), radius = abs(mix(radii.x, radii.y, t));
+    // The second term lets lines thinner than a pixel fade instead of staying a pixel wide.
+    float coverage = clamp(radius + 0.5 - away, 0.0, 1.0) - clamp(0.5 - radius - away, 0.0, 1.0);
+
+    if (HAS(INK_HIDDEN_DASHED) && radii.x + radii.y < 0.0) {
+        // Measured along an axis of the picture, dashes run on from one short edge to the next.
+        vec2 place = spine.xy + frame.origin_px + spine.zw * dot(offset, spine.zw) / max(dot(spine.zw, spine.zw), 1e-12);
+        float period = max(radius * 14.0, 7.0);
+        float phase = fract((abs(spine.z) > abs(spine.w) ? place.x : place.y) / period);
+        coverage *= clamp((0.3 - abs(phase - 0.5)) * period + 0.5, 0.0, 1.0);
+    }
+    ink = vec4(1.0 - color.rgb, 1.0) * (coverage * color.a);
+}

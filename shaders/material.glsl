@@ -1,0 +1,48 @@
+// A material's constants and textures. Colours are linear.
+
+layout(constant_id = 3) const uint SHADING = SHADING_TOON;
+
+layout(set = 0, binding = 2) uniform Material {
+    vec4 color;
+    vec3 emission;
+    float cutoff;
+    // Toon: what the darkest band multiplies by. MToon: the shade colour itself.
+    vec3 shade;
+    float shift;
+    vec3 matcap;
+    float toony;
+    vec3 rim;
+    float rim_power;
+    vec3 outline;
+    float outline_lighting;
+    float rim_lift;
+    float rim_lighting;
+    float shift_scale;
+    float normal_scale;
+    // Scroll and rotation, a second.
+    vec3 uv_motion;
+    float outline_px;
+    float outline_units;
+    // Two rows for each map; the first one's w is the UV set.
+    vec4 transforms[MAP_COUNT * 2];
+} material;
+
+layout(set = 1, binding = MAP_COLOR) uniform sampler2D color_map;
+layout(set = 1, binding = MAP_EMISSION) uniform sampler2D emission_map;
+layout(set = 1, binding = MAP_NORMAL) uniform sampler2D normal_map;
+layout(set = 1, binding = MAP_SHADE) uniform sampler2D shade_map;
+layout(set = 1, binding = MAP_SHIFT) uniform sampler2D shift_map;
+layout(set = 1, binding = MAP_MATCAP) uniform sampler2D matcap_map;
+layout(set = 1, binding = MAP_RIM) uniform sampler2D rim_map;
+layout(set = 1, binding = MAP_UV_MASK) uniform sampler2D uv_mask_map;
+layout(set = 1, binding = MAP_WIDTH) uniform sampler2D width_map;
+
+#define HAS_MAP(map) HAS(1u << (map))
+// The map's value at both UV sets `uvs`, or white if the material lacks it.
+#define READ_MAP(map, sampler, uvs) (HAS_MAP(map) ? texture(sampler, map_uv(map, uvs)) : vec4(1.0))
+
+vec2 map_uv(uint map, vec4 uvs) {
+    vec4 first_row = material.transforms[map * 2];
+    vec3 uv = vec3(first_row.w == 0.0 ? uvs.xy : uvs.zw, 1.0);
+    return vec2(dot(first_row.xyz, uv), dot(material.transforms[map * 2 + 1].xyz, uv));
+}

@@ -1,0 +1,227 @@
+//! Turns a plan into commands: writes the frame's buffer and descriptors, then runs the passes.
+
+use std::cell::Cell;
+use std::sync::{Arc, PoisonError};
+
+use ash::vk::{self, BufferUsageFlags as Usage};
+use bytemuck::Zeroable;
+use glam::{Vec3, Vec4};
+
+use super::arena::{Arena, Span};
+use super::layouts::Pipelines;
+use super::loose_lines::LooseLines;
+use super::model::{DeviceModel, Model};
+use super::passes::{self, Calls, Offsets, Recording};
+use super::plan::Plan;
+use super::ramp::Recipe;
+use super::targets::{BYTES_FORMAT, Targets};
+use super::uniforms::{MaterialUniform, SearchUniform};
+use super::{edges, ground, textures};
+use crate::error::{Error, Result};
+use crate::gpu::{
+    Buffer, Commands, Descriptor, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Image, Owned, Timer, Upload,
+};
+use crate::scene::material::{Sampling, Wrap};
+use crate::shaders::{SEARCH_BOUNDARY, SEARCH_DRAWS, SEARCH_INK, SEARCH_LIT_FACES};
+
+pub(super) struct Recorder {
+    pub(super) gpu: Arc<Gpu>,
+    pipelines: Pipelines,
+    targets: Targets,
+    slots: Vec<Slot>,
+    ramp: Option<(Recipe, Arc<Image>)>,
+    quad_indices: Buffer,
+    unit_square: Buffer,
+    /// Stands in every binding whose image a frame does not have.
+    nothing: Image,
+    point_sampler: Owned<vk::Sampler>,
+    linear_sampler: Owned<vk::Sampler>,
+}
+
+/// What one frame in flight has to itself.
+struct Slot {
+    set: DescriptorSet,
+    buffer: Option<Buffer>,
+    /// Whatever its commands use that could otherwise be dropped while they run.
+    held: Option<(Arc<DeviceModel>, Targets, Arc<Image>, Option<Arc<LooseLines>>)>,
+}
+
+impl Recorder {
+    pub(super) fn new(gpu: Arc<Gpu>) -> Result<Self> {
+        let pipelines = Pipelines::new(&gpu)?;
+        let slot = |_| {
+            Ok(Slot {
+                set: DescriptorSet::new(&pipelines.sets.frame, "frame", &[])?,
+                buffer: None,
+                held: None,
+            })
+        };
+        let sampler = |nearest| {
+            let clamped = Sampling { wrap: [Wrap::Clamp; 2], no_mips: true, ..Sampling::default() };
+            textures::sampler(
+                &gpu,
+                Sampling {
+                    nearest_when_magnified: nearest,
+                    nearest_when_minified: nearest,
+                    ..clamped
+                },
+            )
+        };
+        Ok(Self {
+            targets: Targets::default(),
+            slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
+            ramp: None,
+            quad_indices: Upload::one_buffer(
+                &gpu,
+                "edge-quad indices",
+                Usage::INDEX_BUFFER,
+                &edges::quad_indices(),
+            )?,
+            unit_square: Upload::one_buffer(
+                &gpu,
+                "ground",
+                Usage::VERTEX_BUFFER,
+                &ground::UNIT_SQUARE,
+            )?,
+            nothing: Upload::one_texture(&gpu, "nothing", [1, 1], BYTES_FORMAT, &[&[0; 4]])?,
+            point_sampler: sampler(true)?,
+            linear_sampler: sampler(false)?,
+            pipelines,
+            gpu,
+        })
+    }
+
+    /// The last work recorded in `slot` must be done.
+    pub(super) fn record(
+        &mut self,
+        commands: Commands,
+        slot: usize,
+        model: &Model,
+        plan: &Plan,
+        output: &Image,
+        timer: &Timer,
+    ) -> Result<Calls> {
+        if !Arc::ptr_eq(&model.device.gpu, &self.gpu) {
+            return Err(Error::usage("a model can be drawn only by the renderer that uploaded it"));
+        }
+        self.slots[slot].held = None;
+        self.targets.fit(&self.gpu, plan.target().size, plan.samples, plan.needs(&self.gpu)?)?;
+        let ramp = self.ramp(plan)?;
+        let mut cache = model.device.loose.lock().unwrap_or_else(PoisonError::into_inner);
+        let loose_lines = cache.get(model, &plan.frame, &plan.looks)?;
+        drop(cache);
+        let offsets = self.write_frame(slot, plan, &ramp, loose_lines.as_deref())?;
+        self.slots[slot].held =
+            Some((model.device.clone(), self.targets.clone(), ramp, loose_lines.clone()));
+
+        let calls = Cell::default();
+        let recording = Recording {
+            commands,
+            timer,
+            pipelines: &self.pipelines,
+            model: &model.device,
+            plan,
+            targets: &self.targets,
+            frame_set: &self.slots[slot].set,
+            offsets: &offsets,
+            loose_lines: loose_lines.as_deref(),
+            quad_indices: &self.quad_indices,
+            unit_square: &self.unit_square,
+            calls: &calls,
+        };
+        passes::record(&recording, output)?;
+        Ok(calls.get())
+    }
+
+    /// Lets go of the model and images of a frame that is done.
+    pub(super) fn release(&mut self, slot: usize) {
+        self.slots[slot].held = None;
+    }
+
+    fn ramp(&mut self, plan: &Plan) -> Result<Arc<Image>> {
+        let recipe = Recipe::of(plan.frame.style);
+        if let Some((_, image)) = self.ramp.as_ref().filter(|(made, _)| *made == recipe) {
+            return Ok(image.clone());
+        }
+        let image = Arc::new(recipe.upload(&self.gpu)?);
+        Ok(self.ramp.insert((recipe, image)).1.clone())
+    }
+
+    fn write_frame(
+        &mut self,
+        slot: usize,
+        plan: &Plan,
+        ramp: &Image,
+        loose: Option<&LooseLines>,
+    ) -> Result<Offsets> {
+        let mut arena = Arena::default();
+        let mask_size = self.targets.masks[0].as_ref().map_or([1, 1], |mask| mask.info.size);
+        let frame = arena.add(&[plan.uniform(mask_size)]);
+        let offsets = add_dynamic_uniforms(&mut arena, plan, loose);
+        let storage: [Span; 4] = [
+            arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
+            arena.add(&plan.looks.iter().map(|look| look.ink).collect::<Vec<_>>()),
+            arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
+            arena.add(&plan.frame.pose.morph_weights.concat()),
+        ];
+        let Slot { set, buffer, .. } = &mut self.slots[slot];
+        let buffer = match buffer.take().filter(|buffer| buffer.size >= arena.bytes.len() as u64) {
+            Some(kept) => buffer.insert(kept),
+            None => {
+                let (size, usage) = (
+                    arena.bytes.len().next_power_of_two(),
+                    Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER,
+                );
+                buffer.insert(Buffer::for_writing(
+                    &self.gpu,
+                    "frame constants",
+                    size as u64,
+                    usage,
+                )?)
+            }
+        };
+        buffer.write(0, &arena.bytes)?;
+
+        let mut descriptors = vec![frame.of(buffer)];
+        descriptors.extend(
+            [size_of::<SearchUniform>(), size_of::<MaterialUniform>()]
+                .map(|size| Descriptor::Range(buffer, 0, size as u64)),
+        );
+        descriptors.extend(storage.map(|span| span.of(buffer)));
+        descriptors.push(Descriptor::Texture(ramp, &self.point_sampler));
+        let Targets { masks, color, depth, ink, counts, .. } = &self.targets;
+        let filtered = masks.iter().map(|mask| (mask, &self.linear_sampler));
+        let images =
+            filtered.chain([color, depth, ink, counts].map(|image| (image, &self.point_sampler)));
+        descriptors.extend(images.map(|(image, sampler)| {
+            Descriptor::Texture(image.as_deref().unwrap_or(&self.nothing), sampler)
+        }));
+        set.write(&descriptors);
+        Ok(offsets)
+    }
+}
+
+fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLines>) -> Offsets {
+    let materials = plan.looks.iter().map(|look| arena.add(&[look.uniform]).offset).collect();
+    let mut add = |search: SearchUniform| arena.add(&[search]).offset;
+    let from_eye =
+        |purpose| SearchUniform { source: plan.eye(), purpose, ..SearchUniform::zeroed() };
+    let line_offset =
+        loose.map_or(Vec3::ZERO, |lines| (lines.origin - plan.frame.view.eye).as_vec3());
+    let (draws, ink) = (add(from_eye(SEARCH_DRAWS)), add(from_eye(SEARCH_INK)));
+    let loose_lines = add(SearchUniform { line_offset, ..from_eye(SEARCH_INK) });
+    let lights =
+        plan.lights.iter().zip(&plan.volumes).enumerate().map(|(index, (light, volumes))| {
+            [SEARCH_LIT_FACES, SEARCH_BOUNDARY].map(|purpose| {
+                add(SearchUniform {
+                    source: light.place.as_vec4(),
+                    end_plane: volumes
+                        .as_ref()
+                        .map_or(Vec4::ZERO, |volumes| volumes.end_plane.as_vec4()),
+                    channel: Vec4::AXES[index % 4],
+                    ..from_eye(purpose)
+                })
+            })
+        });
+    Offsets { materials, draws, ink, loose_lines, lights: lights.collect() }
+}
