@@ -17,6 +17,7 @@ pub(super) fn record(recording: &Recording, output: &Image) -> Result<()> {
     // The frame before may still be reading the buffers that this one writes.
     commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
     commands.update_buffer(&model.scratch.counters, 0, &0_u32);
+    commands.barrier(Access::COPY_TARGET, Access::COMPUTE);
 
     if model.pages.iter().any(|page| page.rig.is_some()) {
         recording.pass("deform", || deform::record(recording))?;
