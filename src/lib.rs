@@ -19,6 +19,8 @@ mod shaders;
 mod viewer;
 
 pub use error::{Error, ErrorKind, Result};
+pub use export::options::{Export, Saved, Take};
+pub use export::sheet::{Layout, Sheet, SheetView};
 pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
 pub use input::open;

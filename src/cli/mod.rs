@@ -6,10 +6,15 @@ mod console;
 mod devices;
 mod flags;
 mod info;
+mod interrupt;
 mod man;
 mod own_shader;
+mod progress;
+mod render;
 mod sample;
 mod shader;
+mod sheet;
+mod studio;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -25,6 +30,8 @@ type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Result<()>);
 /// In the order of `--help`.
 #[rustfmt::skip]
 const SUBCOMMANDS: &[Subcommand] = &[
+    (render::command, render::run),
+    (sheet::command, sheet::run),
     (info::command, info::run),
     (sample::command, sample::run),
     (shader::command, shader::run),

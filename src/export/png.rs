@@ -5,6 +5,7 @@ use std::path::Path;
 
 use png::{BitDepth, ColorType, DeflateCompression, Filter};
 
+use super::SIGNATURE;
 use super::whole_file::WholeFile;
 use crate::error::{Error, Result};
 use crate::scene::image::Image;
@@ -66,7 +67,7 @@ pub(crate) fn encoder<W: Write>(
     [width, height]: [u32; 2],
     channels: Channels,
     effort: Effort,
-) -> png::Encoder<'static, W> {
+) -> io::Result<png::Encoder<'static, W>> {
     let (color, depth) = match channels {
         Channels::Rgb => (ColorType::Rgb, BitDepth::Eight),
         Channels::Rgba => (ColorType::Rgba, BitDepth::Eight),
@@ -83,7 +84,8 @@ pub(crate) fn encoder<W: Write>(
     encoder.set_depth(depth);
     encoder.set_deflate_compression(compression);
     encoder.set_filter(filter);
-    encoder
+    encoder.add_text_chunk("Software".to_owned(), SIGNATURE.to_owned())?;
+    Ok(encoder)
 }
 
 /// Writes a picture of `size` that comes as bands of whole rows, from the top.
@@ -94,7 +96,7 @@ pub(crate) fn write_bands(
     effort: Effort,
     bands: impl IntoIterator<Item = impl AsRef<[u8]>>,
 ) -> io::Result<()> {
-    let mut writer = encoder(out, size, channels, effort).write_header()?;
+    let mut writer = encoder(out, size, channels, effort)?.write_header()?;
     let mut rows = writer.stream_writer_with_size(1 << 16)?;
     let mut scratch = Vec::new();
     for band in bands {

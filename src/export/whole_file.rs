@@ -10,17 +10,8 @@ use crate::error::{Error, Result};
 /// Every temporary file that exists. It is locked while one is made, renamed or removed.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+pub(super) fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
     DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes every unfinished file, and lets no other be begun or finished until `exit` returns.
-pub(crate) fn abandon_all(exit: impl FnOnce()) {
-    let mut drafts = drafts();
-    for draft in drafts.drain(..) {
-        let _ = fs::remove_file(draft);
-    }
-    exit();
 }
 
 /// Writes `bytes` to `path`, whole or not at all.

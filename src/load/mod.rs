@@ -17,6 +17,7 @@ pub(crate) mod limits;
 mod mend;
 mod merge;
 mod obj;
+pub(crate) mod palette;
 mod ply;
 mod polygon;
 mod stl;

@@ -1,5 +1,6 @@
 //! The tests that use inkquad from outside, in one program so that they link once.
 mod d3d9;
+mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
 mod style_files;

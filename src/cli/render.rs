@@ -1,0 +1,220 @@
+//! `inkquad render`: pictures, animations and line art, of one model or of many.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::sync_channel;
+
+use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
+
+use super::progress::Bar;
+use super::studio::{self, Studio};
+use super::{console, flags};
+use crate::error::{Error, ErrorKind, Result};
+use crate::export::batch::{self, Destination, Entry};
+use crate::export::format::Format;
+use crate::export::job::Job;
+use crate::export::names::Sources;
+use crate::geometry::Geometry;
+use crate::scene::setting::Value;
+use crate::{Export, Saved, Scene, SvgOptions, Take};
+
+const EXAMPLES: &str = "\
+Examples:
+  inkquad render part.stl -o part.png
+  inkquad render part.stl --ortho -o part.svg
+  inkquad render teapot --turntable 48 -o teapot.gif
+  inkquad render hero.glb --animation Walk -o walk.mp4
+  inkquad render hero.glb --turntable 240 --frames 0..59 -o frames/
+  inkquad render models/ --size 512 --skip-existing -o thumbnails/";
+
+settings! {
+    /// What only a folder of outputs needs to be told.
+    struct Folder {
+        "Output" {
+            /// The kind of file to write into a folder
+            format: Format = Format::Png, "KIND";
+        }
+    }
+}
+
+pub(super) fn command() -> Command {
+    let inputs = Arg::new("INPUT")
+        .help("Models, scene files, folders of models, or built-ins such as teapot")
+        .value_parser(value_parser!(PathBuf))
+        .value_hint(ValueHint::AnyPath)
+        .num_args(1..)
+        .required(true);
+    let output = "A .png, .svg, .gif, .apng, .mp4 or .webm; numbered ones, as in a-####.png; \
+                  or a folder";
+    Command::new("render")
+        .about("Draw models to pictures, animations or SVG line art")
+        .args([inputs, studio::output_arg(output)])
+        .args(flags::shot_args())
+        .args(flags::args::<Export>())
+        .args(flags::args::<Folder>())
+        .args(flags::args::<Take>())
+        .args(flags::args::<SvgOptions>().into_iter().map(|arg| arg.hide_short_help(true)))
+        .args(flags::device_args())
+        .after_help(EXAMPLES)
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<()> {
+    let mut export = Export::default();
+    flags::apply(matches, &mut export)?;
+    flags::apply(matches, &mut export.svg)?;
+    studio::apply_take(matches, &mut export.take)?;
+    let mut sources = studio::sources(matches);
+    let inputs: Vec<PathBuf> = matches.get_many("INPUT").into_iter().flatten().cloned().collect();
+    let output = studio::output(matches);
+    let mut folder = Folder::default();
+    flags::apply(matches, &mut folder)?;
+
+    let is_folder = is_folder(output);
+    let format = if is_folder { folder.format } else { Format::of(output)? };
+    let is_batch = inputs.len() > 1 || inputs[0].is_dir();
+    let entries = if is_folder {
+        let numbered = !format.is_movie() && asks_for_frames(matches);
+        batch::plan(&inputs, &Destination { folder: output, format, numbered }, &mut sources)?
+    } else if is_batch {
+        let (output, format) = (output.display(), format.show());
+        return Err(Error::usage(format!(
+            "{output} cannot hold several models; name a folder, as in `-o out/ --format {format}`"
+        )));
+    } else if matches.contains_id("format") && format != folder.format {
+        return Err(Error::usage(format!("--format does not agree with {}", output.display())));
+    } else {
+        vec![Entry { input: inputs[0].clone(), output: output.to_owned() }]
+    };
+
+    let run = Run { matches, export, sources, is_batch, lists_files: is_folder };
+    run.all(entries, format)
+}
+
+fn is_folder(output: &Path) -> bool {
+    let ends_in_slash = output.to_string_lossy().ends_with(std::path::is_separator);
+    ends_in_slash || output.is_dir() || (output.extension().is_none() && !output.exists())
+}
+
+fn asks_for_frames(matches: &ArgMatches) -> bool {
+    let given = |name| matches.contains_id(name);
+    let plays = (given("animation") || given("fps")) && !given("time");
+    plays || given("turntable") || given("frames")
+}
+
+struct Run<'a> {
+    matches: &'a ArgMatches,
+    export: Export,
+    sources: Sources,
+    /// Whether a failure is counted, and the rest go on.
+    is_batch: bool,
+    /// Whether the program chose the outputs' names, and so must tell them.
+    lists_files: bool,
+}
+
+impl Run<'_> {
+    fn all(&self, mut entries: Vec<Entry>, format: Format) -> Result<()> {
+        let total = entries.len();
+        entries.retain(|entry| !(self.export.skip_existing && entry.output.is_file()));
+        let (mut drawn, mut failed) = (0, Vec::new());
+        std::thread::scope(|scope| {
+            // Each model is loaded while the one before is drawn, or the device starts.
+            let (sender, loaded) = sync_channel(0);
+            let entries = &entries;
+            scope.spawn(move || entries.iter().all(|entry| sender.send(self.load(entry)).is_ok()));
+            let mut studio = Studio::new(self.matches);
+            if format != Format::Svg && !entries.is_empty() {
+                studio.start();
+            }
+            let mut bar = Bar::new();
+            for (index, (entry, loaded)) in entries.iter().zip(loaded).enumerate() {
+                let name = entry.input.file_name().unwrap_or_default().display();
+                let label = format!("{}/{} {name}", index + 1, entries.len());
+                let mut progress =
+                    |done| bar.show((index as f64 + done) / entries.len() as f64, &label);
+                let is_last = index + 1 == entries.len();
+                let saved =
+                    loaded.and_then(|loaded| loaded.save(&mut studio, is_last, &mut progress));
+                match saved {
+                    Ok(saved) => {
+                        drawn += usize::from(!saved.files.is_empty());
+                        self.report(entry, &saved, &mut bar)?;
+                    }
+                    Err(error) if !self.is_batch || studio.is_broken() => return Err(error),
+                    Err(error) => {
+                        bar.clear();
+                        console::say(format_args!("error: {}", self.about(entry, &error)));
+                        failed.push(entry.input.display().to_string());
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        self.summarise(total, drawn, &failed)
+    }
+
+    fn load(&self, entry: &Entry) -> Result<Loaded> {
+        let scene = flags::open(self.matches, &entry.input)?;
+        let shot = flags::shot(self.matches, &scene)?;
+        let job = Job::new(&scene, &shot, &self.export, &entry.output, &self.sources)?;
+        Ok(if job.needs_device() {
+            Loaded::ToDraw(Geometry::new(scene), job)
+        } else {
+            Loaded::ToTrace(scene, job)
+        })
+    }
+
+    /// In a batch, a message must say which model it is about.
+    fn about(&self, entry: &Entry, message: &impl ToString) -> String {
+        let (message, input) = (message.to_string(), entry.input.display().to_string());
+        if self.is_batch && !message.contains(&input) {
+            format!("{input}: {message}")
+        } else {
+            message
+        }
+    }
+
+    fn report(&self, entry: &Entry, saved: &Saved, bar: &mut Bar) -> Result<()> {
+        bar.clear();
+        saved.warnings.iter().for_each(|warning| console::warn(self.about(entry, warning)));
+        let mut listed = saved.files.iter().filter(|_| self.lists_files);
+        listed.try_for_each(|file| console::print(file.display()))
+    }
+
+    fn summarise(&self, total: usize, drawn: usize, failed: &[String]) -> Result<()> {
+        let skipped = total - drawn - failed.len();
+        if self.is_batch || skipped > 0 {
+            console::say(format_args!("{drawn} drawn, {skipped} skipped, {} failed", failed.len()));
+        }
+        if failed.is_empty() {
+            return Ok(());
+        }
+        let message = format!("{} of {total} failed:\n  {}", failed.len(), failed.join("\n  "));
+        Err(Error::new(ErrorKind::Input, message))
+    }
+}
+
+enum Loaded {
+    ToDraw(Geometry, Job),
+    /// Line art needs neither a device nor the geometry that one draws.
+    ToTrace(Scene, Job),
+}
+
+impl Loaded {
+    fn save(
+        self,
+        studio: &mut Studio,
+        is_last: bool,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Saved> {
+        let (warnings, mut saved) = match self {
+            Self::ToTrace(scene, job) => (scene.warnings.clone(), job.trace(&scene, progress)?),
+            Self::ToDraw(geometry, job) => (
+                geometry.scene.warnings.clone(),
+                studio.draw(geometry, is_last, |renderer, model| {
+                    job.draw(renderer, model, progress)
+                })?,
+            ),
+        };
+        saved.warnings.splice(..0, warnings);
+        Ok(saved)
+    }
+}

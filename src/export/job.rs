@@ -1,0 +1,298 @@
+//! One model to one output: a picture, numbered pictures, or an animation.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::format::Format;
+use super::look::Look;
+use super::names::{Sources, numbered};
+use super::options::{Export, Saved};
+use super::png::{Effort, write_bands};
+use super::stream::{Exposure, Progress, Stream};
+use super::timeline::Span;
+use super::whole_file::{WholeFile, write_whole};
+use super::{Movie, apng, gif, svg, video};
+use crate::error::{Error, Result};
+use crate::geometry::visible::Sketch;
+use crate::render::{Model, Renderer};
+use crate::scene::Scene;
+use crate::scene::camera::View;
+use crate::scene::color::Color;
+use crate::scene::framing::Extent;
+use crate::scene::image::Image;
+use crate::scene::motion::Motion;
+use crate::scene::setting::Settings;
+use crate::scene::shot::Shot;
+use crate::scene::style::{Shading, Style};
+
+/// How long the turntable is that an animation of a still model becomes.
+const USUAL_TURN_SECONDS: f64 = 3.0;
+
+impl Renderer {
+    /// Draws `model` to `path`, whose extension chooses the format.
+    ///
+    /// | `path` | What is written |
+    /// |---|---|
+    /// | `a.png`, `a.svg` | one picture, of any size |
+    /// | `a-####.png`, `a-####.svg` | a picture for each frame, with its number for the `#` signs |
+    /// | `a.gif`, `a.apng` | an animation |
+    /// | `a.mp4`, `a.webm` | a video, made by `ffmpeg`, which must be on the `PATH` |
+    ///
+    /// The frames show the shot's clip, the export's turntable, or both. If neither is named, they
+    /// show the model's first clip, or else a turntable. Each file is written whole or not at all.
+    ///
+    /// ```no_run
+    /// let mut renderer = inkquad::Renderer::new()?;
+    /// let model = renderer.upload(inkquad::open("teapot")?)?;
+    /// let mut export = inkquad::Export::default();
+    /// export.turntable = Some(48);
+    /// renderer.save(&model, &inkquad::Shot::default(), &export, "teapot.gif")?;
+    /// # Ok::<(), inkquad::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a setting cannot be used, `path` is a file that the model was read from, drawing fails,
+    /// or a file cannot be written.
+    pub fn save(
+        &mut self,
+        model: &Model,
+        shot: &Shot,
+        export: &Export,
+        path: impl AsRef<Path>,
+    ) -> Result<Saved> {
+        let job =
+            Job::new(&model.geometry.scene, shot, export, path.as_ref(), &Sources::default())?;
+        job.draw(self, model, &mut |_| {})
+    }
+}
+
+/// Everything about an output that can be settled, or refused, before a device is needed.
+pub(crate) struct Job {
+    format: Format,
+    export: Export,
+    look: Look,
+    motion: Motion,
+    extent: Extent,
+    /// The first frame's view, and the point that a turntable carries it round.
+    view: View,
+    pivot: DVec3,
+    /// The frames that are still to be drawn.
+    moments: Vec<Moment>,
+    /// One for each of them, or one for all.
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+struct Moment {
+    frame: u32,
+    time: Option<f64>,
+    degrees: f64,
+}
+
+impl Job {
+    /// `sources` are files to leave alone, besides those that the scene and settings name.
+    pub(crate) fn new(
+        scene: &Scene,
+        shot: &Shot,
+        export: &Export,
+        path: &Path,
+        sources: &Sources,
+    ) -> Result<Self> {
+        shot.check_all()?;
+        export.check()?;
+        let format = Format::of(path)?;
+        check_format(format, shot, export)?;
+        let mut warnings = Vec::new();
+        let look = Look::new(style_for(format, shot, &mut warnings), &export.take, &mut warnings)?;
+
+        let is_numbered = !format.is_movie() && numbered(path, 0).is_some();
+        let (motion, moments) =
+            moments(scene, &shot.motion, export, format.is_movie() || is_numbered)?;
+        let turns = moments.iter().any(|moment| moment.degrees != 0.0);
+        let mut moments = selected(moments, export)?;
+        let mut files = vec![path.to_owned()];
+        if is_numbered {
+            files = moments.iter().filter_map(|moment| numbered(path, moment.frame)).collect();
+        } else if moments.len() > 1 && !format.is_movie() {
+            return Err(Error::usage(format!(
+                "{} cannot hold {} frames; name a folder, a pattern such as frame-####.png, \
+                 or a .gif, .apng, .mp4 or .webm",
+                path.display(),
+                moments.len()
+            )));
+        }
+        let sources = sources.with(scene, &shot.style, &export.take);
+        files.iter().try_for_each(|file| sources.check(file))?;
+        if export.skip_existing {
+            let missing: Vec<bool> = files.iter().map(|file| !file.is_file()).collect();
+            let (mut of_moments, mut of_files) = (missing.iter().cycle(), missing.iter());
+            moments.retain(|_| of_moments.next() == Some(&true));
+            files.retain(|_| of_files.next() == Some(&true));
+        }
+
+        let extent = Extent::of(scene, &scene.framing_poses(&motion)?);
+        let shot = Shot { motion, ..shot.clone() };
+        let target = scene.resolved_camera(&shot, &extent)?.target;
+        let pivot = target.map_or(extent.centre(), DVec3::from);
+        let extent = if turns { extent.turning(pivot) } else { extent };
+        let view = scene.view(&shot, &extent)?;
+        let (export, motion) = (export.clone(), shot.motion);
+        Ok(Self { format, export, look, motion, extent, view, pivot, moments, files, warnings })
+    }
+
+    pub(crate) fn needs_device(&self) -> bool {
+        self.format != Format::Svg && !self.files.is_empty()
+    }
+
+    fn exposure(&self, scene: &Scene, moment: Moment) -> Result<Exposure<'_>> {
+        let pose = scene.pose(&Motion { time: moment.time, ..self.motion.clone() })?;
+        let turned = (moment.degrees != 0.0).then(|| self.view.turned(self.pivot, moment.degrees));
+        Ok(Exposure { view: turned.unwrap_or(self.view), pose: Arc::new(pose), look: &self.look })
+    }
+
+    fn saved(self) -> Saved {
+        Saved { files: self.files, warnings: self.warnings }
+    }
+
+    /// Does a job that needs no device.
+    pub(crate) fn trace(self, scene: &Scene, progress: Progress) -> Result<Saved> {
+        let sketch = Sketch::new(scene);
+        for (index, (&moment, file)) in self.moments.iter().zip(&self.files).enumerate() {
+            let Exposure { view, pose, look } = self.exposure(scene, moment)?;
+            let text = svg::document(&sketch, &pose, &view, &look.style, &self.export.svg)?;
+            write_whole(file, text.as_bytes())?;
+            progress((index + 1) as f64 / self.files.len() as f64);
+        }
+        Ok(self.saved())
+    }
+
+    pub(crate) fn draw(
+        self,
+        renderer: &mut Renderer,
+        model: &Model,
+        progress: Progress,
+    ) -> Result<Saved> {
+        let scene = &model.geometry.scene;
+        if !self.needs_device() {
+            return self.trace(scene, progress);
+        }
+        let (extent, tile, in_bands) = (&self.extent, self.export.tile, !self.format.is_movie());
+        let sketch = Sketch::new(scene);
+        let stream = Stream { renderer, model, sketch, extent, tile, in_bands, progress };
+        let exposures = self.moments.iter().map(|&at| self.exposure(scene, at));
+        if self.format.is_movie() {
+            stream.run(exposures, |frames| self.encode_movie(frames))?.commit()?;
+        } else {
+            stream.run(exposures, |bands| self.encode_pictures(bands))?;
+        }
+        Ok(self.saved())
+    }
+
+    fn encode_movie(&self, frames: &mut dyn Iterator<Item = Image>) -> Result<WholeFile> {
+        let movie = Movie {
+            size: self.view.size,
+            count: self.moments.len(),
+            fps: self.motion.fps,
+            plays: self.export.plays,
+            background: self.look.background(),
+        };
+        match self.format {
+            Format::Gif => gif::write(&self.files[0], &movie, frames),
+            Format::Apng => apng::write(&self.files[0], &movie, self.look.channels(), frames),
+            video => video::write(&self.files[0], &movie, video, frames),
+        }
+    }
+
+    fn encode_pictures(&self, bands: &mut dyn Iterator<Item = Image>) -> Result<()> {
+        let (size, channels) = (self.view.size, self.look.channels());
+        self.files.iter().try_for_each(|path| {
+            let mut rows_left = size[1];
+            let picture = std::iter::from_fn(|| {
+                let band = if rows_left > 0 { bands.next()? } else { return None };
+                rows_left -= band.height;
+                Some(band.rgba)
+            });
+            WholeFile::with(path, |file| write_bands(file, size, channels, Effort::Fast, picture))?
+                .commit()
+        })
+    }
+}
+
+fn check_format(format: Format, shot: &Shot, export: &Export) -> Result<()> {
+    let take = &export.take;
+    let is_depth_png =
+        shot.style.shading == Shading::Depth && matches!(format, Format::Png | Format::Apng);
+    let longest = shot.size[0].max(shot.size[1]);
+    Err(Error::usage(match format {
+        _ if take.bit_depth == 16 && !is_depth_png => {
+            "bit-depth 16 is for PNGs with --shading depth"
+        }
+        Format::Svg if take.pixel_art || take.palette.is_some() => {
+            "an SVG has no pixels, so it cannot be pixel art or have a palette"
+        }
+        _ if format.is_movie() && longest > Movie::LONGEST_SIDE => {
+            "an animation's sides can be 16384 pixels at most; write numbered PNGs"
+        }
+        _ => return Ok(()),
+    }))
+}
+
+/// The shot's style, less what `format` cannot hold.
+fn style_for(format: Format, shot: &Shot, warnings: &mut Vec<String>) -> Style {
+    let mut style = shot.style.clone();
+    if format == Format::Mp4 && style.background.0[3] < 255 {
+        warnings.push("MP4 has no transparency, so the background is white; WebM has".to_owned());
+        style.background = Color::WHITE;
+    }
+    if format == Format::Gif && shot.motion.fps > gif::MOST_FPS {
+        let most = gif::MOST_FPS;
+        warnings.push(format!("a GIF shows {most} frames a second at most, so some are left out"));
+    }
+    style
+}
+
+/// Every frame of the whole job, and the motion that they are moments of.
+fn moments(
+    scene: &Scene,
+    motion: &Motion,
+    export: &Export,
+    holds_frames: bool,
+) -> Result<(Motion, Vec<Moment>)> {
+    let mut motion = motion.clone();
+    if !holds_frames && export.turntable.is_none() && export.frames.is_none() {
+        let still = Moment { frame: 0, time: motion.time, degrees: 0.0 };
+        return Ok((motion, vec![still]));
+    }
+    let is_held = motion.time.is_some();
+    if !is_held && export.turntable.is_none() {
+        // A time without a name means the first clip.
+        motion.time = Some(0.0);
+    }
+    let span = if is_held { None } else { Span::of(scene, &motion, &export.take)? };
+    let usual_turn = ((USUAL_TURN_SECONDS * motion.fps).round() as u32).max(2);
+    let turn = export.turntable.or(span.is_none().then_some(usual_turn));
+    let times: Vec<Option<f64>> = match (span, turn) {
+        (Some(span), Some(count)) => span.filling(count)?.into_iter().map(Some).collect(),
+        (Some(span), None) => span.once()?.into_iter().map(Some).collect(),
+        (None, count) => vec![motion.time; count.unwrap_or(1) as usize],
+    };
+    let degrees =
+        |frame: u32| turn.map_or(0.0, |count| 360.0 * f64::from(frame) / f64::from(count));
+    let moments =
+        (0..).zip(times).map(|(frame, time)| Moment { frame, time, degrees: degrees(frame) });
+    Ok((motion, moments.collect()))
+}
+
+fn selected(mut moments: Vec<Moment>, export: &Export) -> Result<Vec<Moment>> {
+    let Some(range) = &export.frames else { return Ok(moments) };
+    let last = moments.len() - 1;
+    moments.retain(|moment| range.contains(&moment.frame));
+    if moments.is_empty() {
+        let first = range.start();
+        return Err(Error::usage(format!("frames: there is no frame {first}, only 0..{last}")));
+    }
+    Ok(moments)
+}
