@@ -69,8 +69,10 @@ pub(crate) struct Cluster {
     pub(crate) sharp_count: u16,
     /// Roughly how many times one ray can cross it.
     pub(crate) layers: f32,
-    pub(crate) padding: [u32; 3],
+    pub(crate) padding: u32,
 }
+
+const _: () = assert!(size_of::<Cluster>() == 64, "the stride in cull.comp");
 
 /// Clusters that are drawn together.
 #[derive(Clone, Debug)]
