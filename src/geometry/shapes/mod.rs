@@ -45,9 +45,9 @@ fn demo() -> Scene {
     let upright = DQuat::from_rotation_x(90_f64.to_radians());
     let cast = [
         ("teapot", teapot(), CORAL, turn(-14.0), [0.0, 0.0]),
-        ("torus", torus(0.62, 0.27, 72), YELLOW, turn(28.0) * upright, [-2.15, -1.1]),
-        ("cylinder", cylinder(0.48, 1.75, 72), BLUE, turn(0.0), [2.15, -1.5]),
-        ("sphere", sphere(0.45, 72), TEAL, turn(0.0), [-1.35, 1.35]),
+        ("torus", torus(0.62, 0.27, 72), YELLOW, turn(-12.0) * upright, [-1.85, -1.75]),
+        ("cylinder", cylinder(0.48, 1.75, 72), BLUE, turn(0.0), [1.3, -2.1]),
+        ("sphere", sphere(0.45, 72), TEAL, turn(0.0), [-1.45, 1.15]),
     ];
     let mut scene = Scene::default();
     for (name, mesh, color, rotation, [x, z]) in cast {

@@ -9,6 +9,7 @@ use super::{BLUE, CORAL, paint, sphere};
 use crate::scene::color::Color;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 use crate::scene::rig::Skin;
+use crate::scene::style::MaterialStyle;
 use crate::scene::{Node, Scene};
 
 /// Name, parent and place at rest. The limbs are the left ones; the right ones mirror them.
@@ -16,7 +17,7 @@ const BONES: [(&str, Option<usize>, Vec3); 9] = [
     ("root", None, Vec3::ZERO),
     ("hips", Some(ROOT), Vec3::new(0.0, 0.38, 0.0)),
     ("body", Some(HIPS), Vec3::new(0.0, 0.38, 0.0)),
-    ("tip", Some(BODY), Vec3::new(0.0, 0.95, 0.0)),
+    ("tip", Some(BODY), Vec3::new(0.0, 0.88, 0.0)),
     ("arm", Some(BODY), Vec3::new(0.31, 0.58, 0.0)),
     ("forearm", Some(ARM), Vec3::new(0.43, 0.51, 0.0)),
     ("thigh", Some(HIPS), Vec3::new(0.14, 0.38, 0.0)),
@@ -44,7 +45,7 @@ const PAINTS: [(&str, Color); 6] = [
     ("glints", Color::WHITE),
     ("cheeks", Color::rgb(0xff, 0xa8, 0xc0)),
 ];
-/// The paints from here on are drawn on the body, and take no light.
+/// The paints from here on are drawn on the body, and take no light and no ink.
 const FIRST_FACE_PAINT: usize = 3;
 const MORPHS: [&str; 2] = ["blink", "laugh"];
 
@@ -101,7 +102,11 @@ pub(super) fn mascot() -> Scene {
     }
     scene.meshes.push(mesh);
     scene.materials = PAINTS.map(|(name, color)| paint(name, color)).to_vec();
-    scene.materials[FIRST_FACE_PAINT..].iter_mut().for_each(|material| material.unlit = true);
+    for material in &mut scene.materials[FIRST_FACE_PAINT..] {
+        material.unlit = true;
+        let style = MaterialStyle { lines: false, ..MaterialStyle::default() };
+        scene.shot.style.materials.insert(material.name.clone(), style);
+    }
     scene.clips = clips::all();
     scene.shot.camera.orbit = Some([22.0, 10.0]);
     scene
@@ -186,16 +191,15 @@ fn profile() -> Vec<Vec2> {
 }
 
 fn body() -> Piece {
-    /// Above this height the axis bends along a circle of this radius.
-    const CURL: [f32; 2] = [0.95, 0.36];
+    // Above the face, the axis curls ever more tightly to one side.
     let ring = |point: Vec2| {
-        let turn = Quat::from_rotation_z((point.y - CURL[0]).max(0.0) / CURL[1]);
-        let pivot = Vec3::new(-CURL[1], point.y.min(CURL[0]), 0.0);
-        let Ring { major, minor, .. } = Ring::round_y(point);
-        Ring { centre: pivot + turn * Vec3::X * CURL[1], major, minor: turn * minor }
+        let above = (point.y - 0.78).max(0.0);
+        let turn = Quat::from_rotation_z((4.5 * above * above).atan());
+        let Ring { centre, major, minor } = Ring::round_y(point);
+        Ring { centre: centre.with_x(-1.5 * above.powi(3)), major, minor: turn * minor }
     };
     let shell = loft(&profile().into_iter().map(ring).collect::<Vec<_>>(), 48);
-    Piece { shell, bones: [BODY, TIP], share: |point| (point.y - 0.85) / 0.3 }
+    Piece { shell, bones: [BODY, TIP], share: |point| (point.y - 0.7) / 0.65 }
 }
 
 /// A thin lens on the front of the body. `shape` takes the unit disc to its x and y, and it
@@ -203,7 +207,7 @@ fn body() -> Piece {
 fn mark(shape: impl Fn(Vec2) -> Vec2, height: f32) -> Mesh {
     const SUNK: f32 = 0.003;
     let profile = profile();
-    let mut mesh = sphere(1.0, 20);
+    let mut mesh = sphere(1.0, 32);
     for (position, normal) in mesh.positions.iter_mut().zip(&mut mesh.normals) {
         // The sphere's poles turn to face the front and the back.
         let unit = Vec3::new(position.x, -position.z, position.y);
