@@ -132,31 +132,25 @@ fn partners(paths: &[Path], reach: f64) -> Vec<Option<usize>> {
     partners
 }
 
-/// Which paths are specks: shorter than `least_px`, and no bridge between other paths.
-pub(super) fn specks(paths: &[&Path], least_px: f64) -> Vec<bool> {
-    /// A speck that is taken away may leave its neighbour loose.
+/// Also marks as `kept` each path whose two ends lie on kept ones, as a short edge of a part does.
+pub(super) fn keep_bridges(paths: &[&Path], kept: &mut [bool]) {
+    /// One bridge may carry another.
     const ROUNDS: usize = 3;
     let pieces = paths.iter().enumerate();
     let pieces: Vec<_> =
         pieces.flat_map(|(owner, path)| path.windows(2).map(move |ends| (owner, ends))).collect();
     let bvh = Bvh::new(pieces.iter().map(|(_, ends)| flat_bounds(ends).grown(JOIN_PX as f32)));
-    let short: Vec<usize> =
-        (0..paths.len()).filter(|&at| length_px(paths[at]) < least_px).collect();
-    let mut specks = vec![false; paths.len()];
-    for &index in short.iter().cycle().take(ROUNDS * short.len()) {
+    for (index, path) in (0..ROUNDS).flat_map(|_| paths.iter().enumerate()) {
         let touches = |tip: DVec2| {
-            bvh.any(
-                |aabb| aabb.holds(tip),
-                |piece| {
-                    let (owner, ends) = pieces[piece];
-                    let ends = [ends[0].truncate(), ends[1].truncate()];
-                    owner != index && !specks[owner] && distance_to_segment(tip, ends) <= JOIN_PX
-                },
-            )
+            let carries = |piece: usize| {
+                let (owner, ends) = pieces[piece];
+                kept[owner]
+                    && distance_to_segment(tip, [ends[0].truncate(), ends[1].truncate()]) <= JOIN_PX
+            };
+            bvh.any(|aabb| aabb.holds(tip), carries)
         };
-        let path = paths[index];
-        specks[index] = specks[index]
-            || !(touches(path[0].truncate()) && touches(path[path.len() - 1].truncate()));
+        let tips = [path[0], path[path.len() - 1]].map(DVec3::truncate);
+        kept[index] =
+            kept[index] || (tips[0].distance(tips[1]) > JOIN_PX && tips.into_iter().all(touches));
     }
-    specks
 }

@@ -21,6 +21,8 @@ const EDGE_ON_PX: f64 = 1e-4;
 pub(super) const DUST_PX: f64 = 1e-3;
 /// A triangle that is nowhere farther than this in front of a line is the surface it lies on.
 const SLACK_PX: f64 = 0.25;
+/// So is one that stays within the slack for this long. A steeper line ends exactly at the surface.
+const GRAZING_PX: f64 = 1.5;
 /// How closely a line is probed where it crosses a triangle with holes.
 const PROBE_PX: f64 = 0.5;
 
@@ -90,9 +92,13 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
     /// Takes what is hidden out of `spans` of a segment in screen space.
     pub(crate) fn hide(&self, ends: [DVec3; 2], spans: &mut Vec<Span>) {
         let length_px = ends[0].truncate().distance(ends[1].truncate());
-        let mut bounds = Aabb::around(ends);
-        bounds.max.z = f32::INFINITY;
-        let reaches = |aabb: &Aabb| aabb.overlaps(&bounds) && aabb.meets_line(ends, OVERLAP_PX);
+        // What may hide a stretch lies in the column between it and the eye.
+        let column = |span: Span| {
+            let Aabb { min, max } = Aabb::around(span.of(ends));
+            Aabb { min, max: max.with_z(f32::INFINITY) }
+        };
+        let open = Cell::new(column(Span::WHOLE));
+        let reaches = |aabb: &Aabb| aabb.overlaps(&open.get()) && aabb.meets_line(ends, OVERLAP_PX);
         self.bvh.any(reaches, |face| {
             let face = &self.faces[face];
             let covered = self.covered(face, ends).filter(|(span, _)| {
@@ -107,6 +113,9 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
                 }
             } else {
                 span.remove_from(spans);
+            }
+            if let Some((first, last)) = spans.first().zip(spans.last()) {
+                open.set(column(Span { start: first.start, end: last.end }));
             }
             spans.is_empty()
         });
@@ -162,10 +171,11 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
         let surface = inside.of(areas).map(|areas| nearness_at(corners, areas.max(DVec3::ZERO)));
         let leads = [0, 1].map(|end| surface[end] - on_line[end].z);
         let slack = |end: usize| SLACK_PX * self.screen.pixel_of_depth(on_line[end].z);
-        if (0..2).all(|end| leads[end] <= slack(end)) {
-            return None;
-        }
+        let buried = Span::WHOLE.clipped([0, 1].map(|end| leads[end] - slack(end)))?;
         let behind = Span::WHOLE.clipped(leads)?;
+        let sunk_px = (behind.length() - buried.length())
+            * on_line[0].truncate().distance(on_line[1].truncate());
+        let behind = if sunk_px > GRAZING_PX { buried } else { behind };
         let on_face = behind.of([0, 1].map(|end| on_line[end].with_z(surface[end])));
         Some((Span { start: inside.at(behind.start), end: inside.at(behind.end) }, on_face))
     }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::chain::{Path, chain, length_px, specks, undoubled};
+use super::chain::{Path, chain, keep_bridges, length_px, undoubled};
 use super::lines::{Line, LineKind};
 use super::occluders::{Occluders, Surfaces, spans_where};
 use super::world::World;
@@ -13,8 +13,10 @@ use crate::geometry::polyline::{Span, length};
 use crate::scene::color::Color;
 use crate::scene::style::HiddenLines;
 
-/// In line widths: the shortest loose path that calm lines keep.
-const SPECK: f64 = 4.0;
+/// In line widths: calm lines keep a loose path that is this long, or that is half as long and
+/// stands this far in front of what lies beside it.
+const CALM_LENGTH: f64 = 7.0;
+const CALM_GAP: f64 = 8.0;
 /// In line widths: a dash, and the gap after it, between the centres of their round ends.
 const DASH: [f64; 2] = [2.5, 2.5];
 /// The width of hidden lines against that of creases, and the opacity of faint ones.
@@ -68,20 +70,10 @@ impl World<'_> {
 
         if self.style.calm {
             let visible = paths.partition_point(|(pen, _)| pen.kind != LineKind::Hidden);
-            let specks = [&paths[..visible], &paths[visible..]].map(|paths| {
-                specks(
-                    &Vec::from_iter(paths.iter().map(|(_, path)| path)),
-                    SPECK * f64::from(width_px),
-                )
-            });
-            let mut specks = specks.into_iter().flatten();
-            // However small a thing is, it keeps its outline.
-            paths.retain(|(pen, path)| {
-                specks.next() == Some(false)
-                    || (pen.kind.is_outline()
-                        && path.first() == path.last()
-                        && is_contour(seen, [path[0], path[1]]))
-            });
+            let groups = [&paths[..visible], &paths[visible..]];
+            let mut kept =
+                groups.map(|paths| calm(paths, seen, width_px.into())).concat().into_iter();
+            paths.retain(|_| kept.next() == Some(true));
         }
 
         let finish = |(pen, path): &(Pen, Path)| {
@@ -200,12 +192,37 @@ fn flat(path: &[DVec3]) -> Vec<DVec2> {
 }
 
 /// Whether the background lies on one side of a segment.
-fn is_contour(seen: &Occluders<'_, impl Surfaces>, [from, to]: [DVec3; 2]) -> bool {
+fn is_contour(seen: &Occluders<'_, impl Surfaces>, ends: [DVec3; 2]) -> bool {
+    stands_out(seen, ends, f64::NEG_INFINITY)
+}
+
+/// Whether, on one side of a segment, nothing is nearer than `nearness`.
+fn stands_out(seen: &Occluders<'_, impl Surfaces>, [from, to]: [DVec3; 2], nearness: f64) -> bool {
     const ASIDE_PX: f64 = 0.75;
     let aside = (to - from).truncate().normalize_or(DVec2::X).perp() * ASIDE_PX;
     let middle = from.midpoint(to).truncate();
-    let is_open = |at: DVec2| seen.screen.holds(at) && !seen.covers(at, f64::NEG_INFINITY);
+    let is_open = |at: DVec2| seen.screen.holds(at) && !seen.covers(at, nearness);
     is_open(middle + aside) || is_open(middle - aside)
+}
+
+/// Which paths stand for enough to be worth their ink.
+fn calm(paths: &[(Pen, Path)], seen: &Occluders<'_, impl Surfaces>, width_px: f64) -> Vec<bool> {
+    let is_firm = |(pen, path): &(Pen, Path)| {
+        let length = length_px(path) / (CALM_LENGTH * width_px);
+        let mut segments = path.windows(2).map(|pair| [pair[0], pair[1]]);
+        let has_gap = |ends: [DVec3; 2]| {
+            let gap = CALM_GAP * width_px * seen.screen.pixel_of_depth(ends[0].z);
+            stands_out(seen, ends, ends[0].z - gap)
+        };
+        // However small a thing is, it keeps its outer contour.
+        length >= 1.0
+            || pen.kind.is_outline()
+                && segments
+                    .any(|ends| if length < 0.5 { is_contour(seen, ends) } else { has_gap(ends) })
+    };
+    let mut kept: Vec<bool> = paths.par_iter().map(is_firm).collect();
+    keep_bridges(&Vec::from_iter(paths.iter().map(|(_, path)| path)), &mut kept);
+    kept
 }
 
 /// Each pen's paths, in the order of the pens' ranks.

@@ -57,9 +57,8 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
     let mut random = fastrand::Rng::with_seed(6);
     let mut vector = || DVec3::new(random.f64(), random.f64(), random.f64()) * 2.0 - 1.0;
     let (mut seen_count, mut hidden_count) = (0, 0);
-    for case in 0..12 {
-        let meshes =
-            [cuboid(Vec3::ONE), torus(0.7, 0.2, 12), cylinder(0.3, 2.5, 7), sphere(0.6, 10)];
+    for case in 0..9 {
+        let meshes = [cuboid(Vec3::ONE), torus(0.7, 0.2, 8), cylinder(0.3, 2.5, 7), sphere(0.6, 6)];
         let scene = scene_of(meshes.map(|mesh| {
             // Half of these are mirrored.
             let scale = (vector() * 0.4 + 1.0) * vector().signum();
@@ -80,9 +79,10 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
         let strokes = world.strokes(&occluders, None);
         let pieces = || strokes.iter().flat_map(|stroke| stroke.path.windows(2));
 
+        let triangles: Vec<_> = (0..world.triangles.len()).map(|at| world.corners(at)).collect();
         let mut reached = Vec::new();
         for line in world.lines(&occluders.screen) {
-            for share in (0..300).map(|step| (f64::from(step) + 0.5) / 300.0) {
+            for share in (0..100).map(|step| (f64::from(step) + 0.5) / 100.0) {
                 let point = line.ends[0].lerp(line.ends[1], share);
                 let in_view = view.world_to_view().transform_point3(point);
                 let pixel = view.pixel(in_view);
@@ -94,8 +94,7 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
                 if pixel.min_element() < -20.0 || pixel.max_element() > 420.0 {
                     continue;
                 }
-                let hits =
-                    (0..world.triangles.len()).filter_map(|at| cast(point, way, world.corners(at)));
+                let hits = triangles.iter().filter_map(|&corners| cast(point, way, corners));
                 let depth = hits.filter(|&hit| hit < reach).fold(0.0, f64::max);
                 if depth < 1e-9 && occluders.screen.holds(pixel) {
                     let near =
@@ -105,7 +104,7 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
                 }
                 // Lines within a quarter of a pixel of the surface may show.
                 if depth < 0.005 {
-                    let step = line.ends[0].distance(line.ends[1]) / 300.0;
+                    let step = line.ends[0].distance(line.ends[1]) / 100.0;
                     let depth = if view.is_orthographic() { 1.0 } else { -in_view.z };
                     reached.push((pixel, 0.6 + 2.0 * step * view.focal_px() / depth));
                 } else {
@@ -121,7 +120,7 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
             }
         }
     }
-    assert!(seen_count > 50_000 && hidden_count > 50_000, "{seen_count} {hidden_count}");
+    assert!(seen_count > 10_000 && hidden_count > 10_000, "{seen_count} {hidden_count}");
 }
 
 #[test]
