@@ -16,7 +16,7 @@ use super::whole_file::{WholeFile, write_whole};
 use super::{Movie, apng, gif, svg, video};
 use crate::error::{Error, Result};
 use crate::geometry::visible::Sketch;
-use crate::render::{Model, Renderer};
+use crate::render::{Frame, Model, Renderer};
 use crate::scene::Scene;
 use crate::scene::camera::View;
 use crate::scene::color::Color;
@@ -162,7 +162,8 @@ impl Job {
         let sketch = Sketch::new(scene);
         for (index, (&moment, file)) in self.moments.iter().zip(&self.files).enumerate() {
             let Exposure { view, pose, look } = self.exposure(scene, moment)?;
-            let text = svg::document(&sketch, &pose, &view, &look.style, &self.export.svg)?;
+            let frame = Frame::new(view, &look.style, &pose, &self.extent);
+            let text = svg::document(&sketch, &frame, &self.export.svg)?;
             write_whole(file, text.as_bytes())?;
             progress((index + 1) as f64 / self.files.len() as f64);
         }

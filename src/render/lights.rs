@@ -8,26 +8,26 @@ use crate::scene::Scene;
 use crate::scene::light::{Light, LightSpace, MAX_LIGHTS};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct PlacedLight {
+pub(crate) struct PlacedLight {
     /// In the world: a point with w = 1, or the unit direction towards the light with w = 0.
-    pub(super) place: DVec4,
+    pub(crate) place: DVec4,
     /// Linear, times its strength.
-    pub(super) color: Vec3,
-    pub(super) casts: bool,
+    pub(crate) color: Vec3,
+    pub(crate) casts: bool,
 }
 
 impl PlacedLight {
-    pub(super) fn is_point(&self) -> bool {
+    pub(crate) fn is_point(&self) -> bool {
         self.place.w != 0.0
     }
 
     /// The way to the light from a point in the world, not of unit length.
-    pub(super) fn seen_from(&self, point: DVec3) -> DVec3 {
+    pub(crate) fn seen_from(&self, point: DVec3) -> DVec3 {
         self.place.truncate() - point * self.place.w
     }
 }
 
-pub(super) fn place(scene: &Scene, frame: &Frame) -> Result<Vec<PlacedLight>> {
+pub(crate) fn place(scene: &Scene, frame: &Frame) -> Result<Vec<PlacedLight>> {
     let mut lights = frame.style.named_lights()?;
     if frame.style.file_lights {
         lights.extend(scene.lights.iter().map(|(node, light)| {

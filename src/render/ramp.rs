@@ -18,7 +18,7 @@ const MOST_WIDE: usize = 4096;
 
 /// All that a ramp is made from.
 #[derive(Clone, PartialEq)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     /// With its time of change, so that a saved file is read again.
     file: Option<(PathBuf, Option<SystemTime>)>,
     bands: usize,
@@ -27,7 +27,7 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
-    pub(super) fn of(style: &Style) -> Self {
+    pub(crate) fn of(style: &Style) -> Self {
         let changed = |path: &PathBuf| path.metadata().and_then(|it| it.modified()).ok();
         Self {
             file: style.ramp.as_ref().map(|path| (path.clone(), changed(path))),
@@ -37,11 +37,16 @@ impl Recipe {
         }
     }
 
-    pub(super) fn upload(&self, gpu: &Arc<Gpu>) -> Result<Image> {
-        let levels = match &self.file {
+    /// The ramp's texels, before any softening.
+    pub(crate) fn levels(&self) -> Result<Vec<Vec3>> {
+        Ok(match &self.file {
             Some((path, _)) => middle_row(&crate::load::ramp(path)?),
             None => self.bands(),
-        };
+        })
+    }
+
+    pub(super) fn upload(&self, gpu: &Arc<Gpu>) -> Result<Image> {
+        let levels = self.levels()?;
         let texels = with_steps(&blurred(&levels, self.softness));
         let (size, format) = ([levels.len() as u32, RAMP_ROWS], vk::Format::R32G32B32A32_SFLOAT);
         Upload::one_texture(gpu, "ramp", size, format, &[bytemuck::cast_slice(&texels)])

@@ -4,3 +4,4 @@ mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
 mod style_files;
+mod svg;

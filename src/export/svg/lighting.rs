@@ -4,109 +4,97 @@ use glam::{DVec3, Vec3};
 
 use crate::error::Result;
 use crate::geometry::visible::{Occluders, World};
+use crate::render::Frame;
+use crate::render::lights::{self, PlacedLight};
+use crate::render::ramp::Recipe;
 use crate::scene::camera::{Lens, View};
-use crate::scene::light::{Light, LightSpace};
-use crate::scene::pose::Pose;
 
 /// How far above its surface a point is tested for shadow, as a share of the model's radius.
 const LIFT: f64 = 2e-3;
 /// The size of a light's picture, which only sets the scale of rounding errors.
 const SIZE: [u32; 2] = [4096; 2];
+/// A ramp with more steps than this is a gradient, and is cut into so many bands.
+const MOST_BANDS: usize = 16;
 
 pub(super) struct Lighting<'a> {
-    world: &'a World<'a>,
+    frame: Frame<'a>,
+    ramp: Vec<Vec3>,
     lamps: Vec<Lamp<'a>>,
-    lift: f64,
-    up: DVec3,
-    /// The ground's height along `up`.
+    /// The ground's height along the view's up.
     ground: Option<f64>,
 }
 
 struct Lamp<'a> {
-    /// Where it is, or for a directional light the way towards it.
-    place: DVec3,
-    is_point: bool,
-    color: Vec3,
+    /// Placed relative to the eye.
+    light: PlacedLight,
     /// What it shines on: none if it casts no shadow, and six sides of a cube for a point light.
     sights: Vec<Occluders<'a, World<'a>>>,
 }
 
 impl<'a> Lighting<'a> {
-    pub(super) fn new(world: &'a World<'a>, _pose: &Pose, view: &View) -> Result<Self> {
-        let (style, points) = (world.style, || world.positions.iter().copied());
-        let [min, max] =
-            [DVec3::min, DVec3::max].map(|pick| points().reduce(pick).unwrap_or_default());
-        let (centre, radius) = (min.midpoint(max), (min.distance(max) / 2.0).max(1e-30));
-        let mut lights = style.named_lights()?;
-        if lights.is_empty() {
-            lights.push(Light::key());
-        }
-        let lamp = |light: &Light| {
-            let is_point = light.at.is_some();
-            let mut place = DVec3::from(light.at.unwrap_or(light.dir));
-            if light.space == LightSpace::Camera {
-                place = view.axes() * place + if is_point { view.eye } else { DVec3::ZERO };
-            }
-            let look =
-                |eye, target, lens| world.casters(&View { eye, target, lens, size: SIZE, ..*view });
-            let sights = if !(light.casts && style.casts_shadows()) {
+    pub(super) fn new(world: &'a World<'a>, frame: &Frame<'a>) -> Result<Self> {
+        let (view, centre, radius) = (frame.view, frame.extent.centre(), frame.extent.radius());
+        let look =
+            |eye, target, lens| world.casters(&View { eye, target, lens, size: SIZE, ..view });
+        let lamp = |light: PlacedLight| {
+            let place = light.place.truncate();
+            let sights = if !light.casts {
                 Vec::new()
-            } else if is_point {
+            } else if light.is_point() {
+                let (place, lens) = (view.eye + place, Lens::Perspective { fov: 110.0 });
                 let ways = DVec3::AXES.into_iter().flat_map(|axis| [axis * radius, -axis * radius]);
-                ways.map(|way| look(place, place + way, Lens::Perspective { fov: 110.0 })).collect()
+                ways.map(|way| look(place, place + way, lens)).collect()
             } else {
                 let lens = Lens::Orthographic { height: 2.0 * radius };
-                vec![look(centre + place.normalize() * radius, centre, lens)]
+                vec![look(centre + place * radius, centre, lens)]
             };
-            Lamp { place, is_point, color: light.color.linear() * light.strength, sights }
+            Lamp { light, sights }
         };
-        let ground =
-            points().map(|point| point.dot(view.up)).reduce(f64::min).filter(|_| style.ground);
-        Ok(Self {
-            world,
-            lamps: lights.iter().map(lamp).collect(),
-            lift: radius * LIFT,
-            up: view.up,
-            ground,
-        })
+        let lamps = lights::place(world.sketch.scene, frame)?.into_iter().map(lamp).collect();
+        let mut ramp = Recipe::of(frame.style).levels()?;
+        if ramp.chunk_by(|a, b| a == b).count() > MOST_BANDS {
+            let level = |band| ramp[band * (ramp.len() - 1) / (MOST_BANDS - 1)];
+            ramp = (0..MOST_BANDS).map(level).collect();
+        }
+        let heights = frame.extent.points.iter().map(|point| point.dot(view.up));
+        let ground = heights.reduce(f64::min).filter(|_| frame.style.ground);
+        Ok(Self { frame: *frame, ramp, lamps, ground })
     }
 
-    /// From 0 in the darkest band to 1 in the lightest.
+    /// How far the surface is from its shade colour towards white, as in toon.glsl.
     pub(super) fn light(&self, point: DVec3, normal: DVec3) -> Vec3 {
-        let style = self.world.style;
+        let lifted = point + normal * (LIFT * self.frame.extent.radius());
         let share = |lamp: &Lamp<'_>| {
-            let facing = normal.dot(lamp.towards(point)) as f32;
-            let place = if style.half_lambert { facing * 0.5 + 0.5 } else { facing };
-            let last = (style.bands - 1) as f32;
-            let band = ((place * style.bands as f32).floor().clamp(0.0, last) / last).min(1.0);
-            if band > 0.0 && lamp.is_blocked(point + normal * self.lift) {
-                Vec3::ZERO
-            } else {
-                lamp.color * band
-            }
+            let facing = normal.dot(self.towards(lamp, point));
+            let place = if self.frame.style.half_lambert { facing * 0.5 + 0.5 } else { facing };
+            let texel = ((place * self.ramp.len() as f64) as usize).min(self.ramp.len() - 1);
+            let share = (self.ramp[texel] - self.ramp[0]) * lamp.light.color;
+            if share != Vec3::ZERO && self.is_blocked(lamp, lifted) { Vec3::ZERO } else { share }
         };
-        self.lamps.iter().map(share).sum()
+        self.ramp[0] + self.lamps.iter().map(share).sum::<Vec3>()
     }
 
     /// Whether a ray, given by a point and its direction, meets the ground in a shadow.
     pub(super) fn shadows_ground(&self, [from, way]: [DVec3; 2]) -> bool {
-        self.ground.filter(|_| way.dot(self.up) < 0.0).is_some_and(|height| {
-            let point = from + way * ((height - from.dot(self.up)) / way.dot(self.up));
-            self.lamps.iter().any(|lamp| lamp.is_blocked(point))
+        let View { up, eye, .. } = self.frame.view;
+        let is_seen = |height: &f64| {
+            way.dot(up) < 0.0 && (self.frame.view.is_orthographic() || eye.dot(up) > *height)
+        };
+        self.ground.filter(is_seen).is_some_and(|height| {
+            let point = from + way * ((height - from.dot(up)) / way.dot(up));
+            self.lamps.iter().any(|lamp| self.is_blocked(lamp, point))
         })
     }
-}
 
-impl Lamp<'_> {
-    fn towards(&self, point: DVec3) -> DVec3 {
-        (self.place - if self.is_point { point } else { DVec3::ZERO }).normalize_or_zero()
+    fn towards(&self, lamp: &Lamp<'_>, point: DVec3) -> DVec3 {
+        lamp.light.seen_from(point - self.frame.view.eye).normalize_or_zero()
     }
 
-    fn is_blocked(&self, point: DVec3) -> bool {
-        let way = self.towards(point);
+    fn is_blocked(&self, lamp: &Lamp<'_>, point: DVec3) -> bool {
+        let way = self.towards(lamp, point);
         let axis = way.abs().max_position();
-        let side = if self.is_point { 2 * axis + usize::from(way[axis] > 0.0) } else { 0 };
-        self.sights.get(side).is_some_and(|sight| {
+        let side = if lamp.light.is_point() { 2 * axis + usize::from(way[axis] > 0.0) } else { 0 };
+        lamp.sights.get(side).is_some_and(|sight| {
             let point = sight.screen.project(point);
             sight.covers(point.truncate(), point.z)
         })

@@ -21,11 +21,11 @@ use self::xml::{Document, Group, Layer, Paint};
 use crate::error::{Error, Result};
 use crate::geometry::polyline::simplify;
 use crate::geometry::visible::{LineKind, Sketch, Stroke, World};
+use crate::render::Frame;
 use crate::scene::Scene;
 use crate::scene::camera::View;
 use crate::scene::color::Color;
 use crate::scene::framing::Extent;
-use crate::scene::pose::Pose;
 use crate::scene::setting::Settings;
 use crate::scene::shot::Shot;
 use crate::scene::style::{Outline, Style};
@@ -48,18 +48,18 @@ impl Scene {
     /// ```
     pub fn to_svg(&self, shot: &Shot, options: &SvgOptions) -> Result<String> {
         shot.check_all()?;
-        let view = self.view(shot, &Extent::of(self, &self.framing_poses(&shot.motion)?))?;
-        document(&Sketch::new(self), &self.pose(&shot.motion)?, &view, &shot.style, options)
+        let extent = Extent::of(self, &self.framing_poses(&shot.motion)?);
+        let (view, pose) = (self.view(shot, &extent)?, self.pose(&shot.motion)?);
+        document(&Sketch::new(self), &Frame::new(view, &shot.style, &pose, &extent), options)
     }
 }
 
 pub(crate) fn document(
     sketch: &Sketch<'_>,
-    pose: &Pose,
-    view: &View,
-    style: &Style,
+    frame: &Frame<'_>,
     options: &SvgOptions,
 ) -> Result<String> {
+    let Frame { ref view, style, pose, .. } = *frame;
     options.check()?;
     if style.outline == Outline::None && options.svg_fill == SvgFill::None {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
@@ -73,9 +73,9 @@ pub(crate) fn document(
     let seen = world.occluders(view);
     let mut layers = match options.svg_fill {
         SvgFill::None => Vec::new(),
-        SvgFill::Flat => vec![fill_layer(&world, regions(&world, &seen, pose, view, true)?)],
+        SvgFill::Flat => vec![fill_layer(&world, regions(&world, &seen, frame, true)?)],
         SvgFill::Hatch => {
-            vec![hatch_layer(&regions(&world, &seen, pose, view, false)?, style, view)]
+            vec![hatch_layer(&regions(&world, &seen, frame, false)?, style, view)]
         }
     };
     layers.extend(line_layers(world.strokes(&seen, one_width_px)));

@@ -6,16 +6,20 @@ use rayon::prelude::*;
 
 use super::lighting::Lighting;
 use crate::error::Result;
+use crate::export::palette::Histogram;
 use crate::geometry::contour::{GridPoint, trace};
 use crate::geometry::polyline::{bisect, length};
 use crate::geometry::visible::{Occluders, World};
-use crate::scene::camera::View;
+use crate::render::Frame;
 use crate::scene::color::Color;
-use crate::scene::pose::Pose;
+
 use crate::scene::style::Shading;
 
 /// The grid has at most so many cells along the picture's longer side, and at most one a pixel.
 const MOST_CELLS: f64 = 1024.0;
+const MOST_COLORS: usize = 24;
+/// Colours nearer than this in sRGB would only turn a texture's grain into shapes.
+const LEAST_CONTRAST: f32 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Shade {
@@ -33,12 +37,12 @@ pub(super) type Region = (Shade, Vec<Vec<DVec2>>);
 pub(super) fn regions(
     world: &World<'_>,
     seen: &Occluders<'_, World<'_>>,
-    pose: &Pose,
-    view: &View,
+    frame: &Frame<'_>,
     in_color: bool,
 ) -> Result<Vec<Region>> {
     world.find_normals();
-    let painter = Painter { world, seen, lighting: Lighting::new(world, pose, view)?, in_color };
+    let palette = in_color.then(|| palette(world, seen));
+    let painter = Painter { world, seen, lighting: Lighting::new(world, frame)?, palette };
     let size = seen.screen.size();
     let cells = (size / (size.max_element() / MOST_CELLS).max(1.0)).ceil();
     let cell = size / cells;
@@ -59,11 +63,36 @@ pub(super) fn regions(
     Ok(regions)
 }
 
+/// A few colours that stand for all that are seen in textures and vertex colours.
+fn palette(world: &World<'_>, seen: &Occluders<'_, World<'_>>) -> Vec<Color> {
+    const SAMPLES: u32 = 192;
+    let mut histogram = Histogram::default();
+    for at in 0..SAMPLES * SAMPLES {
+        let share =
+            (DVec2::new((at % SAMPLES).into(), (at / SAMPLES).into()) + 0.5) / f64::from(SAMPLES);
+        let hit = seen.nearest(share * seen.screen.size());
+        if let Some((triangle, point)) = hit.filter(|(triangle, _)| world.is_patterned(*triangle)) {
+            let color = world.color_at(triangle, seen.screen.unproject(point)).truncate();
+            let Color([red, green, blue, _]) = Color::from_linear(color);
+            histogram.add_run([red, green, blue], 1);
+        }
+    }
+    let colors = histogram.palette(MOST_COLORS).colors.into_iter();
+    let mut distinct: Vec<Color> = Vec::new();
+    for color in colors.map(|[red, green, blue]| Color::rgb(red, green, blue)) {
+        if distinct.iter().all(|other| other.encoded().distance(color.encoded()) > LEAST_CONTRAST) {
+            distinct.push(color);
+        }
+    }
+    distinct
+}
+
 struct Painter<'a> {
     world: &'a World<'a>,
     seen: &'a Occluders<'a, World<'a>>,
     lighting: Lighting<'a>,
-    in_color: bool,
+    /// None if colours play no part.
+    palette: Option<Vec<Color>>,
 }
 
 impl Painter<'_> {
@@ -86,14 +115,23 @@ impl Painter<'_> {
             _ => self.lighting.light(point, self.normal(triangle, point, to_eye)),
         };
         let darkness = ((1.0 - light.max_element()) * 255.0).round() as u8;
-        if !self.in_color {
+        let Some(palette) = &self.palette else {
             return (darkness > 0).then_some(Shade { material: None, darkness, rgba: [0; 4] });
+        };
+        let mut albedo = world.color_at(triangle, point).truncate();
+        if world.is_patterned(triangle) {
+            let exact = Color::from_linear(albedo).encoded();
+            let nearest = palette
+                .iter()
+                .min_by_key(|color| color.encoded().distance_squared(exact).to_bits());
+            albedo = nearest.map_or(albedo, |color| color.linear());
         }
-        let albedo = world.color_at(triangle, point).truncate();
-        let shade_color = own.shade_color.unwrap_or(world.style.shade_color).linear();
+        let shade_color =
+            own.shade_color.or(world.style.ramp.is_none().then_some(world.style.shade_color));
+        // A file's ramp holds its own shade colour.
+        let shade_color = shade_color.map_or(Vec3::ZERO, Color::linear);
         let color = albedo * (shade_color + (1.0 - shade_color) * light);
-        let rgba = Color::from_linear(color).0.map(|channel| channel | 15);
-        Some(Shade { material: Some(index as u32), darkness, rgba })
+        Some(Shade { material: Some(index as u32), darkness, rgba: Color::from_linear(color).0 })
     }
 
     /// On the side that is seen.

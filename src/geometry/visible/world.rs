@@ -95,7 +95,7 @@ pub(crate) struct World<'a> {
     pub(crate) materials: Vec<Material>,
     pub(crate) material_styles: Vec<MaterialStyle>,
     pub(crate) positions: Vec<DVec3>,
-    pub(super) sketch: &'a Sketch<'a>,
+    pub(crate) sketch: &'a Sketch<'a>,
     pub(super) instances: Vec<Instance>,
     pub(super) triangles: Vec<[u32; 3]>,
     faces: Vec<Face>,
@@ -113,7 +113,7 @@ impl<'a> World<'a> {
             own.color = own.color.or(style.color);
             if let Some(color) = own.color {
                 (material.color, material.color_texture) = (color.linear().extend(1.0), None);
-                (material.alpha, material.emission) = (Alpha::Opaque, Vec3::ZERO);
+                material.alpha = Alpha::Opaque;
             }
             own
         };
@@ -237,6 +237,14 @@ impl<'a> World<'a> {
             sums[self.material_index(triangle)] += color.with_w(1.0) * color.w.max(1e-3);
         }
         sums.iter().map(|sum| sum.truncate() / sum.w.max(1e-3)).collect()
+    }
+
+    /// Whether the triangle's colour varies, by a texture or by vertex colours.
+    pub(crate) fn is_patterned(&self, triangle: usize) -> bool {
+        let (material, mesh) = (self.material_index(triangle), self.instance(triangle).mesh);
+        self.material_styles[material].color.is_none()
+            && (self.materials[material].color_texture.is_some()
+                || !self.sketch.scene.meshes[mesh].colors.is_empty())
     }
 
     fn instance(&self, triangle: usize) -> &Instance {
