@@ -1,4 +1,23 @@
 //! Draws 3D models as cartoons: flat bands of light, and ink lines found in the geometry.
+//!
+//! ```no_run
+//! use inkquad::{Color, Renderer};
+//!
+//! let scene = inkquad::open("teapot")?;
+//! let mut shot = scene.shot();
+//! shot.size = [800, 600];
+//! shot.style.bands = 2;
+//! shot.style.background = Color::TRANSPARENT;
+//!
+//! let mut renderer = Renderer::new()?;
+//! let model = renderer.upload(scene)?;
+//! renderer.render(&model, &shot)?.save("picture.png")?;
+//! # Ok::<(), inkquad::Error>(())
+//! ```
+//!
+//! [`open`] reads a [`Scene`], a [`Shot`] says how it is shown, and a [`Renderer`] draws it.
+//! [`Renderer::save`] writes animations and posters, [`Renderer::save_sheet`] sprite sheets, and
+//! [`Scene::to_svg`] makes line art with no device.
 
 mod error;
 #[macro_use]

@@ -57,7 +57,8 @@ impl Look {
     pub(super) fn map(&self, shading: Shading, take: &Take) -> Self {
         let style = Style {
             shading,
-            msaa: self.style.msaa,
+            // An average over an edge is neither side's value, and alpha comes from the colours.
+            msaa: 1,
             color: self.style.color,
             outline: Outline::None,
             background: Color::TRANSPARENT,

@@ -12,6 +12,7 @@ mod look;
 pub(crate) mod names;
 pub(crate) mod options;
 mod palette;
+mod picture;
 mod pixels;
 pub(crate) mod png;
 pub(crate) mod sheet;

@@ -2,6 +2,7 @@
 
 use crate::export::options::Take;
 use crate::scene::Scene;
+use crate::scene::camera::Camera;
 use crate::scene::color::Color;
 use crate::scene::shot::Shot;
 
@@ -68,7 +69,8 @@ choices! {
 }
 
 impl Scene {
-    /// [`Scene::shot`] with the defaults for sprites: 128×128, transparent, 12 frames a second.
+    /// [`Scene::shot`] with the defaults for sprites: 128×128, transparent, 12 frames a second,
+    /// and no camera of the scene's own.
     pub fn sprite_shot(&self) -> Shot {
         let (mut shot, usual) = (self.shot(), Shot::default());
         if shot.size == usual.size {
@@ -78,6 +80,7 @@ impl Scene {
             shot.motion.fps = 12.0;
         }
         shot.style.background = Color::TRANSPARENT;
+        shot.camera = Camera { up: shot.camera.up, ..Camera::default() };
         shot
     }
 }

@@ -91,6 +91,7 @@ fn what_cannot_be_written_is_refused_and_leaves_nothing() {
 fn the_library_writes_what_the_program_does() {
     let folder = Folder::new();
     folder.run("render torus --size 32 --turntable 3 -o program.apng");
+    folder.run("render torus --size 32 -o still.png");
     folder.run("sheet torus --size 32 -o program.png");
 
     let mut options = inkquad::DeviceOptions::default();
@@ -105,6 +106,7 @@ fn the_library_writes_what_the_program_does() {
     // A job that fails part of the way must leave none of its frames for the next.
     assert!(renderer.save(&model, &shot, &export, folder.path("program.png/a.apng")).is_err());
     renderer.save(&model, &shot, &export, folder.path("library.apng")).unwrap();
+    assert!(renderer.render(&model, &shot).unwrap().rgba() == folder.picture("still.png").as_raw());
     let sheet = inkquad::Sheet::default();
     let saved = renderer.save_sheet(&model, &sprite_shot, &sheet, folder.path("library.png"));
     assert_eq!(saved.unwrap().files, ["library.png", "library.json"].map(|name| folder.path(name)));
