@@ -10,6 +10,10 @@ const uint REACH_STEPS = 16;
 // Edges bent this many degrees or more are listed first in their cluster.
 const uint SHARP_DEGREES = 29;
 
+// An edge's sieve is one word: its faces' mean normal in three signed bytes, then the sine of half
+// its bend, rounded up. This in the last byte means that it must always be looked at.
+const uint SIEVE_ALWAYS = 127;
+
 // It has one face.
 const uint EDGE_BORDER = 1;
 // Its faces differ in material.
@@ -33,9 +37,8 @@ const uint EDGE_ONE_SIDED = 1024;
 // A cluster's count of openings when its back faces may be seen from anywhere.
 const uint CLUSTER_OPEN = 0xFFFF;
 
-// Threads in a group: for passes with a thread an item, and for those with a group a cluster.
+// Threads in a group, for passes with a thread an item.
 const uint GROUP_SIZE = 64;
-const uint CLUSTER_GROUP_SIZE = 32;
 const uint MOST_GROUPS = 65535;
 // The edge-quad index buffer holds this many quads, and one indirect command draws them.
 const uint QUADS_A_DRAW = 16384;
@@ -124,6 +127,8 @@ const uint WITH_POINT_LIGHTS = 0x200000;
 const uint WITH_BACK_FACES = 0x400000;
 // MToon on a material that has no shade colour of its own.
 const uint WITH_SHADE_FROM_COLOR = 0x800000;
+// The colour target is UNORM, and shaders do the sRGB curve for it.
+const uint WITH_OWN_SRGB = 0x1000000;
 // For the resolve pass.
 const uint WITH_INK = 0x1;
 const uint WITH_INK_COLORS = 0x2;

@@ -6,9 +6,11 @@
 #include "frame.glsl"
 #include "search.glsl"
 
-layout(local_size_x = CLUSTER_GROUP_SIZE) in;
+// A group, of one subgroup, takes a cluster.
+layout(local_size_x_id = 3) in;
 
 layout(set = 1, binding = 2) readonly buffer Edges { uvec4 edges[]; };
+layout(set = 1, binding = 10) readonly buffer Sieves { uint sieves[]; };
 
 Work job;
 mat4 to_world;
@@ -45,8 +47,11 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
             + (faces(job.source, same_way ? a : b, same_way ? b : a, other_wing) ? second : 0);
     }
     bool forwards = count > 0 != ((job.flags & PLACED_MIRRORED) != 0);
-    for (int copy = 0; copy < abs(count); copy++) {
-        add_line(forwards ? a : b, forwards ? b : a, 0, 0.0);
+    if (count != 0) {
+        count = abs(count);
+        do {
+            add_line(forwards ? a : b, forwards ? b : a, 0, 0.0);
+        } while (--count > 0);
     }
 }
 
@@ -89,8 +94,7 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     bool is_replaced = (job.flags & WORK_REPLACED) != 0;
     bool is_unseen = both_away && (backs_hidden || one_sided) || (flags & EDGE_FADED) != 0 && !is_replaced;
 
-    // Written as a loop, software drivers really skip this for the many edges that are not inked.
-    for (bool inked = kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0; inked; inked = false) {
+    if (kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0) {
         kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;
         kind |= side + other_side > 0.0 != ((job.flags & PLACED_MIRRORED) != 0) ? LINE_SURFACE_LEFT : 0;
         float reach = exp2(float(fields.z) / REACH_STEPS - REACH_BIAS) * length(to_world[0].xyz);
@@ -100,16 +104,47 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
 
 #endif
 
+// Whether an edge can be picked, judged from one word instead of its record and four vertices.
+bool passes_sieve(uint word) {
+    const float ROUNDING = 0.012;
+    vec4 sieve = unpackSnorm4x8(word);
+    // Its faces look opposite ways only if their mean normal is within half the bend of edge-on.
+    float facing = dot(sieve.xyz, job.towards.xyz), doubt = sieve.w + job.towards.w + ROUNDING;
+    bool may_fold = abs(facing) <= doubt;
+#ifdef FROM_LIGHT
+    return search.purpose == SEARCH_BOUNDARY ? word >> 24 == SIEVE_ALWAYS : may_fold;
+#else
+    bool may_crease = (job.flags & PLACED_SKEWED) != 0 ? frame.crease <= 1.0 : sieve.w + ROUNDING > frame.crease;
+    bool is_hidden = facing < 0.0 && (job.flags & WORK_BACKS_HIDDEN) != 0;
+    return may_fold || !is_hidden && (may_crease || (frame.ink_switches & INK_WIREFRAME) != 0);
+#endif
+}
+
 void main() {
-    for (uint index = gl_WorkGroupID.x; index < work_count; index += gl_NumWorkGroups.x) {
-        job = work[index];
-        to_world = placements[job.placement].to_world;
-        uint first_vertex = placements[job.placement].first_vertex;
-        for (uint edge = gl_LocalInvocationID.x; edge < job.edge_count; edge += CLUSTER_GROUP_SIZE) {
-            uvec4 record = edges[job.first_edge + edge];
-            uvec4 vertices = (record & ((1u << EDGE_VERTEX_BITS) - 1)) + first_vertex;
-            pick(position_of(vertices.x), position_of(vertices.y), position_of(vertices.z),
-                 position_of(vertices.w), record >> EDGE_VERTEX_BITS);
-        }
+    uint index = gl_WorkGroupID.y * MOST_GROUPS + gl_WorkGroupID.x, stride = gl_WorkGroupSize.x;
+    if (index >= work_count) {
+        return;
     }
+    job = work[index];
+    to_world = placements[job.placement].to_world;
+    uint first_vertex = placements[job.placement].first_vertex;
+    uint first = job.first_edge + gl_LocalInvocationID.x, end = job.first_edge + job.edge_count;
+    do {
+        // Sieving a run of edges first keeps most threads busy in the costly part.
+        uint passed = 0, nth = 0;
+        do {
+            uint edge = first + nth * stride;
+            passed |= uint(passes_sieve(sieves[min(edge, end - 1)]) && edge < end) << nth;
+        } while (++nth < 32 && first + nth * stride < end);
+        if (passed != 0) {
+            do {
+                uvec4 record = edges[first + findLSB(passed) * stride];
+                uvec4 vertices = (record & ((1u << EDGE_VERTEX_BITS) - 1)) + first_vertex;
+                pick(position_of(vertices.x), position_of(vertices.y), position_of(vertices.z),
+                     position_of(vertices.w), record >> EDGE_VERTEX_BITS);
+                passed &= passed - 1;
+            } while (passed != 0);
+        }
+        first += 32 * stride;
+    } while (first < end);
 }

@@ -105,12 +105,15 @@ vec3 unit_or_zero(vec3 vector) {
     return vector * inversesqrt(max(dot(vector, vector), 1e-36));
 }
 
+// The sRGB curve as polynomials, fitted by least squares: these run for every sample, and pow is
+// slow in software. Encoding is within 0.03 of an 8-bit step, and decoding within 0.2.
 vec3 encode_srgb(vec3 color) {
-    vec3 curve = 1.055 * pow(max(color, 0.0031308), vec3(1.0 / 2.4)) - 0.055;
+    vec3 x = sqrt(sqrt(clamp(color, 0.0, 1.0)));
+    vec3 curve = (((0.07756352 * x - 0.32484971) * x + 1.11207234) * x + 0.2004953) * x - 0.06522692;
     return mix(curve, color * 12.92, lessThan(color, vec3(0.0031308)));
 }
 
-vec3 decode_srgb(vec3 color) {
-    vec3 curve = pow((max(color, 0.04045) + 0.055) / 1.055, vec3(2.4));
-    return mix(curve, color / 12.92, lessThan(color, vec3(0.04045)));
+vec3 decode_srgb(vec3 x) {
+    vec3 root = (((0.10762104 * x - 0.3286443) * x + 0.50842068) * x + 0.68607295) * x + 0.02690549;
+    return mix(root * root, x * (1.0 / 12.92), lessThan(x, vec3(0.04045)));
 }

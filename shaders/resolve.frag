@@ -52,7 +52,7 @@ void main() {
     }
     vec4 color = vec4(0.0);
     for (int index = 0; index < SAMPLES; index++) {
-        color += texelFetch(surface_color, pixel, index) / SAMPLES;
+        color += surface_sample(pixel, index) * (1.0 / SAMPLES);
     }
     color = over(color, HAS(WITH_GROUND) ? over(ground(), frame.background) : frame.background);
     if (HAS(WITH_INK)) {

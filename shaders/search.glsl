@@ -1,4 +1,6 @@
 // What the passes that search a page of geometry share. Only compute shaders may write.
+//
+// Their loops test at the end, because software drivers run a loop's whole body to find it false.
 
 #ifdef READ_ONLY
 #define SCRATCH readonly
@@ -48,6 +50,8 @@ struct Work {
     uint edge_count;
     // LINE_MATERIAL_SHIFT bits of WORK_* flags, then the material.
     uint flags;
+    // The unit direction from the cluster to the source, and how far it can differ for any edge.
+    vec4 towards;
 };
 const uint WORK_BACKS_HIDDEN = 16;
 const uint WORK_ONE_SIDED = 32;

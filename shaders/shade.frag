@@ -87,7 +87,7 @@ void main() {
     if (HAS(WITH_FOG)) {
         color = mix(frame.fog_color.rgb, min(color, 1.0), fog_clearness(view_position));
     }
-    premultiplied = HAS(WITH_BLEND) ? vec4(min(color, 1.0), 1.0) * base.a : vec4(color, 1.0);
+    premultiplied = HAS(WITH_BLEND) ? vec4(min(color, 1.0), 1.0) * base.a : vec4(HAS(WITH_OWN_SRGB) ? encode_srgb(color) : color, 1.0);
 #ifdef CUTOUT
     // Covering a share of the samples anti-aliases the rim, which a discard would not.
     float coverage = clamp((base.a - material.cutoff) / max(fwidth(base.a), 1e-5) + 0.5, 0.0, 1.0);

@@ -110,7 +110,7 @@ vec4 color_at(vec3 point) {
         ivec2 block = block_at(point.xy);
         vec4 off = abs(block_depths(block) - point.z);
         ivec2 nearest = min(off.x, off.y) <= min(off.z, off.w) ? ivec2(off.y < off.x, 0) : ivec2(off.w < off.z, 1);
-        vec3 surface = texelFetch(surface_color, clamp(block + nearest, frame.area.xy, frame.area.zw), 0).rgb;
+        vec3 surface = surface_sample(clamp(block + nearest, frame.area.xy, frame.area.zw), 0).rgb;
         // Darker and more saturated, as a painter would mix it.
         color.rgb = mix(color.rgb, surface * mix(surface, vec3(1.0), 0.35) * 0.2, frame.line_tint);
     }
@@ -142,16 +142,19 @@ void add_stroke(vec3 from, vec3 to, bool is_hidden) {
 // Draws the steps from `first` on, of `steps` along the whole line.
 void draw_piece(uint first, uint steps) {
     vec3 stride = (end - start) / steps;
-    uint visible = 0, hidden = 0;
-    for (uint index = 0; index < min(PIECE_PX, steps - first); index++) {
+    uint visible = 0, hidden = 0, index = 0;
+    do {
         vec3 point = start + stride * (first + index + 0.5);
         vec4 behind = (point.z - block_depths(block_at(point.xy))) / depth_per_px(point.z);
         bool shows = max(max(behind.x, behind.y), max(behind.z, behind.w)) > -SLACK_PX;
         bool exists = (line.flags & LINE_ON_CUTOUT) == 0 || any(lessThan(abs(behind), vec4(CUTOUT_SLACK_PX)));
         visible |= uint(shows && exists) << index;
         hidden |= uint(!shows && exists && HAS(INK_HIDDEN_DASHED | INK_HIDDEN_FAINT)) << index;
+    } while (++index < min(PIECE_PX, steps - first));
+    if ((visible | hidden) == 0) {
+        return;
     }
-    while ((visible | hidden) != 0) {
+    do {
         bool is_hidden = visible == 0;
         uint bits = is_hidden ? hidden : visible;
         // Adding the lowest bit carries through the lowest run of ones, and clears it.
@@ -159,7 +162,7 @@ void draw_piece(uint first, uint steps) {
         visible &= ~run;
         hidden &= ~run;
         add_stroke(start + stride * (first + findLSB(run)), start + stride * (first + findMSB(run) + 1), is_hidden);
-    }
+    } while ((visible | hidden) != 0);
 }
 
 void main() {
@@ -188,7 +191,12 @@ void main() {
     // Steps are counted in the whole picture, so that a poster's tiles agree on them.
     uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(reach_px) + 1.0));
     range = range_within(frame.origin_px - ink.width_px, frame.origin_px + frame.target_px + ink.width_px) * steps;
-    for (uint first = uint(range.x) / PIECE_PX * PIECE_PX; range.x < range.y && first < range.y; first += PIECE_PX) {
-        draw_piece(first, steps);
+    if (range.x >= range.y) {
+        return;
     }
+    uint first = uint(range.x) / PIECE_PX * PIECE_PX;
+    do {
+        draw_piece(first, steps);
+        first += PIECE_PX;
+    } while (first < range.y);
 }

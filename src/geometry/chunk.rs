@@ -17,7 +17,7 @@ use super::surface::{Layer, Surface};
 use crate::shaders::{
     CLUSTER_OPEN, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
     EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND, EDGE_VERTEX_BITS,
-    REACH_BIAS, REACH_STEPS, SHARP_DEGREES,
+    REACH_BIAS, REACH_STEPS, SHARP_DEGREES, SIEVE_ALWAYS,
 };
 
 /// A face brings at most three vertices and three wings, which must fit an edge record's bits.
@@ -102,6 +102,8 @@ pub(crate) struct Chunk {
     pub(crate) sources: Vec<Source>,
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) edges: Vec<Edge>,
+    /// One for each edge, as shaders/constants.glsl describes.
+    pub(crate) sieves: Vec<[i8; 4]>,
     pub(crate) clusters: Vec<Cluster>,
     pub(crate) openings: Vec<Sphere>,
     pub(crate) batches: Vec<Batch>,
@@ -178,6 +180,7 @@ impl Share<'_> {
                 chunk.is_open |= opens_solid(edge.flags);
                 let packed = self.pack(&mut chunk, edge);
                 chunk.edges.push(packed);
+                chunk.sieves.push(self.sieve(edge));
             }
             first += count;
         }
@@ -254,11 +257,19 @@ impl Share<'_> {
             Some(slot) => chunk.triangles.as_flattened()[slot],
             None => self.add_vertex(chunk, corner, Normals::default()),
         });
-        // The sine of half the bend rises with it all the way to 180°, and needs no arc cosine.
-        let half_sine = ((1.0 - edge.bend_cosine) / 2.0).clamp(0.0, 1.0).sqrt();
-        let bend = (half_sine * EDGE_FIELD_MAX as f32 + 0.5) as u32;
+        let bend = (edge.half_sine() * EDGE_FIELD_MAX as f32 + 0.5) as u32;
         let word = |vertex: u32, field: u32| vertex | field << EDGE_VERTEX_BITS;
         Edge([word(a, edge.flags), word(b, bend), word(c, EDGE_FIELD_MAX), d])
+    }
+
+    fn sieve(&self, edge: &CornerEdge) -> [i8; 4] {
+        let [first, second] = edge.wings.map(|wing| self.surface.normal(wing));
+        let mean = (first + second).normalize_or_zero() * 127.0;
+        if is_unusual(edge.flags) || edge.bend_cosine < -0.9 {
+            return [0, 0, 0, SIEVE_ALWAYS as i8];
+        }
+        let rounded = |it: f32| (it + 0.5_f32.copysign(it)) as i8;
+        [mean.x, mean.y, mean.z, edge.half_sine() * 127.0 + 0.5].map(rounded)
     }
 
     /// Fills in the cluster's sphere, cone and layers.
@@ -321,15 +332,18 @@ impl Chunk {
 }
 
 fn is_sharp(edge: &CornerEdge) -> bool {
+    is_unusual(edge.flags) || edge.bend_cosine <= (SHARP_DEGREES as f32).to_radians().cos()
+}
+
+/// Whether the edge can matter whichever way its faces look.
+fn is_unusual(flags: u32) -> bool {
     const UNUSUAL: u32 = EDGE_BORDER
         | EDGE_MATERIAL
         | EDGE_JUNCTION
         | EDGE_SAME_WAY
         | EDGE_INK_ONLY
         | EDGE_SHADOW_ONLY;
-    edge.flags & UNUSUAL != 0
-        || opens_solid(edge.flags)
-        || edge.bend_cosine <= (SHARP_DEGREES as f32).to_radians().cos()
+    flags & UNUSUAL != 0 || opens_solid(flags)
 }
 
 /// Whether the edge bounds the solid faces, or their windings disagree at it.

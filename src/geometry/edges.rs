@@ -24,6 +24,13 @@ pub(super) struct CornerEdge {
     pub(super) bend_cosine: f32,
 }
 
+impl CornerEdge {
+    /// The sine of half the bend, which rises with it all the way to 180° and needs no arc cosine.
+    pub(super) fn half_sine(&self) -> f32 {
+        ((1.0 - self.bend_cosine) / 2.0).clamp(0.0, 1.0).sqrt()
+    }
+}
+
 /// An edge that can be inked, in terms of a mesh's own vertices and triangles.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MeshEdge {

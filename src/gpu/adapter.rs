@@ -57,6 +57,7 @@ pub(crate) struct Adapter {
     pub(crate) limits: vk::PhysicalDeviceLimits,
     pub(crate) features: vk::PhysicalDeviceFeatures,
     pub(crate) queue_family: u32,
+    pub(crate) subgroup_size: u32,
     pub(super) timestamp_bits: u32,
     pub(super) is_1_3: bool,
     extensions: Vec<CString>,
@@ -109,6 +110,12 @@ impl Adapter {
 
         let version =
             if forced.has("too-old") { vk::API_VERSION_1_1 } else { properties.api_version };
+        let mut subgroups = vk::PhysicalDeviceSubgroupProperties::default();
+        if version >= vk::API_VERSION_1_1 {
+            let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut subgroups);
+            // SAFETY: the device has Vulkan 1.1, which brought this call.
+            unsafe { instance.raw.get_physical_device_properties2(raw, &mut chain) };
+        }
         let parts = [vk::api_version_major, vk::api_version_minor, vk::api_version_patch];
         let kind = KINDS_BEST_FIRST.iter().find(|(kind, _)| *kind == properties.device_type);
         let mut adapter = Self {
@@ -129,6 +136,7 @@ impl Adapter {
             features,
             queue_family: family.unwrap_or(0) as u32,
             timestamp_bits: family.map_or(0, |family| families[family].timestamp_valid_bits),
+            subgroup_size: subgroups.subgroup_size,
             is_1_3: version >= vk::API_VERSION_1_3 && !forced.has("vulkan-1.2"),
             extensions: names.map(CStr::to_owned).collect(),
         };
@@ -145,8 +153,8 @@ impl Adapter {
             (features.multi_draw_indirect != 0, "multiDrawIndirect"),
             (features.depth_clamp != 0, "depthClamp"),
             (
-                properties.limits.max_per_stage_descriptor_storage_buffers >= 14,
-                "14 storage buffers",
+                properties.limits.max_per_stage_descriptor_storage_buffers >= 15,
+                "15 storage buffers",
             ),
         ];
         let missing = needs.iter().filter(|(met, _)| !met);
@@ -208,6 +216,7 @@ mod tests {
             limits: Default::default(),
             features: Default::default(),
             queue_family: 0,
+            subgroup_size: 32,
             timestamp_bits: 0,
             is_1_3: true,
             extensions: Vec::new(),

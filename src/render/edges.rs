@@ -63,9 +63,13 @@ pub(super) fn bind_compute(
     search: u32,
 ) -> Result<()> {
     let layout = &recording.pipelines.with_page;
-    let pipeline = recording
-        .pipelines
-        .get(name, &[features], |_| Pipeline::compute(layout, shader, &[features]))?;
+    let pipeline = recording.pipelines.get(name, &[features], |_| {
+        Pipeline::compute(
+            layout,
+            shader,
+            &[features, 1, 1, recording.commands.gpu.adapter.subgroup_size.clamp(4, 64)],
+        )
+    })?;
     bind(recording, &pipeline, page_set, search);
     Ok(())
 }

@@ -43,7 +43,14 @@ fn find_strokes(recording: &Recording, set: &DescriptorSet, search: u32) -> Resu
         1 => ("strokes", STROKES_COMP),
         _ => ("multisampled strokes", STROKES_COMP_MULTISAMPLED),
     };
-    edges::bind_compute(recording, name, shader, recording.plan.ink_switches(), set, search)?;
+    edges::bind_compute(
+        recording,
+        name,
+        shader,
+        recording.plan.ink_switches() | recording.plan.srgb_feature(),
+        set,
+        search,
+    )?;
     edges::dispatch_counted(recording, offset_of!(Counters, line_groups));
     Ok(())
 }

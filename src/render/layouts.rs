@@ -30,7 +30,7 @@ impl SetLayouts {
         Ok(Self {
             frame: SetLayout::new(gpu, "frame", &frame)?,
             material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
-            page: SetLayout::new(gpu, "page", &[storage; 10])?,
+            page: SetLayout::new(gpu, "page", &[storage; 11])?,
             rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
         })
     }

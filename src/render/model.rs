@@ -10,7 +10,7 @@ use super::loose_lines::LooseCache;
 use super::page::{self, Page, Resident, paginate};
 use super::renderer::Renderer;
 use super::textures::Textures;
-use super::uniforms::{COUNTERS_OFFSET, Counters, SCRATCH_RECORD_BYTES};
+use super::uniforms::{COUNTERS_OFFSET, Counters, SCRATCH_RECORD_BYTES, WORK_BYTES};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::gpu::{Buffer, Descriptor, DescriptorSet, Gpu};
@@ -108,7 +108,12 @@ impl Scratch {
         };
         let counted = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
         Ok(Self {
-            work: records("clusters to search", most(&|page| page.contents.total.items))?,
+            work: Buffer::on_device(
+                gpu,
+                "clusters to search",
+                most(&|page| page.contents.total.items) as u64 * WORK_BYTES,
+                Usage::STORAGE_BUFFER,
+            )?,
             lines: records("lines", lines)?,
             strokes: records("strokes", lines + SPARE_STROKES)?,
             counters: Buffer::on_device(
@@ -139,6 +144,7 @@ impl Scratch {
             lines,
             &self.strokes,
             &self.counters,
+            &page.sieves,
         ];
         let mut descriptors = buffers.map(Descriptor::Buffer);
         // The shader counts items by this range, and no buffer is smaller than two of them.

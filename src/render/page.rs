@@ -8,7 +8,7 @@ use glam::Vec3;
 
 use super::deform::RigBuffers;
 use super::layouts::SetLayouts;
-use super::uniforms::Draw;
+use super::uniforms::{Draw, WORK_BYTES};
 use super::vertices::Paint;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Geometry;
@@ -23,7 +23,7 @@ pub(super) const MOST_BYTES: usize = 128 << 20;
 /// So few that all of them can be inked at once.
 const MOST_EDGES: usize = 3 << 20;
 const MOST_VERTICES: usize = 2 << 20;
-const MOST_ITEMS: usize = MOST_BYTES / size_of::<[Draw; 2]>();
+const MOST_ITEMS: usize = MOST_BYTES / WORK_BYTES as usize;
 
 /// How much of each kind of thing a page holds, or where in a page a chunk's things begin.
 #[derive(Clone, Copy, Debug, Default)]
@@ -131,6 +131,7 @@ pub(super) struct Page {
     paint: Option<Buffer>,
     pub(super) indices: Buffer,
     pub(super) edges: Buffer,
+    pub(super) sieves: Buffer,
     pub(super) clusters: Buffer,
     pub(super) items: Buffer,
     /// Two commands an item, which the cull pass writes.
@@ -164,6 +165,7 @@ impl Page {
                 Usage::INDEX_BUFFER,
             )?,
             edges: buffer("edges", total.edges * size_of::<Edge>(), none)?,
+            sieves: buffer("edge sieves", total.edges * size_of::<u32>(), none)?,
             clusters: buffer("clusters", total.clusters * size_of::<Cluster>(), none)?,
             items: buffer("placed clusters", total.items * size_of::<[u32; 2]>(), none)?,
             draws: buffer(
@@ -201,6 +203,7 @@ impl Page {
                 &chunk.triangles.iter().map(rebased).collect::<Vec<_>>(),
             )?;
             upload.buffer(&self.edges, first.edges, &chunk.edges)?;
+            upload.buffer(&self.sieves, first.edges, &chunk.sieves)?;
             let openings =
                 chunk.openings.iter().map(|&sphere| Cluster { sphere, ..Cluster::default() });
             let clusters: Vec<_> = chunk.clusters.iter().copied().chain(openings).collect();
@@ -227,7 +230,14 @@ impl Page {
 
     /// The bytes of geometry, which do not grow with the count of nodes.
     pub(super) fn geometry_bytes(&self) -> u64 {
-        let buffers = [&self.positions, &self.normals, &self.indices, &self.edges, &self.clusters];
+        let buffers = [
+            &self.positions,
+            &self.normals,
+            &self.indices,
+            &self.edges,
+            &self.sieves,
+            &self.clusters,
+        ];
         buffers.into_iter().chain(&self.paint).map(|buffer| buffer.size).sum()
     }
 }

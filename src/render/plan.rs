@@ -18,6 +18,7 @@ use super::volumes::{Casters, Volumes};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::scene::color::Color;
+use crate::scene::material::Alpha;
 use crate::scene::style::{DebugView, HiddenLines};
 use crate::shaders::*;
 
@@ -39,6 +40,7 @@ pub(super) struct Plan<'a> {
     pub(super) area: vk::Rect2D,
     /// How far lines and hulls can reach past the model.
     reach_px: f64,
+    blends: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -86,7 +88,10 @@ impl<'a> Plan<'a> {
         };
         let volumes =
             lights.iter().map(|light| light.casts.then(|| casters.volumes(light))).collect();
+        let blends = style.debug == DebugView::ShadowVolumes
+            || looks.iter().any(|look| look.alpha == Alpha::Blend);
         Ok(Self {
+            blends,
             frame: *frame,
             samples,
             projection,
@@ -117,6 +122,12 @@ impl<'a> Plan<'a> {
         self.frame.style.fog_range.or(self.frame.style.fog_height).is_some()
     }
 
+    /// Software drivers convert to an sRGB format once a sample, and a shader does it once a pixel.
+    /// So that format is used only where blending needs it.
+    pub(super) fn srgb_feature(&self) -> u32 {
+        if self.blends { 0 } else { WITH_OWN_SRGB }
+    }
+
     fn counts_wide(&self) -> bool {
         self.volumes.iter().flatten().any(|volumes| volumes.wide)
     }
@@ -145,8 +156,16 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn needs(&self, gpu: &Gpu) -> Result<Needs> {
-        let mut needs =
-            Needs { ink: self.has_ink(), counts: self.counts_wide(), ..Needs::default() };
+        let mut needs = Needs {
+            color: if self.srgb_feature() == 0 {
+                targets::SRGB_FORMAT
+            } else {
+                targets::BYTES_FORMAT
+            },
+            ink: self.has_ink(),
+            counts: self.counts_wide(),
+            ..Needs::default()
+        };
         if self.has_shadows() {
             // 24 bits do not reach from a very near plane to a distant shadow.
             let is_deep = !self.frame.view.is_orthographic()

@@ -56,7 +56,7 @@ pub(super) fn record(recording: &Recording, output: &Image) -> Result<()> {
             if plan.ground.is_some() {
                 around(plan.area, whole).try_for_each(|area| draw(behind, 0, area))?;
             }
-            draw(behind | ink, plan.samples, plan.area)
+            draw(behind | ink | plan.srgb_feature(), plan.samples, plan.area)
         },
     )
 }

@@ -7,7 +7,7 @@ use ash::vk;
 use super::look::Look;
 use super::passes::Recording;
 use super::surfaces::{Faces, Painter, all_faces, depth_test};
-use super::targets::{COLOR_FORMAT, DEPTH_FORMAT, fitted};
+use super::targets::{DEPTH_FORMAT, fitted};
 use super::vertices::{DECLARATION, NORMAL, PAINT, POSITION, WELDED_NORMAL};
 use crate::error::Result;
 use crate::geometry::surface::Layer;
@@ -114,7 +114,8 @@ fn pipeline(
         | when(plan.lights.iter().any(|light| light.is_point()), WITH_POINT_LIGHTS)
         // The masks know only the nearest opaque surface.
         | when(plan.has_shadows() && look.is_lit() && hull.is_none() && !blends, WITH_SHADOWS);
-    let features = when(hull != Some(SHADING_HULL), surface)
+    let features = plan.srgb_feature()
+        | when(hull != Some(SHADING_HULL), surface)
         | when(plan.has_fog() && look.is_color(), WITH_FOG);
     let constants =
         [features, plan.samples, plan.lights.len() as u32, hull.unwrap_or(look.shading)];
@@ -155,8 +156,10 @@ fn pipeline(
         graphics.input = DECLARATION.bind(&inputs)?;
         graphics.raster = graphics.raster.cull_mode(cull).front_face(front_face);
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, writes_depth);
-        graphics.colors =
-            vec![(COLOR_FORMAT, if blends { Blend::over() } else { Blend::replace() })];
+        graphics.colors = vec![(
+            fitted(&recording.targets.color).info.format,
+            if blends { Blend::over() } else { Blend::replace() },
+        )];
         graphics.depth_format = DEPTH_FORMAT;
         graphics.samples = plan.samples;
         Pipeline::graphics(&pipelines.with_material, name, &graphics)

@@ -7,7 +7,8 @@ use ash::vk::{Format, FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, ImageInfo};
 
-pub(super) const COLOR_FORMAT: Format = Format::R8G8B8A8_SRGB;
+/// For frames that blend, which must happen in linear light.
+pub(super) const SRGB_FORMAT: Format = Format::R8G8B8A8_SRGB;
 /// For ink, shadow masks and the finished picture.
 pub(super) const BYTES_FORMAT: Format = Format::R8G8B8A8_UNORM;
 pub(super) const DEPTH_FORMAT: Format = Format::D32_SFLOAT;
@@ -18,12 +19,16 @@ const DEPTH_USAGE: Usage =
 
 pub(super) fn sample_count(gpu: &Gpu, wanted: u32) -> u32 {
     // Past 16, the places of samples are not standard.
-    gpu.sample_count(wanted.min(16), &[(COLOR_FORMAT, COLOR_USAGE), (DEPTH_FORMAT, DEPTH_USAGE)])
+    gpu.sample_count(
+        wanted.min(16),
+        &[(SRGB_FORMAT, COLOR_USAGE), (BYTES_FORMAT, COLOR_USAGE), (DEPTH_FORMAT, DEPTH_USAGE)],
+    )
 }
 
-/// What a frame needs beyond colour and depth.
+/// Which images a frame needs.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needs {
+    pub(super) color: Format,
     pub(super) ink: bool,
     /// A mask serves four lights.
     pub(super) masks: usize,
@@ -58,7 +63,7 @@ impl Targets {
             samples,
             ..ImageInfo::new(size, format, usage)
         };
-        fit(gpu, "colour", &mut self.color, Some(info(size, COLOR_FORMAT, COLOR_USAGE, samples)))?;
+        fit(gpu, "colour", &mut self.color, Some(info(size, needs.color, COLOR_USAGE, samples)))?;
         fit(gpu, "depth", &mut self.depth, Some(info(size, DEPTH_FORMAT, DEPTH_USAGE, samples)))?;
         fit(
             gpu,

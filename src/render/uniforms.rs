@@ -153,5 +153,7 @@ shader_structs! {
 
 /// Where [`Counters`] starts in its buffer.
 pub(super) const COUNTERS_OFFSET: u64 = 4;
-/// The size of a `Work` and of a `Stroke`, which only shaders touch.
+/// The size of a `Work`, which only shaders touch.
+pub(super) const WORK_BYTES: u64 = 48;
+/// The size of a `Line` and of a `Stroke`.
 pub(super) const SCRATCH_RECORD_BYTES: u64 = 32;
