@@ -46,8 +46,7 @@ impl Welded {
 
     fn append(&mut self, blocks: Vec<Self>) {
         for block in blocks {
-            let keys = block.vertices.keys.into_iter();
-            let indices: Vec<u32> = keys.map(|key| self.vertices.index(key)).collect();
+            let indices = self.vertices.indices(&block.vertices.keys);
             let renumber = |triangle: &[u32; 3]| triangle.map(|corner| indices[corner as usize]);
             self.triangles.extend(block.triangles.iter().map(renumber));
         }

@@ -30,7 +30,9 @@ pub(crate) fn mend(scene: &mut Scene) -> Result<(), String> {
     let drawn = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
     limits::check(drawn, limits::DRAWN_TRIANGLES, "triangles to draw")?;
     if drawn == 0 {
-        let causes = dropped.iter().map(|cause| format!("; {cause}"));
+        let clips = scene.clips.first().map(|_| "it holds clips, which --clips plays on a model");
+        let causes =
+            dropped.iter().map(String::as_str).chain(clips).map(|each| format!("; {each}"));
         return Err(format!("it has no faces to draw{}", causes.collect::<String>()));
     }
     scene.warnings.extend(dropped);

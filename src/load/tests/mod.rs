@@ -96,6 +96,8 @@ fn what_is_no_model_is_named() {
     assert_refused("a.glb", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
     assert_refused("a.obj", "\n<!DOCTYPE html>\n<html>", "web page");
     assert_refused("a.3mf", b"PK\x03\x04\0\0", "zip archive");
+    let clip = "xof 0303txt 0032 Frame a {} AnimationSet { Animation { {a} AnimationKey { 2;1;0;3;0,0,0 }}}";
+    assert_refused("a.x", clip, "it holds clips");
     assert_refused("a.txt", "hello", "not in a known format");
     assert!(crate::open("teapit").unwrap_err().to_string().contains("did you mean `teapot`"));
 }

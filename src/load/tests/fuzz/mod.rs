@@ -14,9 +14,11 @@ use fastrand::Rng;
 
 use self::seeds::Seed;
 use crate::geometry::Geometry;
+use crate::render::Frame;
 use crate::scene::Scene;
 use crate::scene::framing::Extent;
 use crate::scene::motion::Motion;
+use crate::{DeviceOptions, Renderer};
 
 const MUTANTS: usize = 400;
 
@@ -88,4 +90,22 @@ fuzz_tests! {
     fbx: FBX_SEEDS,
     toml: TOML_SEEDS,
     images: IMAGE_SEEDS,
+}
+
+#[test]
+fn device() {
+    use seeds::*;
+    let all = [OBJ_SEEDS, PLY_SEEDS, DIRECTX_SEEDS, GLTF_SEEDS, TOML_SEEDS].concat();
+    let options = DeviceOptions { validate: true, ..DeviceOptions::default() };
+    let mut renderer = Renderer::with_options(&options).unwrap();
+    fuzz(&all, 4 * all.len(), |scene| {
+        let mut shot = scene.shot();
+        (shot.size, shot.style.ramp, shot.style.shadows) = ([48, 48], None, Some(true));
+        let pose = scene.pose(&Motion { time: Some(0.7), ..Motion::default() }).unwrap();
+        let extent = Extent::of(&scene, std::slice::from_ref(&pose));
+        let Ok(view) = scene.view(&shot, &extent) else { return };
+        let model = renderer.upload(scene).unwrap();
+        renderer.submit(&model, &Frame::new(view, &shot.style, &pose, &extent)).unwrap();
+        assert_eq!(renderer.collect().unwrap().width(), 48);
+    });
 }
