@@ -74,11 +74,17 @@ fn compile(
     options.set_include_callback(|name, _, _, _| {
         let resolved_name = format!("shaders/{name}");
         let content = fs::read_to_string(&resolved_name).map_err(|error| error.to_string())?;
-        Ok(ResolvedInclude { resolved_name, content })
+        Ok(ResolvedInclude { resolved_name, content: ascii(&content) })
     });
     let name = path.to_string_lossy();
-    let artifact = compiler.compile_into_spirv(source, kind, &name, "main", Some(&options))?;
+    let artifact =
+        compiler.compile_into_spirv(&ascii(source), kind, &name, "main", Some(&options))?;
     Ok(artifact.as_binary_u8().to_vec())
+}
+
+/// Some releases of glslang corrupt other characters in the source that they embed.
+fn ascii(source: &str) -> String {
+    source.replace(|character: char| !character.is_ascii(), ".")
 }
 
 fn constants(glsl: &str) -> Result<String> {

@@ -129,6 +129,7 @@ const uint WITH_BACK_FACES = 0x400000;
 const uint WITH_SHADE_FROM_COLOR = 0x800000;
 // The colour target is UNORM, and shaders do the sRGB curve for it.
 const uint WITH_OWN_SRGB = 0x1000000;
+const uint WITH_SATURATION = 0x2000000;
 // For the resolve pass.
 const uint WITH_INK = 0x1;
 const uint WITH_INK_COLORS = 0x2;

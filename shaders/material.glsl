@@ -23,6 +23,7 @@ layout(set = 0, binding = 2) uniform Material {
     vec3 uv_motion;
     float outline_px;
     float outline_units;
+    float saturation;
     // Two rows for each map; the first one's w is the UV set.
     vec4 transforms[MAP_COUNT * 2];
 } material;

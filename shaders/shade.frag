@@ -78,7 +78,8 @@ void main() {
     point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal) : normal) * side;
     vec4 base = material.color * READ_MAP(MAP_COLOR, color_map, point.uvs);
     base *= HAS(WITH_VERTEX_COLOR) ? vertex_color : vec4(1.0);
-    point.albedo = base.rgb;
+    float grey = dot(base.rgb, vec3(0.2126, 0.7152, 0.0722));
+    point.albedo = HAS(WITH_SATURATION) ? max(mix(vec3(grey), base.rgb, material.saturation), 0.0) : base.rgb;
     if (HAS(WITH_SHADOWS)) {
         read_shadows();
     }

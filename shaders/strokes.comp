@@ -82,9 +82,10 @@ float radius_at(vec3 point, bool is_hidden) {
     if (frame.line_falloff > 0.0) {
         width *= pow(clamp(frame.focus_depth / max(distance, 1e-30), 0.05, 3.0), frame.line_falloff);
     }
-    float fade = 1.0;
+    // What counts as too small to see. A fat line must not take real features for noise.
+    float fade = 1.0, grain = min(width, max(min(frame.picture_px.x, frame.picture_px.y) / 360.0, 1.25));
     if (HAS(INK_CALM)) {
-        fade = smoothstep(3.0, 9.0, line.reach / pixel_size(distance) / width);
+        fade = smoothstep(3.0, 9.0, line.reach / pixel_size(distance) / grain);
     }
     float weight = (line.flags & LINE_INNER) != 0 ? frame.crease_weight : 0.0;
     weight = max(weight, (line.flags & LINE_CREASE) != 0 ? frame.crease_weight * fade : 0.0);
@@ -97,7 +98,7 @@ float radius_at(vec3 point, bool is_hidden) {
         outer *= gap == 1e9 && !is_hidden ? frame.contour_weight : 1.0;
         if (HAS(INK_CALM)) {
             bool is_sharp = (line.flags & (LINE_BORDER | LINE_CREASE)) != 0;
-            outer *= is_hidden ? fade : max(smoothstep(0.5, 3.5, gap / width), is_sharp ? fade : 0.0);
+            outer *= is_hidden ? fade : max(smoothstep(0.8, 4.5, gap / grain), is_sharp ? fade : 0.0);
         }
     }
     weight = is_hidden ? min(max(weight, outer), frame.crease_weight) * 0.6 : max(weight, outer);
@@ -133,7 +134,7 @@ void add_stroke(vec3 from, vec3 to, bool is_hidden) {
         return;
     }
     vec4 color = color_at((from + to) / 2.0);
-    color.a *= is_hidden && HAS(INK_HIDDEN_FAINT) ? 0.4 : 1.0;
+    color.a *= is_hidden && HAS(INK_HIDDEN_FAINT) ? 0.6 : 1.0;
     radii = is_hidden && HAS(INK_HIDDEN_DASHED) ? -radii : radii;
     strokes[index] = Stroke(unproject(from), packHalf2x16(radii), unproject(to), packUnorm4x8(color));
     draw_quad(index);

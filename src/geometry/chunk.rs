@@ -11,7 +11,7 @@ use super::bounds::{Bounds, Sphere};
 use super::clusters::Class;
 use super::edges::CornerEdge;
 use super::normals::Ring;
-use super::reach::{Link, reaches};
+use super::reach::{Link, LinkKind, reaches};
 use super::shells::OPEN;
 use super::surface::{Layer, Surface};
 use crate::shaders::{
@@ -174,7 +174,7 @@ impl Share<'_> {
                     links.push(Link {
                         points: edge.ends.map(|corner| self.surface.topology.point(corner)),
                         ends: edge.ends.map(|corner| self.surface.position(corner)),
-                        is_border: edge.flags & (EDGE_BORDER | EDGE_MATERIAL) != 0,
+                        kind: link_kind(edge),
                     });
                 }
                 chunk.is_open |= opens_solid(edge.flags);
@@ -328,6 +328,18 @@ impl Chunk {
             batch.has_openings |= cluster.opening_count > 0;
         }
         self.clusters.push(cluster);
+    }
+}
+
+fn link_kind(edge: &CornerEdge) -> LinkKind {
+    // A little under the default crease angle.
+    const CREASE_COSINE: f32 = 0.79;
+    if edge.flags & (EDGE_BORDER | EDGE_MATERIAL) != 0 {
+        LinkKind::Border
+    } else if edge.bend_cosine < CREASE_COSINE || edge.flags & EDGE_JUNCTION != 0 {
+        LinkKind::Crease
+    } else {
+        LinkKind::Bend
     }
 }
 

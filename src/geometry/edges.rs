@@ -68,6 +68,9 @@ impl Surface<'_> {
     pub(super) fn edges_of(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
         let other = match self.topology.twins[side as usize] {
             JUNCTION => return self.junction_edges(side, give),
+            BORDER if self.is_overlapped(side) => {
+                return give(self.record(side, None, EDGE_SHADOW_ONLY));
+            }
             BORDER => None,
             _ => match self.topology.twin(side) {
                 Some(twin) if side < twin => Some(twin),
@@ -94,6 +97,21 @@ impl Surface<'_> {
         }
     }
 
+    /// Whether, on both its other sides, a face folds back over this one in its own plane. Some
+    /// exporters write a polygon as triangles that overlap, and a border among those is no outline.
+    fn is_overlapped(&self, border: u32) -> bool {
+        let inwards = |side: u32| {
+            let [start, end, wing] = self.positions_from(side);
+            (wing - start).reject_from(end - start).normalize_or_zero()
+        };
+        [next(border), previous(border)].into_iter().all(|side| {
+            let Some(&junction) = self.junction_of.get(&side) else { return false };
+            let mut others =
+                self.topology.junctions[junction].iter().filter(|&&other| other != side);
+            others.any(|&other| inwards(other).dot(inwards(side)) > 0.9999)
+        })
+    }
+
     /// The side across the slivers that begin at `side`, or `Some(None)` if they end in a border.
     /// None if `side` is itself a sliver's longest.
     fn beyond_sliver(&self, mut side: u32) -> Option<Option<u32>> {
@@ -118,7 +136,10 @@ impl Surface<'_> {
     fn junction_edges(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
         give(self.record(side, None, EDGE_SHADOW_ONLY | EDGE_JUNCTION));
         let junctions = &self.topology.junctions;
-        let Ok(owned) = junctions.binary_search_by_key(&side, |sides| sides[0]) else { return };
+        let owned = self.junction_of[&side];
+        if junctions[owned][0] != side {
+            return;
+        }
         let [start, end, _] = self.positions_from(side);
         let (x, y) = (end - start).normalize_or(Vec3::Z).any_orthonormal_pair();
         let bearing = |&side: &u32| {

@@ -1,6 +1,7 @@
 //! A mesh welded, linked and wound: what normals, edges and clusters are made from.
 
 use glam::Vec3;
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::bounds::Bounds;
@@ -49,6 +50,8 @@ pub(crate) struct Surface<'a> {
     /// For each vertex, the first vertex at its point.
     pub(super) point_of: Vec<u32>,
     pub(super) topology: Topology,
+    /// For each side in one of the topology's junctions, which.
+    pub(super) junction_of: HashMap<u32, usize>,
     pub(super) faces: Vec<Face>,
     pub(super) shells: Shells,
     /// Unit normals, or zero for a face too thin to have one.
@@ -76,7 +79,21 @@ impl<'a> Surface<'a> {
             face_normal([0, 1, 2].map(|corner| mesh.positions[points[corner] as usize]))
         };
         let normals = topology.points.par_chunks(3).map(normal).collect();
-        Self { mesh, materials, bounds, point_of: weld.point_of, topology, faces, shells, normals }
+        let junctions = topology.junctions.iter().enumerate();
+        let junction_of = junctions
+            .flat_map(|(index, sides)| sides.iter().map(move |&side| (side, index)))
+            .collect();
+        Self {
+            mesh,
+            materials,
+            bounds,
+            junction_of,
+            point_of: weld.point_of,
+            topology,
+            faces,
+            shells,
+            normals,
+        }
     }
 
     /// The mesh's vertex at a corner.

@@ -27,7 +27,7 @@ pub(super) struct Topology {
     pub(super) points: Vec<u32>,
     /// For each side, the other face's side on the same edge, or one of the constants above.
     pub(super) twins: Vec<u32>,
-    /// The sides of each edge that has three or more, sorted by their first side.
+    /// The sides of each edge that has three or more.
     pub(super) junctions: Vec<Vec<u32>>,
     /// (a face that repeats an earlier one, that one), sorted.
     pub(super) repeats: Vec<(u32, u32)>,
@@ -115,7 +115,6 @@ impl Topology {
             twins.iter_mut().for_each(|twin| *twin = moved(*twin));
         });
         self.junctions.iter_mut().flatten().for_each(|side| *side = moved(*side));
-        self.junctions.sort_unstable();
     }
 }
 

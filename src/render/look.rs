@@ -82,6 +82,10 @@ impl Look {
         if smooth && style.smooth_bands && matches!(shading, Shading::Toon | Shading::MToon) {
             look.features |= WITH_SMOOTH_BANDS;
         }
+        if style.saturation != 1.0 {
+            look.features |= WITH_SATURATION;
+            look.uniform.saturation = style.saturation;
+        }
         match shading {
             Shading::MToon => {}
             Shading::Texture => look.uniform.color = Vec3::ONE.extend(material.color.w),

@@ -101,7 +101,8 @@ shader_structs! {
         uv_motion: Vec3,
         outline_px: f32,
         outline_units: f32,
-        padding: [f32; 3],
+        saturation: f32,
+        padding: [f32; 2],
         transforms: [[Vec4; 2]; MAP_COUNT as usize],
     }
 

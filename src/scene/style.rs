@@ -23,6 +23,8 @@ settings! {
             shading: Shading = Shading::Auto, "MODEL";
             /// One opaque colour in place of every material, texture and vertex colour
             color: Option<Color> = None, "#rrggbb";
+            /// How colourful surfaces are: 0 for their grey, 1 as they are
+            saturation: f32 = 1.0, "N" in 0.0..=4.0;
             /// An image whose middle row, from shade on the left to full light, replaces the bands
             ramp: Option<PathBuf> = None, "FILE";
             /// How many bands of light toon shading has
@@ -108,7 +110,7 @@ settings! {
             /// The floor's colour under the model, from where it fades into the background
             ground_color: Color = Color::rgba(0x80, 0x70, 0x68, 0x1c), "#rrggbbaa";
             /// The colour of shadows on the floor; alpha is their strength
-            ground_shadow: Color = Color::rgba(0x30, 0x24, 0x50, 0x68), "#rrggbbaa";
+            ground_shadow: Color = Color::rgba(0x48, 0x34, 0x80, 0x80), "#rrggbbaa";
         }
         "Fog" {
             /// Fog by depth from the eye: clear at START, full at END

@@ -58,6 +58,7 @@ fn demo() -> Scene {
     scene.shot.camera.orbit = Some([0.0, 20.0]);
     let style = &mut scene.shot.style;
     style.ground = true;
+    style.fine_shadows = true;
     style.intersection_lines = true;
     style.highlight = 0.25;
     scene
