@@ -7,6 +7,8 @@ use serde_json::{Map, Value, json};
 
 use super::{console, flags};
 use crate::Renderer;
+use crate::d3d9::Device;
+use crate::d3d9::preview::textbook;
 use crate::error::Result;
 use crate::render::bench;
 
@@ -20,6 +22,7 @@ pub(super) fn command() -> Command {
         .arg(input.value_parser(value_parser!(PathBuf)).help("A model, a scene file or a built-in"))
         .arg(frames.value_parser(value_parser!(u32).range(1..=1_000_000)).help("How many frames to time"))
         .arg(Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON"))
+        .arg(Arg::new("textbook").long("textbook").action(ArgAction::SetTrue).help("Time the textbook's quad for every edge instead"))
         .args(flags::shot_args())
         .args(flags::device_args())
 }
@@ -31,10 +34,21 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let frames = *matches.get_one("frames").expect("it has a default");
     let triangles: usize =
         scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
-    let mut renderer = Renderer::with_options(&flags::device_options(matches))?;
-    let model = renderer.upload(scene)?;
-    let timing = bench::orbit(&mut renderer, &model, &shot, frames)?;
-    let device = &renderer.gpu().adapter.info.name;
+    let options = flags::device_options(matches);
+    let (timing, device, geometry_bytes) = if matches.get_flag("textbook") {
+        let mut device = Device::with_options(1, 1, shot.style.msaa, &options)?;
+        let frame_ms = bench::median(textbook::frame_times(&mut device, &scene, &shot, frames)?);
+        (
+            bench::Timing { frame_ms, passes: Vec::new(), calls: Default::default() },
+            device.capabilities().device_name,
+            None,
+        )
+    } else {
+        let mut renderer = Renderer::with_options(&options)?;
+        let model = renderer.upload(scene)?;
+        let timing = bench::orbit(&mut renderer, &model, &shot, frames)?;
+        (timing, renderer.gpu().adapter.info.name.clone(), Some(model.geometry_bytes()))
+    };
 
     if matches.get_flag("json") {
         let passes: Map<_, _> =
@@ -44,9 +58,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
             "passes": passes,
             "triangles": triangles,
             "device": device,
-            "dispatches": timing.calls.dispatches,
-            "draws": timing.calls.draws,
-            "geometry_bytes": model.geometry_bytes(),
+            // The textbook's calls and buffers are not counted.
+            "dispatches": geometry_bytes.and(Some(timing.calls.dispatches)),
+            "draws": geometry_bytes.and(Some(timing.calls.draws)),
+            "geometry_bytes": geometry_bytes,
         }));
     }
     console::print(format_args!("{triangles} triangles on {device}, median of {frames} frames"))?;

@@ -61,3 +61,8 @@ pub use self::states::{
 };
 pub use self::texture::Texture;
 pub use crate::gpu::Usage;
+
+/// Runs the manual's program as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/direct3d9.md")]
+struct Manual;

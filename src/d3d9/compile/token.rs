@@ -123,7 +123,7 @@ pub(super) fn lex(text: &str, file: usize, assembly: bool) -> Parsed<Vec<Token>>
 }
 
 fn is_word_letter(letter: char) -> bool {
-    letter.is_ascii_alphanumeric() || letter == '_'
+    letter.is_alphanumeric() || letter == '_'
 }
 
 fn run_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use glam::Vec3;
+
 use super::assignment::Assignment;
-use super::built_in::{BuiltIn, NAMES, Values};
+use super::built_in::{BuiltIn, LEFT_HANDED, NAMES, Values};
 use super::pieces::ELEMENTS;
 use crate::d3d9::{
     Constant, ConstantTable, DeclType, EdgeQuads, Language, Semantic, ShaderOptions, Usage,
@@ -30,6 +32,8 @@ pub(crate) struct Binding {
     pub(super) fixed_inputs: Vec<[f32; 4]>,
     /// The shader reads two face normals, so it is drawn on the textbook's edge quads.
     pub(super) on_edges: bool,
+    /// It makes up its texture coordinates, as toon shaders do, so a material's texture would not fit.
+    pub(super) wants_ramp: bool,
     built_ins: Vec<(String, BuiltIn)>,
     numbers: Vec<Assignment>,
 }
@@ -113,6 +117,9 @@ impl Binding {
             |index| shader.used_inputs().any(|input| input.semantic == Usage::Normal.at(index));
         let on_edges = reads(1) && reads(2);
         let declaration = declaration(&shader, on_edges, &fixed)?;
+        let elements = shader.link(&declaration)?;
+        let wants_ramp = writes(&shader, Usage::TexCoord.at(0))
+            && elements.iter().all(|it| it.usage != Usage::TexCoord);
         let fixed_inputs = fixed.into_iter().map(|(_, value)| value).collect();
         Ok(Self {
             shader,
@@ -121,6 +128,7 @@ impl Binding {
             declaration,
             fixed_inputs,
             on_edges,
+            wants_ramp,
             built_ins,
             numbers,
         })
@@ -141,12 +149,17 @@ impl Binding {
     }
 
     pub(super) fn writes(&self, semantic: Semantic) -> bool {
-        self.shader.outputs().iter().any(|output| output.semantic == Some(semantic))
+        writes(&self.shader, semantic)
     }
 
-    pub(super) fn language(&self) -> Language {
-        self.shader.language()
+    /// What file coordinates are multiplied by, to be those that the shader's author thought in.
+    pub(super) fn handedness(&self) -> Vec3 {
+        if self.shader.language() == Language::Glsl { Vec3::ONE } else { LEFT_HANDED }
     }
+}
+
+fn writes(shader: &VertexShader, semantic: Semantic) -> bool {
+    shader.outputs().iter().any(|output| output.semantic == Some(semantic))
 }
 
 fn unset_warning(unset: &[&Constant]) -> Option<String> {

@@ -1,13 +1,16 @@
 //! The values that the program can give a shader, and the names that usually mean them.
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, Vec3};
 
 use crate::d3d9::constants::Shape;
-use crate::d3d9::{Constant, ConstantTable, Language, Matrix};
+use crate::d3d9::{Constant, ConstantTable, Matrix};
 use crate::error::Result;
 use crate::scene::camera::{Lens, View};
 use crate::scene::framing::Extent;
 use crate::scene::light::{Light, LightSpace};
+
+/// What file coordinates are multiplied by, for Direct3D.
+pub(super) const LEFT_HANDED: Vec3 = Vec3::new(1.0, 1.0, -1.0);
 
 pub(super) const NAMES: [&str; 12] = [
     "world",
@@ -171,8 +174,7 @@ impl BuiltIn {
     }
 }
 
-/// Vertices come posed, in file coordinates, so the world matrix is the identity. The mirror
-/// that makes them left-handed is part of the view matrix; for GLSL, of the projection.
+/// Vertices come posed, so the world matrix is the identity.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Values {
     view: DMat4,
@@ -185,7 +187,7 @@ pub(super) struct Values {
 }
 
 impl Values {
-    pub(super) fn new(view: &View, extent: &Extent, light: &Light, language: Language) -> Self {
+    pub(super) fn new(view: &View, extent: &Extent, light: &Light, handed: Vec3) -> Self {
         // Room for a shader to move vertices about, and no more, so that depth stays fine.
         const RADII: f64 = 3.0;
         const NEAREST: f32 = 1e-3;
@@ -205,12 +207,9 @@ impl Values {
                 Matrix::ortho_lh(height as f32 * aspect, height as f32, near, far)
             }
         };
-        let projection = projection.to_glam().as_dmat4();
-        let mirror = DMat4::from_scale(DVec3::new(1.0, 1.0, -1.0));
-        let (view_matrix, projection) = match language {
-            Language::Glsl => (view.world_to_view(), projection * mirror),
-            _ => (mirror * view.world_to_view(), projection),
-        };
+        let [left_handed, to_shader] =
+            [LEFT_HANDED, handed].map(|it| DMat4::from_scale(it.as_dvec3()));
+        let projection = projection.to_glam().as_dmat4() * left_handed * to_shader;
         let to_world = if light.space == LightSpace::Camera {
             view.world_to_view().inverse()
         } else {
@@ -223,14 +222,10 @@ impl Values {
             }
         };
         let to_light = (light_position - centre).normalize_or(view.up);
-        Self {
-            view: view_matrix,
-            projection,
-            eye: view.eye,
-            to_light,
-            light_position,
-            ..Self::default()
-        }
+        let [eye, to_light, light_position] =
+            [view.eye, to_light, light_position].map(|it| it * handed.as_dvec3());
+        let view = to_shader * view.world_to_view() * to_shader;
+        Self { view, projection, eye, to_light, light_position, ..Self::default() }
     }
 }
 

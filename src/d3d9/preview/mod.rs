@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use self::binding::{Binding, OwnShader};
 use self::built_in::Values;
 use self::pieces::{Parts, Vertex, encoded};
-use super::samples::Model;
+use super::samples::{Model, ramp};
 use super::{
     Address, Blend, Cull, Device, Effect, Filter, RenderStates, Texture, TextureStage, Usage,
     VertexBuffer,
@@ -67,7 +67,10 @@ impl Preview {
                 bytemuck::cast_slice(&binding.fixed_inputs),
                 0,
             )?,
-            ramp: style.ramp.as_ref().map(|path| Texture::from_file(device, path)).transpose()?,
+            ramp: match &style.ramp {
+                Some(path) => Some(Texture::from_file(device, path)?),
+                None => binding.wants_ramp.then(|| ramp(device)).transpose()?,
+            },
             textures: HashMap::new(),
             parts: Parts::new(scene),
             models: Vec::new(),
@@ -88,7 +91,7 @@ impl Preview {
         let Shown { scene, extent, view, style, seconds, .. } = *shown;
         self.upload(device, shown)?;
         let light = style.named_lights()?.into_iter().next().unwrap_or_else(Light::key);
-        let mut values = Values::new(view, extent, &light, self.binding.language());
+        let mut values = Values::new(view, extent, &light, self.binding.handedness());
         values.time = seconds as f32;
         let Color([red, green, blue, _]) = style.fog_color.unwrap_or(style.background);
         let states = RenderStates {
@@ -144,7 +147,7 @@ impl Preview {
         {
             return Ok(());
         }
-        let mut pieces = self.parts.posed(scene, pose, style.color);
+        let mut pieces = self.parts.posed(scene, pose, self.binding.handedness(), style.color);
         pieces.sort_by_key(|piece| {
             (scene.materials[piece.material].alpha == Alpha::Blend, piece.material)
         });

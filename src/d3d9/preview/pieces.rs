@@ -120,7 +120,13 @@ impl Parts {
     }
 
     /// `color` replaces those of the materials and vertices.
-    pub(super) fn posed(&self, scene: &Scene, pose: &Pose, color: Option<Color>) -> Vec<Piece> {
+    pub(super) fn posed(
+        &self,
+        scene: &Scene,
+        pose: &Pose,
+        handedness: Vec3,
+        color: Option<Color>,
+    ) -> Vec<Piece> {
         let mut pieces = Vec::new();
         for (node, mesh) in scene.instances() {
             let (parts, mesh) = (&self.0[mesh], &scene.meshes[mesh]);
@@ -148,8 +154,8 @@ impl Parts {
                     let normal = DMat3::from_mat4(matrix_of(index)).inverse().transpose()
                         * normal.as_dvec3();
                     Vertex {
-                        position: positions[index].as_vec3(),
-                        normal: normal.normalize_or(scene.up).as_vec3(),
+                        position: positions[index].as_vec3() * handedness,
+                        normal: normal.normalize_or(scene.up).as_vec3() * handedness,
                         uv: color_texture
                             .as_ref()
                             .map_or(uv(0), |it| it.transform.transform_point2(uv(it.uv_set))),

@@ -40,7 +40,7 @@ fn expressions_mean_what_they_meant() {
         float Steps[3] = {1, 2, 3}; static const float2 Flat[2] = {1, 2, 3, 4}; static float Twice = 2 * Count;
         static float4 Unset; float Edited[2]; float4x4 Matrix; matrix<float, 2, 2> Small = {1, 2, 3, 4};
         static const float3 Unit = normalize(Steps[2] * float3(0, 3, 4)); static const float Cut[] = {Count, 1};
-        float Half(float x, float by = 2) { return x / by; }";
+        float Shadowed() { float lit = 1; return lit; } float Half(float x, float by = 2) { return x / by; }";
     let cases = [
         ("lit(v.y, v.z, 2)", [1.0, 2.0, 9.0, 1.0]),
         ("lit(-v.y, v.z, 2)", [1.0, 0.0, 0.0, 1.0]),

@@ -182,12 +182,12 @@ fn outputs_are_clamped_and_filled_up_as_direct3d_does() {
 
 #[test]
 fn what_books_print_is_accepted() {
-    let source = "/* above\nthe version */\n#define WVP 2\n#define ROW(n) c[WVP + n] ; a comment\n#define HALF c9.xxyy\n\
+    let source = "/* above\nthe version */\n#define WVP 2\n#define ROW(n) c[WVP + n] ; a comment\n#define 절반 -c9.xxyy\n\
         #if defined(WVP) && WVP * 2 > 3\nVS.1.1\n#elif 1\nps.1.1\n#else\n#error no\n#endif\n\
         #define PASTE(a, b) a##b\n#undef MISSING\n#ifndef WVP\nnonsense\n#endif\n\
         DEF C9, 1/2, (1 + 1), 0, 0;\r\
         \u{3000}MOV\u{a0}OPOS\u{ff0c} \u{2212}PASTE(V, 0) // comment \\\n\
-        mov oT0, \\\n ROW(7) . X\r\nmov oT1, HALF.zx";
+        mov oT0, \\\n ROW(7) . X\r\nmov oT1, -절반.zx";
     let outputs = run(&device(1, 1), compile(source), &[[1.0; 4]], |_| Ok(()));
     assert_eq!(
         [outputs["oPos"], outputs["oT0"], outputs["oT1"]],

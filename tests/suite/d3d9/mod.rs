@@ -1,5 +1,7 @@
 //! The `d3d9` module and its commands.
 
+#[cfg(feature = "cli")]
+mod commands;
 mod effect;
 mod errors;
 mod fuzz;

@@ -30,8 +30,9 @@ const FAMILIES: [(&str, File, usize, usize); 9] = [
 /// `rows` is how many registers it spans, all of which must exist.
 pub(super) fn operand(mut cursor: Cursor<'_>, rows: usize) -> Parsed<Operand> {
     let start = cursor.peek().map_or(cursor.last, |token| token.span);
-    let negated = cursor.eat("-") || cursor.eat("!");
-    cursor.eat("+");
+    // A macro may bring a sign of its own.
+    let signs = std::iter::from_fn(|| cursor.take_if(|it| matches!(&*it.text, "-" | "!" | "+")));
+    let negated = signs.filter(|sign| !sign.is("+")).count() % 2 == 1;
     if let Some(number) = cursor.take_if(|token| token.kind == Kind::Number) {
         return Err(number.fault("an operand must be a register; put the number in one with `def`"));
     }

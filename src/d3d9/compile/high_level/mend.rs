@@ -55,20 +55,21 @@ pub(super) fn mend_hlsl(tokens: &[Token]) -> Vec<Token> {
     };
     let declared = tokens.windows(3).filter(|it| is_type(it[0]) || it[2].is("=") || it[2].is(";"));
     let declared: HashSet<&str> = declared.map(|it| &*it[1].text).collect();
+    let functions = tokens.windows(3).filter(|it| is_type(it[0]) && it[2].is("("));
+    let functions: HashSet<&str> = functions.map(|it| &*it[1].text).collect();
     let mended = tokens.iter().enumerate().map(|(at, &token)| {
         let (name, next) = (&*token.text, tokens.get(at + 1));
         let lower = name.to_ascii_lowercase();
         let is_call = next.is_some_and(|next| next.is("("));
+        let is_intrinsic = is_call && INTRINSICS.contains(&name) && !functions.contains(name);
         if token.kind == Kind::Number && !lower.starts_with("0x") && lower.ends_with(['h', 'l']) {
             token.renamed(&name[..name.len() - 1])
-        } else if RESERVED.contains(&name) || name.starts_with("gl_") {
+        } else if RESERVED.contains(&name) || name.starts_with("gl_") || is_intrinsic {
             token.renamed(&format!("{PREFIX}{name}"))
         } else if matches!(name, "TRUE" | "FALSE") {
             token.renamed(&lower)
         } else if declared.contains(name) || (at > 0 && tokens[at - 1].is(".")) {
             token.clone()
-        } else if is_call && INTRINSICS.contains(&name) {
-            token.renamed(&format!("{PREFIX}{name}"))
         } else if builtin_shape(&lower).is_some() && !is_glsl_type(&lower) {
             token.renamed(&lower.replace("double", "float").replace("half", "float"))
         } else {

@@ -105,6 +105,14 @@ impl Parser {
             Ok(())
         } else if ["technique", "technique10", "technique11"].iter().any(|word| cursor.eat(word)) {
             effect_file::technique(cursor, &mut self.unit.passes)
+        } else if cursor.eat("fxgroup") {
+            cursor.until(&["{"])?;
+            let mut inside = cursor.expect_group("{")?;
+            while inside.take().is_some() {
+                effect_file::technique(&mut inside, &mut self.unit.passes)?;
+                inside.eat(";");
+            }
+            Ok(())
         } else if is_ignored_glsl(cursor.rest) {
             cursor.until(&[";"]).map(drop)
         } else if cursor.eat("cbuffer") {
