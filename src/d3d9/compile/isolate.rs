@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::backend::Compiled;
+use super::backend::{CRASHED, Compiled};
 
 const TIME_LIMIT_SECONDS: u32 = 20;
 /// The last byte of a whole answer.
@@ -39,9 +39,7 @@ fn within(seconds: u32, work: impl FnOnce() -> Compiled) -> Compiled {
         _ if libc::WTERMSIG(status) == libc::SIGALRM => {
             Err(format!("the compiler (glslang) was stopped after {seconds} seconds"))
         }
-        _ => Err("the compiler (glslang) crashed on this shader; \
-                  look for a misspelt name or a value of the wrong type"
-            .to_owned()),
+        _ => Err(CRASHED.to_owned()),
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! The front end's code reads `d3d_v0`…, `d3d_c`, `d3d_i` and `d3d_b`, and writes `d3d_o`.
 
+use std::ops::Range;
+
 use super::backend;
 use super::source::{Fault, Parsed, Span};
 use super::token::Token;
@@ -40,6 +42,31 @@ impl Listing {
 
     pub(super) fn append(&mut self, other: &Self) {
         self.lines.extend_from_slice(&other.lines);
+    }
+
+    fn compile(&self, lines: usize, language: Language) -> backend::Compiled {
+        let source: String =
+            self.lines[..lines].iter().flat_map(|(text, _)| [text, "\n"]).collect();
+        backend::compile(&source, language)
+    }
+
+    /// The first statement after which the source, cut off, still crashes the compiler.
+    fn locate_crash(&self, language: Language) -> Option<Span> {
+        let (mut statements, mut start, mut open) = (Vec::new(), 0, 0);
+        for (at, (text, _)) in self.lines.iter().enumerate() {
+            // A `for` that is cut off inside its brackets is itself such a crash.
+            open += text.matches('(').count() as i64 - text.matches(')').count() as i64;
+            if open == 0 && matches!(&**text, ";" | "{" | "}") {
+                statements.push(std::mem::replace(&mut start, at + 1)..at + 1);
+            }
+        }
+        let survives = |statement: &Range<usize>| {
+            self.compile(statement.end, language).err().is_none_or(|log| log != backend::CRASHED)
+        };
+        let guilty = statements.get(statements.partition_point(survives))?;
+        let mut spans = self.lines[guilty.clone()].iter().filter_map(|line| line.1);
+        let first = spans.next()?;
+        Some(first.to(spans.next_back().unwrap_or(first)))
     }
 
     /// Turns shaderc's log, whose lines read `shader:12: error: 'word' : cause`, into a fault.
@@ -109,8 +136,10 @@ impl Stage {
 
     pub(in crate::d3d9) fn compile(&self, variant: Variant) -> Parsed<Vec<u32>> {
         let listing = self.listing(variant);
-        let source: String = listing.lines.iter().flat_map(|(text, _)| [text, "\n"]).collect();
-        backend::compile(&source, self.language).map_err(|log| listing.locate(&log))
+        listing.compile(listing.lines.len(), self.language).map_err(|log| match &*log {
+            backend::CRASHED => Fault { span: listing.locate_crash(self.language), message: log },
+            _ => listing.locate(&log),
+        })
     }
 
     fn vec4(&self) -> &'static str {

@@ -106,6 +106,19 @@ fn hlsl() {
     assert!(error.to_string().contains("no entry point `Mian`; did you mean `main`?"), "{error}");
 }
 
+/// Later versions of glslang may give a message of their own instead.
+#[test]
+#[cfg(unix)]
+fn what_crashes_glslang_is_an_error_with_its_line() {
+    for fault in ["m.color = p;", "for (int n = 0; n < 2 ++n) p += 1;"] {
+        let message = message(&format!(
+            "float4x4 m; float4 main(float4 p : POSITION) : POSITION {{\n\
+             for (int i = 0; i < 2; i++) {{ p += 1; }}\n{fault}\np *= 2; return p; }}"
+        ));
+        assert!(message.contains("<source>:3:"), "{message}");
+    }
+}
+
 #[test]
 fn growth_without_end_is_stopped() {
     let doublings: String = (0..40).map(|n| format!("#define M{} M{n} M{n}\n", n + 1)).collect();
