@@ -7,7 +7,8 @@ use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 
 use super::progress::Bar;
 use super::studio::{self, Studio};
-use super::{console, flags};
+use super::{console, flags, own_shader};
+use crate::d3d9::preview::Binding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::batch::{self, Destination, Entry};
 use crate::export::format::Format;
@@ -53,6 +54,7 @@ pub(super) fn command() -> Command {
         .args(flags::args::<Folder>())
         .args(flags::args::<Take>())
         .args(flags::args::<SvgOptions>().into_iter().map(|arg| arg.hide_short_help(true)))
+        .args(own_shader::args())
         .args(flags::device_args())
         .after_help(EXAMPLES)
 }
@@ -70,6 +72,11 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
 
     let is_folder = is_folder(output);
     let format = if is_folder { folder.format } else { Format::of(output)? };
+    if format == Format::Svg && matches.contains_id("vs") {
+        return Err(Error::usage("--vs draws pixels, so it cannot write an SVG"));
+    }
+    let shader = own_shader::load(matches)?.map(|(_, binding)| binding);
+    sources.add(shader.iter().flat_map(|binding| binding.shader.files()));
     let is_batch = inputs.len() > 1 || inputs[0].is_dir();
     let entries = if is_folder {
         let numbered = !format.is_movie() && asks_for_frames(matches);
@@ -85,7 +92,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
         vec![Entry { input: inputs[0].clone(), output: output.to_owned() }]
     };
 
-    let run = Run { matches, export, sources, is_batch, lists_files: is_folder };
+    let run = Run { matches, export, sources, shader, is_batch, lists_files: is_folder };
     run.all(entries, format)
 }
 
@@ -104,6 +111,8 @@ struct Run<'a> {
     matches: &'a ArgMatches,
     export: Export,
     sources: Sources,
+    /// From `--vs`.
+    shader: Option<Binding>,
     /// Whether a failure is counted, and the rest go on.
     is_batch: bool,
     /// Whether the program chose the outputs' names, and so must tell them.
@@ -121,7 +130,7 @@ impl Run<'_> {
             let entries = &entries;
             scope.spawn(move || entries.iter().all(|entry| sender.send(self.load(entry)).is_ok()));
             let mut studio = Studio::new(self.matches);
-            if format != Format::Svg && !entries.is_empty() {
+            if format != Format::Svg && self.shader.is_none() && !entries.is_empty() {
                 studio.start();
             }
             let mut bar = Bar::new();
@@ -131,8 +140,9 @@ impl Run<'_> {
                 let mut progress =
                     |done| bar.show((index as f64 + done) / entries.len() as f64, &label);
                 let is_last = index + 1 == entries.len();
-                let saved =
-                    loaded.and_then(|loaded| loaded.save(&mut studio, is_last, &mut progress));
+                let saved = loaded.and_then(|loaded| {
+                    loaded.save(self.matches, &mut studio, is_last, &mut progress)
+                });
                 match saved {
                     Ok(saved) => {
                         drawn += usize::from(!saved.files.is_empty());
@@ -155,7 +165,9 @@ impl Run<'_> {
         let scene = flags::open(self.matches, &entry.input)?;
         let shot = flags::shot(self.matches, &scene)?;
         let job = Job::new(&scene, &shot, &self.export, &entry.output, &self.sources)?;
-        Ok(if job.needs_device() {
+        Ok(if let Some(shader) = &self.shader {
+            Loaded::ToPaint(scene, job, Box::new(shader.clone()))
+        } else if job.needs_device() {
             Loaded::ToDraw(Geometry::new(scene), job)
         } else {
             Loaded::ToTrace(scene, job)
@@ -196,17 +208,23 @@ enum Loaded {
     ToDraw(Geometry, Job),
     /// Line art needs neither a device nor the geometry that one draws.
     ToTrace(Scene, Job),
+    ToPaint(Scene, Job, Box<Binding>),
 }
 
 impl Loaded {
     fn save(
         self,
+        matches: &ArgMatches,
         studio: &mut Studio,
         is_last: bool,
         progress: &mut dyn FnMut(f64),
     ) -> Result<Saved> {
         let (warnings, mut saved) = match self {
             Self::ToTrace(scene, job) => (scene.warnings.clone(), job.trace(&scene, progress)?),
+            Self::ToPaint(scene, job, shader) => (
+                scene.warnings.clone(),
+                job.paint(&scene, own_shader::painter(matches, &shader), progress)?,
+            ),
             Self::ToDraw(geometry, job) => (
                 geometry.scene.warnings.clone(),
                 studio.draw(geometry, is_last, |renderer, model| {

@@ -14,6 +14,8 @@ use super::stream::{Exposure, Progress, Stream};
 use super::timeline::Span;
 use super::whole_file::{WholeFile, write_whole};
 use super::{Movie, apng, gif, svg, video};
+#[cfg(feature = "cli")]
+use crate::d3d9::preview::Shown;
 use crate::error::{Error, Result};
 use crate::geometry::visible::Sketch;
 use crate::render::{Frame, Model, Renderer};
@@ -189,6 +191,40 @@ impl Job {
         } else {
             stream.run(exposures, |bands| self.encode_pictures(bands))?;
         }
+        Ok(self.saved())
+    }
+
+    /// Does the job with `paint`, which draws whole pictures, in place of the renderer.
+    #[cfg(feature = "cli")]
+    pub(crate) fn paint(
+        self,
+        scene: &Scene,
+        mut paint: impl FnMut(&Shown) -> Result<Image>,
+        progress: Progress,
+    ) -> Result<Saved> {
+        if !self.needs_device() {
+            return Ok(self.saved());
+        }
+        let (sketch, mut failure) = (Sketch::new(scene), None);
+        let mut picture = |moment: Moment| {
+            let Exposure { view, pose, look } = self.exposure(scene, moment)?;
+            let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
+            let (extent, style) = (&self.extent, &look.style);
+            let mut picture =
+                paint(&Shown { scene, extent, view: &view, pose: &pose, style, seconds })?;
+            look.finish(&mut picture, &sketch, &pose, &view);
+            Ok(picture)
+        };
+        let mut pictures = self.moments.iter().enumerate().map_while(|(index, &moment)| {
+            progress(index as f64 / self.moments.len() as f64);
+            picture(moment).map_err(|error: Error| failure = Some(error)).ok()
+        });
+        let movie = if self.format.is_movie() {
+            self.encode_movie(&mut pictures).map(Some)
+        } else {
+            self.encode_pictures(&mut pictures).map(|()| None)
+        };
+        failure.map_or(movie, Err)?.map(WholeFile::commit).transpose()?;
         Ok(self.saved())
     }
 

@@ -244,8 +244,8 @@ fn built_in_values_textures_and_inputs_reach_the_shader() {
     );
     folder.fails("render box --vs t -o x.svg", 2, "--vs");
 
-    folder.succeeds("render box --vs t --set c0=wvp --size 32 --turntable 3 -o turn-#.png");
-    let frame = |number| fs::read(folder.0.path().join(format!("turn-{number}.png"))).unwrap();
+    folder.succeeds("render box --vs t --set c0=wvp --size 32 --turntable 3 -o turn-####.png");
+    let frame = |number| fs::read(folder.0.path().join(format!("turn-{number:04}.png"))).unwrap();
     assert_ne!(frame(0), frame(1));
 }
 
