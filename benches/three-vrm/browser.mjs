@@ -55,10 +55,14 @@ export async function drawInBrowser(url, shot) {
     const page = await browser.newPage();
     await page.goto(url);
     const ready = performance.now();
-    const picture = String(await page.evaluate(`draw(${JSON.stringify(shot)})`));
-    const png = Buffer.from(picture.slice(picture.indexOf(",") + 1), "base64");
+    /** @param {boolean} onlyMToon */
+    const draw = async (onlyMToon) => {
+      const picture = String(await page.evaluate(`draw(${JSON.stringify(shot)}, ${onlyMToon})`));
+      return Buffer.from(picture.slice(picture.indexOf(",") + 1), "base64");
+    };
+    const png = await draw(false);
     const end = performance.now();
-    return { png, whole: end - start, inPage: end - ready };
+    return { png, onlyMToon: await draw(true), whole: end - start, inPage: end - ready };
   } finally {
     await browser.close();
   }

@@ -1,5 +1,6 @@
 // Draws each VRM of the corpus with inkquad and with three-vrm, under one camera, pose and light,
-// and prints how the pictures and the times compare. Fails if a picture misses the target.
+// and prints how the pictures and the times compare. Fails if MToon misses the target.
+// Other materials are cel-shaded here and physically based there, so they cannot agree.
 
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -78,17 +79,21 @@ function drawWithInkquad(shot, file) {
 
 /**
  * The mean difference of a colour channel, with both pictures laid over mid grey, across the pixels
- * that either one covers; and the two side by side with their difference, four times as strong.
+ * that either one covers, and across those that show no other material than MToon; and the two
+ * side by side with their difference, four times as strong.
  * @param {import("pngjs").PNG} ours
  * @param {import("pngjs").PNG} theirs
+ * @param {import("pngjs").PNG} onlyMToon `theirs`, with holes for other materials
  */
-function compare(ours, theirs) {
+function compare(ours, theirs, onlyMToon) {
   const { width, height } = ours;
   const sheet = new PNG({ width: 3 * width, height });
   sheet.data.fill(255);
-  let [sum, count] = [0, 0];
+  const hasMToon = onlyMToon.data.some((value) => value > 0);
+  const [all, mtoon] = [0, 1].map(() => ({ sum: 0, count: 0 }));
   for (let pixel = 0; pixel < width * height; pixel++) {
     const alphas = [ours, theirs].map((png) => png.data[4 * pixel + 3] / 255);
+    const isMToon = hasMToon && onlyMToon.data[4 * pixel + 3] === theirs.data[4 * pixel + 3];
     const place = pixel + 2 * width * Math.floor(pixel / width);
     for (let channel = 0; channel < 3; channel++) {
       const [a, b] = [ours, theirs].map(
@@ -97,11 +102,13 @@ function compare(ours, theirs) {
       [a, b, Math.min(255, 4 * Math.abs(a - b))].forEach((value, panel) => {
         sheet.data[4 * (place + panel * width) + channel] = value;
       });
-      sum += Math.abs(a - b);
-      count += Number(alphas[0] > 0 || alphas[1] > 0);
+      for (const tally of isMToon ? [all, mtoon] : [all]) {
+        tally.sum += Math.abs(a - b);
+        tally.count += Number(alphas[0] > 0 || alphas[1] > 0);
+      }
     }
   }
-  return { mean: sum / count, sheet };
+  return { all: all.sum / all.count, mtoon: mtoon.sum / mtoon.count, sheet };
 }
 
 /** @param {number[]} numbers */
@@ -120,10 +127,12 @@ async function measure(url, shot, rounds) {
     runs.push({ ours, ...(await drawInBrowser(url, shot)) });
   }
   const ours = PNG.sync.read(readFileSync(`${stem}-inkquad.png`));
-  const { mean, sheet } = compare(ours, PNG.sync.read(runs[0].png));
+  const [theirs, onlyMToon] = [runs[0].png, runs[0].onlyMToon].map((it) => PNG.sync.read(it));
+  const { all, mtoon, sheet } = compare(ours, theirs, onlyMToon);
   writeFileSync(`${stem}-compared.png`, PNG.sync.write(sheet));
-  if (!(mean <= TARGET)) process.exitCode = 1;
-  return { mean, runs };
+  if (mtoon > TARGET || Number.isNaN(all)) process.exitCode = 1;
+  const difference = `${Number.isNaN(mtoon) ? "no MToon" : mtoon.toFixed(2)} (${all.toFixed(2)})`;
+  return { difference, runs };
 }
 
 mkdirSync(options.out, { recursive: true });
@@ -131,16 +140,17 @@ const names = readdirSync(options.avatars).sort();
 const clip = names.find((name) => name.endsWith(".vrma"));
 const server = await serve(options.avatars);
 try {
-  console.log("| Avatar | Difference at rest | In a clip | inkquad | three-vrm | In an open page |");
+  console.log("Mean difference out of 255, over MToon's pixels (and over all the avatar's).\n");
+  console.log("| Avatar | At rest | In a clip | inkquad | three-vrm | In an open page |");
   console.log("|---|--:|--:|--:|--:|--:|");
   for (const model of names.filter((name) => name.endsWith(".vrm"))) {
     const shot = frame(model);
-    const { mean, runs } = await measure(server.url, shot, Number(options.rounds));
-    const posed = clip && (await measure(server.url, { ...shot, clip, time: 0.6 }, 1)).mean;
+    const { difference, runs } = await measure(server.url, shot, Number(options.rounds));
+    const posed = clip ? await measure(server.url, { ...shot, clip, time: 0.6 }, 1) : undefined;
     const ours = median(runs.map((run) => run.ours));
     const theirs = [runs.map((run) => run.whole), runs.map((run) => run.inPage)].map(median);
     const times = theirs.map((time) => `${time.toFixed(0)} ms (${(time / ours).toFixed(1)}×)`);
-    const differences = [mean, posed].map((it) => (typeof it === "number" ? it.toFixed(2) : "-"));
+    const differences = [difference, posed?.difference ?? "-"];
     console.log(`| ${[model, ...differences, `${ours.toFixed(0)} ms`, ...times].join(" | ")} |`);
   }
 } finally {

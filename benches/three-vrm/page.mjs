@@ -7,15 +7,25 @@ import { GLTFLoader } from "three/examples/jsm/loaders/GLTFLoader.js";
 
 /**
  * @param {import("./compare.mjs").Shot} shot
+ * @param {boolean} onlyMToon whether other materials leave holes
  * @returns {Promise<string>} a PNG, as a data URL
  */
-async function draw(shot) {
+async function draw(shot, onlyMToon) {
   const loader = new GLTFLoader()
     .register((parser) => new VRMLoaderPlugin(parser))
     .register((parser) => new VRMAnimationLoaderPlugin(parser));
   /** @type {import("@pixiv/three-vrm").VRM} */
   const vrm = (await loader.loadAsync(`/corpus/${encodeURIComponent(shot.model)}`)).userData.vrm;
-  vrm.scene.traverse((object) => (object.frustumCulled = false));
+  vrm.scene.traverse((object) => {
+    object.frustumCulled = false;
+    // Clips find bones by name, and a file need not give them any.
+    object.name = object.uuid;
+    if (!onlyMToon || !(object instanceof THREE.Mesh)) return;
+    for (const material of [object.material].flat().filter((it) => !it.isMToonMaterial)) {
+      material.colorWrite = false;
+      object.renderOrder = -1;
+    }
+  });
   if (shot.clip) {
     const file = await loader.loadAsync(`/corpus/${encodeURIComponent(shot.clip)}`);
     const mixer = new THREE.AnimationMixer(vrm.scene);
