@@ -99,6 +99,43 @@ impl Scene {
         Some(pose.world[head?].w_axis.truncate())
     }
 
+    /// World matrices with the humanoid standing straight. Outside VRM, nodes are often saved in
+    /// some frame of a clip, and only the skin remembers the pose that it was modelled in.
+    pub(super) fn neutral_pose(&self, humanoid: &Humanoid) -> Vec<DMat4> {
+        let rest = self.rest_pose().world;
+        let is_bone = |node: usize| humanoid.0.values().any(|&bone| bone == node);
+        let skinned = self.instances().filter(|_| self.avatars.is_empty());
+        let binds = skinned.filter_map(|(node, _)| {
+            let skin = &self.skins[self.skin_of(node)?];
+            let joints = skin.joints.iter().zip(&skin.inverse_binds).filter(|it| is_bone(*it.0));
+            let binds = joints.map(|(&joint, inverse)| (joint, inverse.inverse()));
+            Some((node, binds.filter(|it| it.1.is_finite()).collect::<BTreeMap<_, _>>()))
+        });
+        let covers_body = |binds: &BTreeMap<usize, DMat4>| {
+            let bones = ["hips", "leftUpperArm", "leftUpperLeg"].map(|bone| humanoid.node(bone));
+            bones.iter().all(|bone| bone.is_some_and(|node| binds.contains_key(&node)))
+        };
+        let Some((mesh, binds)) = binds.filter(|it| covers_body(&it.1)).max_by_key(|it| it.1.len())
+        else {
+            return rest;
+        };
+        // Writers differ on whether the bind pose is in the world's space or the mesh's.
+        let misfit = |space: DMat4| -> f64 {
+            binds
+                .iter()
+                .map(|(&joint, bind)| (space * bind.w_axis).distance(rest[joint].w_axis))
+                .sum()
+        };
+        let space =
+            if misfit(rest[mesh]) < misfit(DMat4::IDENTITY) { rest[mesh] } else { DMat4::IDENTITY };
+        let mut world = rest;
+        for (index, node) in self.nodes.iter().enumerate() {
+            let carried = node.parent.map_or(node.local, |parent| world[parent] * node.local);
+            world[index] = binds.get(&index).map_or(carried, |&bind| space * bind);
+        }
+        world
+    }
+
     /// Turns the rest pose in `locals` into one with hanging arms and slightly curled fingers.
     pub(super) fn relax(&self, locals: &mut [DMat4]) {
         /// How far the arms stay from the body, in degrees: enough to clear hips and skirts.

@@ -169,8 +169,8 @@ fn rotation(matrix: DMat4) -> DQuat {
 
 impl<'a> Rig<'a> {
     fn new(scene: &'a Scene, humanoid: &'a Humanoid) -> Self {
-        let mut rig =
-            Self { scene, humanoid, rest: scene.rest_pose().world, facing: DQuat::IDENTITY };
+        let rest = scene.neutral_pose(humanoid);
+        let mut rig = Self { scene, humanoid, rest, facing: DQuat::IDENTITY };
         // The hips show which way a rig faces, to the nearest quarter turn from the scene's front.
         let across = rig.between("rightUpperLeg", "leftUpperLeg").unwrap_or_default();
         let usual = scene.up.cross(scene.front);
@@ -246,21 +246,27 @@ impl<'a> Fitting<'a> {
         fitting
     }
 
-    /// The turn that points an arm of the model as the source's points at rest. VRM prescribes a
-    /// T-pose, but other rigs often rest with their arms down.
+    /// The turn that points a limb of the model as the source's points at rest. VRM prescribes a
+    /// T-pose, but other rigs often rest with their arms down or their knees bent.
     fn alignment(&self, bone: &str) -> Option<DQuat> {
+        /// Less than this, in degrees, is a leg's build and not its pose; matching it tilts feet.
+        const STANCE: f64 = 15.0;
         if !self.to.scene.avatars.is_empty() && !self.from.scene.avatars.is_empty() {
             return None;
         }
         let (side, part) = SIDES.iter().find_map(|side| Some((side, bone.strip_prefix(side)?)))?;
-        let ends = match part {
-            "Shoulder" | "UpperLeg" | "LowerLeg" | "Foot" | "Toes" | "Eye" => return None,
-            "UpperArm" => ["UpperArm", "LowerArm"],
-            _ => ["LowerArm", "Hand"],
+        let (ends, least) = match part {
+            "Shoulder" | "Eye" => return None,
+            "UpperLeg" => (["UpperLeg", "LowerLeg"], STANCE),
+            "LowerLeg" | "Foot" | "Toes" => (["LowerLeg", "Foot"], STANCE),
+            "UpperArm" => (["UpperArm", "LowerArm"], 0.0),
+            _ => (["LowerArm", "Hand"], 0.0),
         };
         let [start, end] = ends.map(|part| format!("{side}{part}"));
+        let own = self.to.between(&start, &end)?;
         let wanted = self.facing * self.from.between(&start, &end)?;
-        Some(DQuat::from_rotation_arc(self.to.between(&start, &end)?, wanted))
+        (own.angle_between(wanted).to_degrees() >= least)
+            .then(|| DQuat::from_rotation_arc(own, wanted))
     }
 
     /// Adds a key for every shared bone, given the source's world matrices.
@@ -287,10 +293,10 @@ impl<'a> Fitting<'a> {
         let moved =
             *facing * (source[namesake].w_axis - from.rest[namesake].w_axis).truncate() * ratio;
         let node = &to.scene.nodes[hips];
-        let moved =
-            node.parent.map_or(moved, |parent| to.rest[parent].inverse().transform_vector3(moved));
-        let moved = if moved.is_finite() { moved } else { DVec3::ZERO };
+        let above = node.parent.map_or(DMat4::IDENTITY, |parent| to.rest[parent]);
+        let place = above.inverse().transform_point3(to.rest[hips].w_axis.truncate() + moved);
+        let place = if place.as_vec3().is_finite() { place } else { node.local.w_axis.truncate() };
         let track = tracks.bones.entry((hips, Property::Translation)).or_default();
-        track.extend((node.local.w_axis.truncate() + moved).as_vec3().to_array());
+        track.extend(place.as_vec3().to_array());
     }
 }

@@ -165,6 +165,21 @@ fn a_clip_is_fitted_to_a_rig_that_rests_with_its_arm_down() {
 }
 
 #[test]
+fn a_clip_saved_in_mid_stride_is_fitted_from_its_bind_pose() {
+    let mut clips = swinging();
+    let standing = open(&clips);
+    let joints: Vec<usize> = (1..=fixture::BONES.len()).collect();
+    let binds = fixture::BONES.map(|(_, name, ..)| world(&standing, &Motion::default(), name));
+    let binds = clips.floats(&binds.map(|bind| bind.inverse().as_mat4().to_cols_array()));
+    clips.json["skins"][0] = json!({"joints": joints, "inverseBindMatrices": binds});
+    clips.json["nodes"][node_of("hips")]["translation"] = json!([0, 1.5, 0.5]);
+    clips.json["nodes"][node_of("spine")]["rotation"] =
+        json!(Quat::from_rotation_x(FRAC_PI_2).to_array());
+    let scene = with_clips(&fixture::avatar(), &clips).unwrap();
+    assert_near(place(&scene, &at(0.0), "Head"), [0.0, 1.2, 0.4]);
+}
+
+#[test]
 fn between_mixamo_rigs_extra_bones_turn_too() {
     let mut clips = swinging();
     clips.animate(node_of("hair"), "rotation", &[Quat::from_rotation_z(FRAC_PI_2).to_array()]);
