@@ -177,8 +177,11 @@ impl<'a> Playback<'a> {
         let spread = |node: &DMat4| node.w_axis.distance(first[0].w_axis);
         let size = first.iter().chain(&self.world(duration / 2.0)).map(spread).fold(0.0, f64::max);
         first.iter().zip(&last).all(|(a, b)| {
-            let near = |axis, scale| a.col(axis).distance(b.col(axis)) <= TOLERANCE * scale;
-            (0..3).all(|axis| near(axis, a.col(axis).length())) && near(3, size / 4.0 + 1e-6)
+            let near = |axis| a.col(axis).distance(b.col(axis)) <= TOLERANCE * a.col(axis).length();
+            // Taking the travel out moves back even the nodes that stood still.
+            let moved = (a.w_axis - b.w_axis).truncate();
+            let gap = moved.length().min(moved.distance(self.travel));
+            (0..3).all(near) && gap <= TOLERANCE * (size / 4.0 + 1e-6)
         })
     }
 

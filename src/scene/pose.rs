@@ -176,7 +176,9 @@ mod tests {
     fn in_place_keeps_the_hop_and_the_sway_and_closes_the_loop() {
         let motion = Motion { in_place: true, ..playing("walk", 1.0) };
         assert_eq!(place(&motion), DVec3::new(1.0, 1.0, 0.5));
-        assert!(hopper().loops(&motion).unwrap());
+        let mut with_still_node = hopper();
+        with_still_node.nodes.push(Node::default());
+        assert!(with_still_node.loops(&motion).unwrap());
         assert!(!hopper().loops(&playing("walk", 1.0)).unwrap());
     }
 
