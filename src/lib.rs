@@ -19,6 +19,9 @@
 //! [`Renderer::save`] writes animations and posters, [`Renderer::save_sheet`] sprite sheets, and
 //! [`Scene::to_svg`] makes line art with no device.
 
+// Shared code has parts that only the program or the window calls. The full build checks them all.
+#![cfg_attr(not(all(feature = "cli", feature = "window")), allow(dead_code, unused_imports))]
+
 mod error;
 #[macro_use]
 mod scene;
@@ -52,3 +55,5 @@ pub use scene::light::{Light, LightSpace};
 pub use scene::motion::{Motion, Weight};
 pub use scene::shot::Shot;
 pub use scene::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
+#[cfg(feature = "window")]
+pub use viewer::view;

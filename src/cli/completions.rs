@@ -9,7 +9,7 @@ use crate::error::Result;
 pub(super) fn command() -> Command {
     Command::new("completions")
         .about("Print a script that completes commands and flags in a shell")
-        .arg(Arg::new("SHELL").required(true).value_parser(value_parser!(Shell)))
+        .arg(Arg::new("SHELL").help("bash, elvish, fish, powershell or zsh").hide_possible_values(true).required(true).value_parser(value_parser!(Shell)))
         .after_help(
             "Example:\n  inkquad completions bash > ~/.local/share/bash-completion/completions/inkquad",
         )

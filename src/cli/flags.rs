@@ -285,6 +285,50 @@ mod tests {
         assert_eq!(plain.camera, scene.shot.camera);
     }
 
+    /// Sets about one setting in four to a value of its kind.
+    #[cfg(feature = "window")]
+    fn scramble<T: Settings>(target: &mut T, random: &mut fastrand::Rng) {
+        for setting in T::ALL {
+            let number = (random.f64() - 0.3).to_string();
+            let word = match setting.kind {
+                Kind::Switch => random.bool().to_string(),
+                Kind::Integer => random.u32(1..9).to_string(),
+                Kind::Number => number,
+                Kind::Numbers(count) => vec![number; count].join(","),
+                Kind::Color => format!("#{:08x}", random.u32(..)),
+                Kind::Choice(names) => (*random.choice(names).unwrap()).to_owned(),
+                Kind::Path | Kind::Text => format!("strength={number}"),
+            };
+            let words = vec![word; random.usize(..3)];
+            if random.u8(..4) == 0 {
+                let _ = setting.set(target, &words);
+            }
+        }
+    }
+
+    #[cfg(feature = "window")]
+    #[test]
+    fn the_viewers_command_turns_any_shot_into_any_other() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let command = Command::new("test").no_binary_name(true).args(shot_args());
+        for _ in 0..300 {
+            let [mut start, wanted] = [(); 2].map(|()| {
+                let mut shot = Shot::default();
+                scramble(&mut shot.style, &mut random);
+                scramble(&mut shot.camera, &mut random);
+                scramble(&mut shot.motion, &mut random);
+                shot
+            });
+            // The viewer sets a weight to zero, and never removes it.
+            (start.motion.morph, start.motion.expression) = Default::default();
+            let words =
+                join_switch_values(&command, crate::viewer::command::flags(&start, &wanted));
+            let matches = command.clone().try_get_matches_from(&words).unwrap();
+            let scene = Scene { shot: start, ..Scene::default() };
+            assert_eq!(shot(&matches, &scene).unwrap(), wanted, "{words:?}");
+        }
+    }
+
     #[test]
     fn a_bad_value_names_its_flag_and_the_cause() {
         let message = |line| parse(line).unwrap_err().to_string();

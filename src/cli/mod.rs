@@ -8,6 +8,8 @@ mod flags;
 mod info;
 mod interrupt;
 mod man;
+#[cfg(test)]
+mod manual;
 mod own_shader;
 mod progress;
 mod render;
@@ -15,11 +17,12 @@ mod sample;
 mod shader;
 mod sheet;
 mod studio;
+mod view;
 
 use std::ffi::OsString;
-use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{ArgMatches, Command};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -76,14 +79,13 @@ fn command() -> Command {
         .max_term_width(110)
         .args_override_self(true)
         .args_conflicts_with_subcommands(true)
-        .args(flags::shot_args())
-        .args(flags::device_args())
+        .args(view::args())
         .subcommands(SUBCOMMANDS.iter().map(|(command, _)| command()))
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let Some((name, matches)) = matches.subcommand() else {
-        return console::print(command().render_help());
+        return view::run(matches);
     };
     let mut chosen = SUBCOMMANDS.iter().filter(|(command, _)| command().get_name() == name);
     chosen.try_for_each(|(_, run)| run(matches))
@@ -102,21 +104,33 @@ fn check_validation() -> Result<()> {
 
 /// Prints help, the version, or what is wrong with the arguments.
 fn refuse(error: &clap::Error, words: &[OsString]) -> ExitCode {
-    // A reader that has gone away needs no message.
-    let _ = error.print();
+    match error.get(ContextKind::InvalidSubcommand) {
+        // clap takes any second bare word for a subcommand.
+        Some(word) if error.kind() == clap::error::ErrorKind::ArgumentConflict => {
+            console::say(format_args!("error: unexpected `{word}`; the window takes one INPUT"));
+        }
+        // A reader that has gone away needs no message.
+        _ => drop(error.print()),
+    }
     if !error.use_stderr() {
         return ExitCode::SUCCESS;
     }
-    // Anything that is not a subcommand is taken for a model, which makes for a puzzling error.
-    let names: Vec<_> =
-        SUBCOMMANDS.iter().map(|(command, _)| command().get_name().to_owned()).collect();
-    let first = words.get(1).map(|word| word.to_string_lossy()).unwrap_or_default();
-    if !names.iter().any(|name| *name == first) && !Path::new(&*first).exists() {
-        let is_near = |name: &&String| strsim::normalized_damerau_levenshtein(name, &first) >= 0.6;
-        let is_later = |name: &&String| words.iter().any(|word| word == name.as_str());
-        if let Some(name) = names.iter().find(is_near).or(names.iter().find(is_later)) {
-            console::say(format_args!("Did you mean `inkquad {name} ...`?"));
-        }
+    if let Some(name) = meant_subcommand(words) {
+        console::say(format_args!("Did you mean `inkquad {name} ...`?"));
     }
     WRONG_USAGE.into()
+}
+
+/// The subcommand that was misspelt, given after a flag, or left out.
+fn meant_subcommand(words: &[OsString]) -> Option<String> {
+    let names: Vec<_> =
+        SUBCOMMANDS.iter().map(|(command, _)| command().get_name().to_owned()).collect();
+    let first = words.get(1)?.to_string_lossy();
+    if names.iter().any(|name| *name == first) {
+        return None;
+    }
+    let given = |wanted: &str| words.iter().any(|word| word == wanted);
+    let is_near = |name: &str| strsim::normalized_damerau_levenshtein(name, &first) >= 0.6;
+    let meant = names.into_iter().find(|name| is_near(name) || given(name));
+    meant.or_else(|| given("-o").then(|| "render".to_owned()))
 }

@@ -98,3 +98,5 @@ mod tests {
         }
     }
 }
+#[cfg(any(feature = "cli", feature = "window"))]
+pub(crate) mod new_file;

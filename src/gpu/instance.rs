@@ -63,7 +63,8 @@ impl Instance {
 
         let mut extensions = wanted.to_vec();
         let mut flags = vk::InstanceCreateFlags::empty();
-        if offers(khr::portability_enumeration::NAME) {
+        // RenderDoc refuses this extension, and cannot capture on the drivers that need it.
+        if offers(khr::portability_enumeration::NAME) && options.capture.is_none() {
             extensions.push(khr::portability_enumeration::NAME.as_ptr());
             flags |= vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR;
         }

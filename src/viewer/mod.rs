@@ -1,14 +1,75 @@
 //! The window: its loop, its input and its panel.
+//!
+//! `window` and `stage` serve any painter. `app` is the painter that shows a model: it joins the
+//! `session` (what is shown), the `canvas` (its picture) and the `overlay` (the panel).
 
+mod actions;
+mod app;
+mod canvas;
+pub(crate) mod command;
+mod input;
+mod job;
+mod loading;
+mod notices;
+mod overlay;
+mod panel;
 mod rate;
 #[cfg(feature = "cli")]
 pub(crate) mod sample_window;
 mod screen;
+mod session;
 pub(crate) mod stage;
+pub(crate) mod steer;
 pub(crate) mod watch;
 pub(crate) mod window;
 
 use std::io::Write as _;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use self::app::App;
+pub(crate) use self::loading::Source;
+use self::window::Display;
+use crate::error::{Error, Result};
+use crate::gpu::DeviceOptions;
+use crate::scene::Scene;
+use crate::scene::shot::Shot;
+
+/// In points.
+pub(crate) const DEFAULT_SIZE: [u32; 2] = [1280, 720];
+
+/// Opens a model or a built-in in the viewer, and returns when the window is closed.
+///
+/// `adjust` changes the settings that the model is first shown with.
+///
+/// ```no_run
+/// inkquad::view("teapot", &Default::default(), |shot| shot.style.bands = 2)?;
+/// # Ok::<(), inkquad::Error>(())
+/// ```
+///
+/// # Errors
+/// If the input cannot be opened, there is no display, or the device fails. A process can open the
+/// viewer only once.
+///
+/// # Panics
+/// If this is not the main thread, which some systems need for windows.
+pub fn view(
+    input: impl AsRef<Path>,
+    device: &DeviceOptions,
+    adjust: impl Fn(&mut Shot) + Send + Sync + 'static,
+) -> Result<()> {
+    let display = Display::connect(device)?;
+    let display =
+        display.ok_or_else(|| Error::device("there is no display to open a window on"))?;
+    let shot = Arc::new(move |scene: &Scene| {
+        let mut shot = scene.shot();
+        adjust(&mut shot);
+        Ok(shot)
+    });
+    let source = Source { shot, ..Source::new(input.as_ref()) };
+    let mut app = App::new(source, None, device, display.waker())?;
+    display.show(&mut app, DEFAULT_SIZE, device)
+}
 
 /// Writes a line to stderr, if that is still open.
 fn log(text: impl std::fmt::Display) {

@@ -94,7 +94,7 @@ impl Display {
         size: [u32; 2],
         options: &DeviceOptions,
     ) -> Result<()> {
-        let mut app = App {
+        let mut runner = Runner {
             painter,
             size,
             options: options.clone(),
@@ -106,8 +106,8 @@ impl Display {
             losses: Vec::new(),
             outcome: Ok(()),
         };
-        let ran = self.0.run_app(&mut app);
-        app.outcome?;
+        let ran = self.0.run_app(&mut runner);
+        runner.outcome?;
         ran.map_err(|cause| Error::device(format!("the display was lost: {cause}")))
     }
 }
@@ -125,7 +125,7 @@ fn prefer_x11_for_captures(
     }
 }
 
-struct App<'a> {
+struct Runner<'a> {
     painter: &'a mut dyn Painter,
     size: [u32; 2],
     options: DeviceOptions,
@@ -139,7 +139,7 @@ struct App<'a> {
     outcome: Result<()>,
 }
 
-impl App<'_> {
+impl Runner<'_> {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<()> {
         // Larger than a device's largest image, a window could not be drawn in.
         let [width, height] = self.size.map(|side| side.min(4096));
@@ -228,7 +228,7 @@ impl App<'_> {
     }
 }
 
-impl ApplicationHandler for App<'_> {
+impl ApplicationHandler for Runner<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.stage.is_none() {
             let opened = self.open(events);

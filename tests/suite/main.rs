@@ -1,9 +1,14 @@
 //! The tests that use inkquad from outside, in one program so that they link once.
 #[cfg(feature = "cli")]
 mod characters;
+mod command_line;
 mod d3d9;
 mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod renderdoc;
 mod style_files;
 mod svg;
+#[cfg(all(feature = "cli", feature = "window", target_os = "linux"))]
+mod window;

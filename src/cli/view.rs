@@ -1,0 +1,54 @@
+//! `inkquad [INPUT]`: the viewer, or a PNG file where no window can open.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Arg, ArgMatches, ValueHint, value_parser};
+
+use super::{console, flags};
+use crate::error::Result;
+use crate::export::new_file::save_as_new;
+use crate::{DeviceOptions, Renderer};
+
+pub(super) fn args() -> Vec<Arg> {
+    let built_ins = crate::geometry::shapes::NAMES.join(", ");
+    let input = Arg::new("INPUT")
+        .value_parser(value_parser!(PathBuf))
+        .value_hint(ValueHint::FilePath)
+        .default_value("demo")
+        .help(format!("What the window shows: a model, a scene file, or one of {built_ins}"));
+    [vec![input], flags::shot_args(), flags::device_args()].concat()
+}
+
+pub(super) fn run(matches: &ArgMatches) -> Result<()> {
+    let input = matches.get_one::<PathBuf>("INPUT").expect("it has a default");
+    let device = flags::device_options(matches);
+    #[cfg(feature = "window")]
+    {
+        use crate::viewer::{App, DEFAULT_SIZE, Source, window::Display};
+        if let Some(display) = Display::connect(&device)? {
+            let mut window = crate::Shot { size: DEFAULT_SIZE, ..Default::default() };
+            flags::apply(matches, &mut window)?;
+            let given = matches.clone();
+            let shot = std::sync::Arc::new(move |scene: &_| flags::shot(&given, scene));
+            let source = Source { input: input.clone(), clips: flags::clips(matches), shot };
+            let style = matches.get_one("style").cloned();
+            let mut app = App::new(source, style, &device, display.waker())?;
+            return display.show(&mut app, window.size, &device);
+        }
+    }
+    write_picture(input, matches, &device)
+}
+
+fn write_picture(input: &Path, matches: &ArgMatches, device: &DeviceOptions) -> Result<()> {
+    let scene = flags::open(matches, input)?;
+    let shot = flags::shot(matches, &scene)?;
+    scene.warnings().iter().for_each(console::warn);
+    let mut renderer = Renderer::with_options(device)?;
+    let model = renderer.upload(scene)?;
+    let image = renderer.render(&model, &shot)?;
+    let path = save_as_new(input, ".png", |path| image.save(path))?;
+    let cause =
+        if cfg!(feature = "window") { "there is no display" } else { "this build has no window" };
+    console::say(format_args!("{cause}, so the picture was written to a file:"));
+    console::print(path.display())
+}

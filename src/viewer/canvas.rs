@@ -1,0 +1,127 @@
+//! The model's picture on the device. It is drawn again only when what it shows has changed.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::gpu::{Access, FRAMES_IN_FLIGHT, Gpu, Image, ImageInfo, Submission, Timer};
+use crate::render::{Frame, Model, Renderer};
+use crate::scene::camera::View;
+use crate::scene::framing::Extent;
+use crate::scene::shot::Shot;
+
+/// Fields drop in this order: a submission waits for the work that uses the rest.
+pub(super) struct Canvas {
+    slots: Vec<(Submission, Timer)>,
+    next_slot: usize,
+    picture: Option<Image>,
+    model: Option<Model>,
+    /// What the picture shows.
+    drawn: Option<(Shot, View)>,
+    /// Milliseconds for each pass of the latest finished frame.
+    pub(super) times: Vec<(&'static str, f64)>,
+    pub(super) renderer: Renderer,
+    pub(super) gpu: Arc<Gpu>,
+}
+
+impl Canvas {
+    pub(super) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let slot = |index| Ok((Submission::new(gpu, &format!("frame {index}"))?, Timer::new(gpu)?));
+        Ok(Self {
+            slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
+            next_slot: 0,
+            picture: None,
+            model: None,
+            drawn: None,
+            times: Vec::new(),
+            renderer: Renderer::on(gpu.clone())?,
+            gpu: gpu.clone(),
+        })
+    }
+
+    pub(super) fn picture(&self) -> Option<&Image> {
+        self.picture.as_ref()
+    }
+
+    /// The work of uploading `geometry`, for another thread to do.
+    pub(super) fn upload(
+        &self,
+        geometry: &Arc<Geometry>,
+    ) -> impl FnOnce() -> Result<Model> + Send + use<> {
+        let (gpu, geometry) = (self.gpu.clone(), geometry.clone());
+        move || Model::on(&gpu, geometry)
+    }
+
+    pub(super) fn set_model(&mut self, model: Model) -> Result<()> {
+        self.gpu.wait_idle()?;
+        self.model = Some(model);
+        self.invalidate();
+        Ok(())
+    }
+
+    pub(super) fn invalidate(&mut self) {
+        self.drawn = None;
+    }
+
+    /// Brings the picture up to date. Returns whether it or its times changed; on an error, the last
+    /// picture stays.
+    pub(super) fn draw(&mut self, shot: &Shot, view: View, extent: &Extent) -> Result<bool> {
+        let is_current =
+            self.drawn.as_ref().is_some_and(|drawn| drawn.0 == *shot && drawn.1 == view);
+        // RenderDoc may capture any frame, and would find no model in one that only shows the picture.
+        let watched = self.gpu.capture.is_attached();
+        let Some(model) = self.model.as_ref().filter(|_| !is_current || watched) else {
+            let shown_times = self.times.clone();
+            // The slot used last is read last.
+            for step in 0..FRAMES_IN_FLIGHT {
+                self.finish((self.next_slot + step) % FRAMES_IN_FLIGHT)?;
+            }
+            return Ok(self.times != shown_times);
+        };
+        let pose = model.geometry.scene.pose(&shot.motion)?;
+        let mut resized = None;
+        if self.picture.as_ref().is_none_or(|picture| picture.info.size != view.size) {
+            self.gpu.wait_idle()?;
+            let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
+            let info = ImageInfo::new(view.size, vk::Format::R8G8B8A8_UNORM, usage);
+            resized = Some(Image::new(&self.gpu, "picture", info)?);
+        }
+        let slot = self.next_slot;
+        self.finish(slot)?;
+        let (Some(model), Some(target)) = (&self.model, resized.as_ref().or(self.picture.as_ref()))
+        else {
+            return Ok(false);
+        };
+        let (submission, timer) = &mut self.slots[slot];
+        submission.run(None, |commands| {
+            timer.start(commands, true);
+            commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+            let frame = Frame::new(view, &shot.style, &pose, extent);
+            self.renderer.record(commands, slot, model, &frame, target, timer)?;
+            commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
+            Ok(())
+        })?;
+        self.picture = resized.or(self.picture.take());
+        self.next_slot = (slot + 1) % FRAMES_IN_FLIGHT;
+        self.drawn = Some((shot.clone(), view));
+        Ok(!is_current)
+    }
+
+    fn finish(&mut self, slot: usize) -> Result<()> {
+        let (submission, timer) = &mut self.slots[slot];
+        submission.wait()?;
+        let times = timer.read()?;
+        if !times.is_empty() {
+            self.times = times;
+        }
+        Ok(())
+    }
+
+    /// The picture as `render` would write it.
+    pub(super) fn read(&mut self, shot: &Shot) -> Result<Option<crate::Image>> {
+        self.gpu.wait_idle()?;
+        self.model.as_ref().map(|model| self.renderer.render(model, shot)).transpose()
+    }
+}

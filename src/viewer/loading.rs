@@ -1,0 +1,131 @@
+//! From an input to a model that is ready to upload, away from the window's thread.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::job::Job;
+use super::window::Waker;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::scene::Scene;
+use crate::scene::framing::Extent;
+use crate::scene::motion::Motion;
+use crate::scene::shot::Shot;
+
+/// A model to load.
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub(crate) input: PathBuf,
+    /// Files whose clips are added to it.
+    pub(crate) clips: Vec<PathBuf>,
+    /// The settings that it is first shown with.
+    pub(crate) shot: Arc<ShotOf>,
+}
+
+type ShotOf = dyn Fn(&Scene) -> Result<Shot> + Send + Sync;
+
+impl Source {
+    pub(super) fn new(input: &Path) -> Self {
+        Self {
+            input: input.to_owned(),
+            clips: Vec::new(),
+            shot: Arc::new(|scene| Ok(scene.shot())),
+        }
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        self.input == other.input && self.clips == other.clips
+    }
+}
+
+/// A model as the viewer holds it.
+pub(super) struct Subject {
+    pub(super) source: Source,
+    pub(super) geometry: Arc<Geometry>,
+    /// The settings that it came with.
+    pub(super) first_shot: Shot,
+    pub(super) framing: Framing,
+}
+
+/// An extent, and the motion that it spans.
+pub(super) struct Framing {
+    pub(super) extent: Extent,
+    pub(super) motion: Motion,
+}
+
+impl Framing {
+    pub(super) fn of(scene: &Scene, motion: &Motion) -> Result<Self> {
+        let extent = Extent::of(scene, &scene.framing_poses(motion)?);
+        Ok(Self { extent, motion: motion.clone() })
+    }
+
+    /// A clip is framed whole, so the time matters only in that it chooses the first clip.
+    pub(super) fn spans(&self, motion: &Motion) -> bool {
+        let timeless =
+            |motion: &Motion| Motion { time: motion.time.and(Some(0.0)), ..motion.clone() };
+        timeless(&self.motion) == timeless(motion)
+    }
+}
+
+impl Subject {
+    pub(super) fn input(&self) -> &Path {
+        &self.source.input
+    }
+
+    pub(super) fn scene(&self) -> &Scene {
+        &self.geometry.scene
+    }
+}
+
+/// A model being read.
+pub(super) struct Reading {
+    pub(super) input: PathBuf,
+    pub(super) job: Option<Job<Subject>>,
+    parsed: Arc<AtomicBool>,
+}
+
+impl Reading {
+    /// `motion` is what a reloaded model goes on playing, if it still can.
+    pub(super) fn start(source: Source, motion: Option<Motion>, waker: &Waker) -> Self {
+        let parsed = Arc::new(AtomicBool::new(false));
+        let (input, progress) = (source.input.clone(), parsed.clone());
+        let job = Job::spawn(waker, move || {
+            let mut scene = crate::open(&source.input)?;
+            source.clips.iter().try_for_each(|path| scene.add_clips(path))?;
+            let first_shot = (source.shot)(&scene)?;
+            first_shot.check_all()?;
+            progress.store(true, Ordering::Relaxed);
+            let kept = motion.and_then(|motion| Framing::of(&scene, &motion).ok());
+            let framing = match kept {
+                Some(framing) => framing,
+                None => Framing::of(&scene, &opening_motion(&scene, &first_shot.motion))?,
+            };
+            scene.view(&first_shot, &framing.extent)?;
+            let geometry = Arc::new(Geometry::new(scene));
+            // Flags and the style are in the session from now on, and a reload must not read them again.
+            let source = Source { clips: source.clips, ..Source::new(&source.input) };
+            Ok(Subject { source, geometry, first_shot, framing })
+        });
+        Self { input, job: Some(job), parsed }
+    }
+
+    /// What is being done, and about how much of the whole load came before it.
+    pub(super) fn progress(&self) -> (&'static str, f32) {
+        match self.parsed.load(Ordering::Relaxed) {
+            false => ("reading", 0.1),
+            true => ("finding edges", 0.5),
+        }
+    }
+}
+
+/// A model with clips opens at the start of one, unless a time was asked for.
+fn opening_motion(scene: &Scene, asked: &Motion) -> Motion {
+    let time = asked.time.or((!scene.clips.is_empty()).then_some(0.0));
+    Motion { time, ..asked.clone() }
+}
+
+/// The last part of an input, for titles and for the names of saved files.
+pub(super) fn short_name(input: &Path) -> String {
+    input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned()
+}
