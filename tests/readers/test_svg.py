@@ -12,9 +12,9 @@ class Svg(ProgramTest):
         return vpype.read_multilayer_svg(str(self.folder / "a.svg"), quantization=0.1)
 
     def test_each_kind_of_line_is_a_layer(self) -> None:
-        layers = self.read("cylinder --hidden-lines dashed").layers.values()
-        names = [layer.property(vpype.METADATA_FIELD_NAME) for layer in layers if len(layer)]
-        self.assertEqual([name.split()[1] for name in names], ["Silhouettes", "Creases", "Hidden"])
+        layers = self.read("cylinder --hidden-lines dashed").layers
+        names = {n: layers[n].property(vpype.METADATA_FIELD_NAME) for n in layers if len(layers[n])}
+        self.assertEqual(names, {1: "1 Silhouettes", 3: "3 Creases", 7: "7 Hidden"})
 
     def test_a_cube_seen_face_on_is_one_square_inside_the_margins(self) -> None:
         (self.folder / "cube.obj").write_text(
@@ -25,6 +25,6 @@ class Svg(ProgramTest):
         self.assertEqual([round(side / MM) for side in drawing.page_size], [200, 100])
         self.assertEqual(sum(len(layer) for layer in drawing.layers.values()), 1)
         left, top, right, bottom = (edge / MM for edge in drawing.bounds())
-        self.assertTrue(10 <= top < 15 and 85 < bottom <= 90, (top, bottom))
+        self.assertEqual((round(top, 2), round(bottom, 2)), (10, 90))
         self.assertAlmostEqual(right - left, bottom - top, delta=0.05)
         self.assertAlmostEqual(drawing.length() / MM, 4 * (right - left), delta=0.2)
