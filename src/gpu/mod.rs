@@ -35,13 +35,14 @@ pub(crate) use self::device::{Gpu, SurfaceSource};
 pub(crate) use self::image::{Image, ImageInfo};
 pub(crate) use self::instance::validation_message_count;
 pub(crate) use self::owned::Owned;
-pub(crate) use self::pipeline::{Blend, Graphics, Pipeline, PipelineLayout, Shader};
+pub(crate) use self::pipeline::{Blend, Graphics, Pipeline, PipelineLayout};
 pub(crate) use self::submission::{FRAMES_IN_FLIGHT, Submission};
 #[cfg(feature = "window")]
 pub(crate) use self::swapchain::Swapchain;
 pub(crate) use self::timer::Timer;
 pub(crate) use self::upload::Upload;
 use crate::error::{Error, ErrorKind, Result};
+pub(crate) use crate::shaders::Shader;
 
 /// Turns a Vulkan result into ours, saying what was being done.
 pub(crate) trait Doing<T> {

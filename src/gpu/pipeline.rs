@@ -8,13 +8,7 @@ use super::declaration::VertexInput;
 use super::image::aspects;
 use super::{Gpu, Owned, SetLayout};
 use crate::error::Result;
-
-/// A SPIR-V module whose entry point is `main`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shader<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) spirv: &'a [u8],
-}
+use crate::shaders::Shader;
 
 pub(crate) struct PipelineLayout {
     pub(super) handle: Owned<vk::PipelineLayout>,

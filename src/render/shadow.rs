@@ -42,6 +42,10 @@ pub(super) fn record(recording: &Recording) -> Result<()> {
     };
     recording.pass("shadow depth", || shadows.draw_receivers())?;
 
+    // Every light's mask pass names this image, whether or not that light counts in it.
+    if let Some(counts) = &targets.counts {
+        commands.transition(counts, Access::SAMPLED.discarded(), Access::SAMPLED);
+    }
     let lights: Vec<_> = plan.volumes.iter().zip(&recording.offsets.lights).collect();
     let mut is_stencil_clear = true;
     for (mask, lights) in targets.masks.iter().flatten().zip(lights.chunks(4)) {
@@ -191,7 +195,7 @@ impl Shadows<'_> {
         if let Some(counts) = counts {
             commands.transition(
                 counts,
-                if starts { Access::SAMPLED.discarded() } else { Access::SAMPLED },
+                Access::SAMPLED,
                 Access::COLOR_TARGET,
             );
         }
