@@ -1,6 +1,7 @@
 #version 450
 // Tests each cluster of each placement, and lists those to draw or those whose edges can matter.
 
+#define COMPUTE
 #include "frame.glsl"
 #include "search.glsl"
 

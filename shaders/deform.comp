@@ -1,6 +1,7 @@
 #version 450
 // Morphs, then skins, each vertex of a page, into the buffers that every later pass reads.
 
+#define COMPUTE
 #include "frame.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;

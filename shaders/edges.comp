@@ -3,6 +3,7 @@
 // Picks edges from the clusters that cull.comp listed: from the eye those to ink, and from a light
 // the sides of its shadow volumes.
 
+#define COMPUTE
 #include "frame.glsl"
 #include "search.glsl"
 

@@ -19,7 +19,13 @@ struct Light {
     float share;
 };
 
+// Lavapipe compiles a shader that has loops anew for each value of the uniforms that it branches
+// on, which would be in every frame. So compute shaders read the same bytes as a storage buffer.
+#ifdef COMPUTE
+layout(std140, set = 0, binding = 14) readonly buffer Frame {
+#else
 layout(set = 0, binding = 0) uniform Frame {
+#endif
     mat4 world_to_view;
     // The sides of what is drawn, in the world, facing in.
     vec4 planes[4];

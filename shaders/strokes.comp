@@ -6,6 +6,7 @@
 // buries half of its own line (Cole and Finkelstein 2010, "Two Fast Methods for High-Quality Line
 // Visibility").
 
+#define COMPUTE
 #include "frame.glsl"
 #include "search.glsl"
 #include "targets.glsl"

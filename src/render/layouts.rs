@@ -27,10 +27,14 @@ impl SetLayouts {
         frame.extend([(Type::UNIFORM_BUFFER_DYNAMIC, graphics | compute); 2]);
         frame.extend([storage; 4]);
         frame.extend([texture(Stage::FRAGMENT | compute); 7]);
+        frame.push((Type::STORAGE_BUFFER, compute));
+        let mut page = [storage; 11];
+        // The indices, which only the caps of shadow volumes read.
+        page[1].1 = Stage::VERTEX;
         Ok(Self {
             frame: SetLayout::new(gpu, "frame", &frame)?,
             material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
-            page: SetLayout::new(gpu, "page", &[storage; 11])?,
+            page: SetLayout::new(gpu, "page", &page)?,
             rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
         })
     }

@@ -196,6 +196,7 @@ impl Recorder {
         descriptors.extend(images.map(|(image, sampler)| {
             Descriptor::Texture(image.as_deref().unwrap_or(&self.nothing), sampler)
         }));
+        descriptors.push(frame.of(buffer));
         set.write(&descriptors);
         Ok(offsets)
     }

@@ -193,11 +193,7 @@ impl Shadows<'_> {
         let Recording { commands, model, plan, .. } = *self.recording;
         let counts = self.recording.targets.counts.as_deref().filter(|_| volumes.wide);
         if let Some(counts) = counts {
-            commands.transition(
-                counts,
-                Access::SAMPLED,
-                Access::COLOR_TARGET,
-            );
+            commands.transition(counts, Access::SAMPLED, Access::COLOR_TARGET);
         }
         for (page, set) in model.page_sets.iter().enumerate() {
             self.recording
