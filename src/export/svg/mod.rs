@@ -33,6 +33,8 @@ use crate::scene::style::{Outline, Style};
 /// The numbers of the layers that follow those of [`LineKind::ALL`].
 const HATCHING_LAYER: usize = LineKind::ALL.len() + 1;
 const FILLS_LAYER: usize = HATCHING_LAYER + 1;
+/// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
+const MOST_TRIANGLES: usize = 50_000_000;
 
 impl Scene {
     /// The text of an SVG file of this scene's lines, with hidden lines removed and each kind of
@@ -64,6 +66,13 @@ pub(crate) fn document(
     if style.outline == Outline::None && options.svg_fill == SvgFill::None {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
     }
+    let scene = sketch.scene;
+    let count: usize = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
+    if count > MOST_TRIANGLES {
+        return Err(Error::usage(format!(
+            "an SVG can be made of at most {MOST_TRIANGLES} triangles, and the scene draws {count}"
+        )));
+    }
     let size = DVec2::from_array(view.size.map(f64::from));
     // The drawing's own bounds are not known yet; the picture's give a close enough pen.
     let rough_page = Page::new(size, [DVec2::ZERO, size], options)?;
@@ -92,7 +101,7 @@ pub(crate) fn document(
             *width_px = page.px_of_mm(mm);
         }
     }
-    let (title, description) = captions(sketch.scene);
+    let (title, description) = captions(scene);
     let has_backdrop = options.svg_fill == SvgFill::Flat;
     Ok(Document { title, description, page, background: style.background, has_backdrop, layers }
         .to_string())
@@ -166,4 +175,21 @@ fn captions(scene: &Scene) -> (String, String) {
     let parts = Vec::from_iter(names.into_iter().take(MOST_PARTS)).join(", ");
     let file = scene.sources.first().and_then(|path| path.file_stem());
     (file.map_or_else(|| parts.clone(), |stem| stem.to_string_lossy().into_owned()), parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn too_many_copies_of_a_mesh_are_refused() {
+        let mut scene = crate::geometry::shapes::builtin("sphere").unwrap();
+        let (shot, extent) = (scene.shot(), Extent::of(&scene, &[scene.rest_pose()]));
+        let view = scene.view(&shot, &extent).unwrap();
+        scene.nodes = vec![scene.nodes[0].clone(); 10_000];
+        let pose = scene.rest_pose();
+        let frame = Frame::new(view, &shot.style, &pose, &extent);
+        let error = document(&Sketch::new(&scene), &frame, &SvgOptions::default()).unwrap_err();
+        assert!(error.to_string().contains("at most 50000000 triangles"), "{error}");
+    }
 }

@@ -45,8 +45,8 @@ fn demo() -> Scene {
     let upright = DQuat::from_rotation_x(90_f64.to_radians());
     let cast = [
         ("teapot", teapot(), CORAL, turn(-14.0), [0.0, 0.0]),
-        ("torus", torus(0.62, 0.27, 72), YELLOW, turn(-12.0) * upright, [-1.85, -1.75]),
-        ("cylinder", cylinder(0.48, 1.75, 72), BLUE, turn(0.0), [1.3, -2.1]),
+        ("torus", torus(0.62, 0.27, 72), YELLOW, turn(-12.0) * upright, [-1.95, -1.75]),
+        ("cylinder", cylinder(0.48, 1.75, 72), BLUE, turn(0.0), [1.4, -2.1]),
         ("sphere", sphere(0.45, 72), TEAL, turn(0.0), [-1.45, 1.15]),
     ];
     let mut scene = Scene::default();
@@ -55,7 +55,8 @@ fn demo() -> Scene {
         let place = DVec3::new(x, -heights.fold(f64::INFINITY, f64::min), z);
         add(&mut scene, name, mesh, color, DMat4::from_rotation_translation(rotation, place));
     }
-    scene.shot.camera.orbit = Some([0.0, 20.0]);
+    scene.shot.camera.orbit = Some([0.0, 21.0]);
+    scene.shot.camera.fov = 20.0;
     let style = &mut scene.shot.style;
     style.ground = true;
     style.fine_shadows = true;
