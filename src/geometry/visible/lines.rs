@@ -145,14 +145,11 @@ impl World<'_> {
         let triangle = triangles.into_iter().rev().max_by_key(fitness)?;
         let is_culled =
             has(EDGE_ONE_SIDED) && triangles.iter().all(|&at| self.faces_away(at, screen));
-        let is_patchy = is_sheer && has(EDGE_CUTOUT);
-        (!(is_sheer && has(EDGE_FADED))).then_some(Line {
-            ends,
-            kind,
-            triangle,
-            is_patchy,
-            is_culled,
-        })
+        // Only a texture fades a surface out to a shape of its own; vertex alpha just tints it.
+        let is_textured = self.materials[self.material_index(triangle)].color_texture.is_some();
+        let is_patchy = is_sheer && (has(EDGE_CUTOUT) || has(EDGE_FADED) && is_textured);
+        let line = Line { ends, kind, triangle, is_patchy, is_culled };
+        (self.opacity(triangle) != Opacity::Clear).then_some(line)
     }
 
     fn rim_lines(&self, instance: &Instance, screen: &Screen) -> Vec<Line> {

@@ -238,3 +238,16 @@ fn crossing_surfaces_get_a_line_on_request() {
     assert!((total(&strokes, LineKind::Intersection) / circle - 1.0).abs() < 0.005);
     assert_eq!(strokes.len(), 2);
 }
+
+#[test]
+fn a_translucent_cube_keeps_all_its_edges_and_a_clear_one_has_none() {
+    let side = 200.0 * (2.0_f64 / 3.0).sqrt();
+    for (factor, vertex_alpha, sides) in [(0.7, u16::MAX, 12.0), (1.0, 9000, 12.0), (0.0, 0, 0.0)] {
+        let mut scene = scene_of([block([2.0; 3], [0.0; 3])]);
+        (scene.materials[0].alpha, scene.materials[0].color.w) = (Alpha::Blend, factor);
+        scene.meshes[0].colors = vec![[vertex_alpha; 4]; 24];
+        let strokes = strokes(&scene, &view_from([1.0; 3]), &Style::plain());
+        let drawn = total(&strokes, LineKind::Silhouette) + total(&strokes, LineKind::Crease);
+        assert!((drawn - sides * side).abs() < 0.01, "{factor} {vertex_alpha}: {drawn}");
+    }
+}

@@ -269,7 +269,9 @@ impl Surfaces for World<'_> {
 
     fn hides(&self, triangle: usize, is_counter_clockwise: bool) -> bool {
         let material = &self.materials[self.material_index(triangle)];
-        let is_glass = material.alpha == Alpha::Blend && material.color_texture.is_none();
+        let is_glass = material.alpha == Alpha::Blend
+            && material.color_texture.is_none()
+            && material.color.w < 1.0;
         let is_drawn =
             material.double_sided || is_counter_clockwise != self.instance(triangle).is_mirrored;
         is_drawn
