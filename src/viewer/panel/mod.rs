@@ -15,6 +15,7 @@ use crate::scene::style::Style;
 /// In points.
 const WIDTH: f32 = 320.0;
 const ROOM_FOR_TIMES: f32 = 200.0;
+const TIME_ROW: f32 = 15.0;
 const ACCENT: Color32 = Color32::from_rgb(0xff, 0xbe, 0x5c);
 const FILL: Color32 = Color32::from_rgb(0x22, 0x20, 0x28);
 
@@ -69,6 +70,8 @@ impl Panel {
             ui.separator();
             let footer = egui::Frame::new().inner_margin(Margin { top: 6, ..Margin::ZERO });
             let footer = egui::Panel::bottom("passes").resizable(false).frame(footer);
+            // Left to size itself, it would be a frame late, and a still scene has no next frame.
+            let footer = footer.exact_size(8.0 + TIME_ROW * (times.len() / 2 + 1) as f32);
             if ui.available_height() > ROOM_FOR_TIMES {
                 footer.show(ui, |ui| pass_times(ui, times));
             }
@@ -173,7 +176,7 @@ fn pass_times(ui: &mut Ui, times: &[(&str, f64)]) {
     let total = [("all passes", total)];
     let cells = times.iter().chain(total.iter().filter(|_| !times.is_empty()));
     ui.spacing_mut().item_spacing = vec2(18.0, 0.0);
-    ui.spacing_mut().interact_size.y = 15.0;
+    ui.spacing_mut().interact_size.y = TIME_ROW;
     ui.columns(2, |columns| {
         for (index, (name, ms)) in cells.enumerate() {
             let ui = &mut columns[usize::from(index > times.len() / 2)];

@@ -161,9 +161,9 @@ impl Desktop {
         self.run("xdotool", words)
     }
 
-    /// The window whose title matches, once it shows, with the keyboard's focus.
+    /// The window whose title or class matches, once it shows, with the keyboard's focus.
     pub(crate) fn window(&self, title: &str) -> u32 {
-        let search = format!("search --onlyvisible --name {title}");
+        let search = format!("search --onlyvisible --name --class {title}");
         let window = eventually("a window", || self.xdotool(&search).parse().ok());
         self.xdotool(&format!("windowfocus --sync {window}"));
         window

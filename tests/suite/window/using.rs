@@ -78,7 +78,7 @@ fn the_panel_changes_the_look_which_is_saved_as_a_picture_and_a_style() {
     open.shows(&before);
     open.write("teapot.png", "mine");
     // The slider of the Surface tab's bands.
-    open.send("mousemove 520 281 mousedown 1");
+    open.send("mousemove 520 303 mousedown 1");
     open.viewer.rests();
     open.send("mouseup 1");
     let (command, picture) = open.pasted();
