@@ -133,6 +133,8 @@ fn flatteners(style: &Style, axes: DMat3, up: DVec3) -> Vec<DMat3> {
     }
     lights
         .retain(|light| style.ground && style.casts_shadows() && light.casts && light.at.is_none());
+    // A level camera sees the ground edge on, so no room is kept for shadows.
+    lights.retain(|_| axes.z_axis.dot(up) > 1e-6);
     let towards = lights.iter().map(|light| match light.space {
         LightSpace::Camera => (axes * DVec3::from(light.dir)).normalize(),
         LightSpace::World => DVec3::from(light.dir).normalize(),
