@@ -1,13 +1,15 @@
 //! `--vs`: draws a model through the user's vertex shader instead of the toon renderer.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
+use super::view::save_unshown;
 use super::{console, flags, shader};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview, Shown};
 use crate::error::Result;
+use crate::scene::framing::Extent;
 use crate::scene::image::Image;
 
 const SET_HELP: &str = "Give a constant numbers, or one of world, view, proj, worldview, viewproj, \
@@ -56,4 +58,32 @@ pub(super) fn painter(
         preview.draw(device, shown)?;
         device.present()
     }
+}
+
+/// Opens a window on `input`, or writes a picture where none can open.
+pub(super) fn show(
+    matches: &ArgMatches,
+    input: &Path,
+    own: OwnShader,
+    binding: Binding,
+) -> Result<()> {
+    let scene = flags::open(matches, input)?;
+    scene.warnings().iter().for_each(console::warn);
+    let shot = flags::shot(matches, &scene)?;
+    #[cfg(feature = "window")]
+    {
+        use crate::viewer::{DEFAULT_SIZE, shader_window::ShaderWindow, window::Display};
+        let device = flags::device_options(matches);
+        if let Some(display) = Display::connect(&device)? {
+            let size = if matches.contains_id("size") { shot.size } else { DEFAULT_SIZE };
+            let mut window = ShaderWindow::new(own, binding, scene, shot, display.waker())?;
+            return display.show(&mut window, size, &device);
+        }
+    }
+    drop(own);
+    let extent = &Extent::of(&scene, &scene.framing_poses(&shot.motion)?);
+    let (view, pose) = (&scene.view(&shot, extent)?, &scene.pose(&shot.motion)?);
+    let seconds = shot.motion.time.unwrap_or(0.0);
+    let shown = Shown { scene: &scene, extent, view, pose, style: &shot.style, seconds };
+    save_unshown(input, &painter(matches, &binding)(&shown)?)
 }

@@ -86,6 +86,6 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let picture = device.present()?;
     match output {
         Some(path) => picture.save(path),
-        None => Err(crate::Error::usage("there is no display; write a picture with -o")),
+        None => super::view::save_unshown(sample.name.as_ref(), &picture),
     }
 }

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
-use super::{console, flags};
+use super::{console, flags, own_shader};
 use crate::error::Result;
 use crate::export::new_file::save_as_new;
-use crate::{DeviceOptions, Renderer};
+use crate::{DeviceOptions, Image, Renderer};
 
 pub(super) fn args() -> Vec<Arg> {
     let built_ins = crate::geometry::shapes::NAMES.join(", ");
@@ -16,11 +16,14 @@ pub(super) fn args() -> Vec<Arg> {
         .value_hint(ValueHint::FilePath)
         .default_value("demo")
         .help(format!("What the window shows: a model, a scene file, or one of {built_ins}"));
-    [vec![input], flags::shot_args(), flags::device_args()].concat()
+    [vec![input], flags::shot_args(), own_shader::args(), flags::device_args()].concat()
 }
 
 pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let input = matches.get_one::<PathBuf>("INPUT").expect("it has a default");
+    if let Some((own, binding)) = own_shader::load(matches)? {
+        return own_shader::show(matches, input, own, binding);
+    }
     let device = flags::device_options(matches);
     #[cfg(feature = "window")]
     {
@@ -45,7 +48,11 @@ fn write_picture(input: &Path, matches: &ArgMatches, device: &DeviceOptions) -> 
     scene.warnings().iter().for_each(console::warn);
     let mut renderer = Renderer::with_options(device)?;
     let model = renderer.upload(scene)?;
-    let image = renderer.render(&model, &shot)?;
+    save_unshown(input, &renderer.render(&model, &shot)?)
+}
+
+/// Writes what a window would have shown to a new file, named after `input`.
+pub(super) fn save_unshown(input: &Path, image: &Image) -> Result<()> {
     let path = save_as_new(input, ".png", |path| image.save(path))?;
     let cause =
         if cfg!(feature = "window") { "there is no display" } else { "this build has no window" };

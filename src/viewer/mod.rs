@@ -18,6 +18,8 @@ mod rate;
 pub(crate) mod sample_window;
 mod screen;
 mod session;
+#[cfg(feature = "cli")]
+pub(crate) mod shader_window;
 pub(crate) mod stage;
 pub(crate) mod steer;
 pub(crate) mod watch;

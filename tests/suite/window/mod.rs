@@ -4,6 +4,7 @@
 mod desktop;
 mod drivers;
 mod files;
+mod shaders;
 mod using;
 mod wayland;
 
