@@ -6,7 +6,8 @@
 
 layout(location = 0) flat in vec4 spine;
 layout(location = 1) flat in vec2 radii;
-layout(location = 2) noperspective in vec4 color;
+layout(location = 2) flat in vec4 color;
+layout(location = 3) flat in vec3 view_ends[2];
 
 layout(location = 0) out vec4 ink;
 
@@ -24,5 +25,12 @@ void main() {
         float phase = fract((abs(spine.z) > abs(spine.w) ? place.x : place.y) / period);
         coverage *= clamp((0.3 - abs(phase - 0.5)) * period + 0.5, 0.0, 1.0);
     }
-    ink = vec4(1.0 - color.rgb, 1.0) * (coverage * color.a);
+    vec3 encoded = color.rgb;
+    if (HAS(WITH_FOG)) {
+        // Equal steps across the screen cover more of a stroke where it is farther away.
+        float share = is_orthographic() ? t : t * view_ends[0].z / mix(view_ends[1].z, view_ends[0].z, t);
+        float clearness = fog_clearness(mix(view_ends[0], view_ends[1], share));
+        encoded = encode_srgb(mix(frame.fog_color.rgb, decode_srgb(encoded), clearness));
+    }
+    ink = vec4(1.0 - encoded, 1.0) * (coverage * color.a);
 }

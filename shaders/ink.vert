@@ -9,7 +9,9 @@
 // The start, and the way from there to the end, in the target's pixels.
 layout(location = 0) flat out vec4 spine;
 layout(location = 1) flat out vec2 radii;
-layout(location = 2) noperspective out vec4 color;
+layout(location = 2) flat out vec4 color;
+// For fog.
+layout(location = 3) flat out vec3 view_ends[2];
 
 vec2 pixel_of(vec4 view) {
     vec4 clip = Proj * view;
@@ -26,8 +28,8 @@ void main() {
 
     color = unpackUnorm4x8(stroke.color);
     if (HAS(WITH_FOG)) {
-        float clearness = fog_clearness(is_end ? view_end.xyz : view_start.xyz);
-        color.rgb = encode_srgb(mix(frame.fog_color.rgb, decode_srgb(color.rgb), clearness));
+        view_ends[0] = view_start.xyz;
+        view_ends[1] = view_end.xyz;
     }
 
     float extent = length(spine.zw);
