@@ -79,6 +79,10 @@ impl Targets {
             .map(|(format, samples)| info(size, format, Usage::DEPTH_STENCIL_ATTACHMENT, samples));
         fit(gpu, "shadow depth and stencil", &mut self.stencil, stencil)?;
         let mask = |samples| info(size, BYTES_FORMAT, COLOR_USAGE, samples);
+        // Shaders read both masks at one place, so the first may not stay larger than a new second.
+        if needs.masks > 1 && self.masks[1].is_none() {
+            self.masks[0] = None;
+        }
         for (index, held) in self.masks.iter_mut().enumerate() {
             fit(gpu, "shadow mask", held, (index < needs.masks).then(|| mask(1)))?;
         }
