@@ -17,6 +17,8 @@ mod sets;
 pub(crate) mod shapes;
 mod shells;
 pub(crate) mod surface;
+#[cfg(test)]
+mod tests;
 mod topology;
 pub(crate) mod visible;
 mod weld;

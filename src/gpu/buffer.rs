@@ -17,14 +17,14 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// A buffer in device-local memory, which transfers can fill.
+    /// A buffer in device-local memory, which transfers can fill and read.
     pub(crate) fn on_device(
         gpu: &Arc<Gpu>,
         name: &str,
         size: u64,
         usage: vk::BufferUsageFlags,
     ) -> Result<Self> {
-        let usage = usage | vk::BufferUsageFlags::TRANSFER_DST;
+        let usage = usage | vk::BufferUsageFlags::TRANSFER_DST | vk::BufferUsageFlags::TRANSFER_SRC;
         Self::new(gpu, name, size, usage, MemoryLocation::GpuOnly)
     }
 

@@ -18,6 +18,12 @@ impl Forced {
         Self { words: Mutex::new(text.split(',').map(word).collect()) }
     }
 
+    /// Starts again with other words, so that one device can be made to fail at each call in turn.
+    #[cfg(test)]
+    pub(crate) fn replace(&self, text: &str) {
+        *self.words.lock().unwrap() = Self::parse(text).words.into_inner().unwrap();
+    }
+
     /// Whether the fallback `name` is forced.
     pub(crate) fn has(&self, name: &str) -> bool {
         self.words.lock().is_ok_and(|words| words.iter().any(|(word, _)| word == name))

@@ -26,6 +26,8 @@ mod shade;
 mod shadow;
 mod surfaces;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod textures;
 mod uniforms;
 mod vertices;

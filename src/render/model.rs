@@ -106,7 +106,7 @@ impl Scratch {
             let bytes = count.clamp(1, Self::MOST_LINES) as u64 * SCRATCH_RECORD_BYTES;
             Buffer::on_device(gpu, name, bytes, Usage::STORAGE_BUFFER)
         };
-        let counted = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
+        let counted = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
         Ok(Self {
             work: Buffer::on_device(
                 gpu,

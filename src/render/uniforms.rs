@@ -8,7 +8,15 @@ use crate::shaders::{MAP_COUNT, MOST_QUAD_DRAWS};
 
 /// Declares plain data with C's layout. Deriving `Pod` proves that there is no hidden padding.
 macro_rules! shader_structs {
-    ($($(#[$meta:meta])* struct $name:ident { $($field:ident: $type:ty,)+ })+) => {$(
+    ($($(#[$meta:meta])* struct $name:ident { $($field:ident: $type:ty,)+ })+) => {
+        /// Each struct's name and size, and its fields' names and offsets.
+        #[cfg(test)]
+        pub(super) const LAYOUTS: &[(&str, usize, &[(&str, usize)])] = &[$((
+            stringify!($name),
+            size_of::<$name>(),
+            &[$((stringify!($field), std::mem::offset_of!($name, $field)),)+],
+        ),)+];
+    $(
         $(#[$meta])*
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(C)]

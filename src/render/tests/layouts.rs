@@ -1,0 +1,80 @@
+//! Holds the Rust structs that shaders read to the layouts in the compiled SPIR-V.
+
+use std::collections::HashMap;
+
+use crate::geometry::chunk::Cluster;
+use crate::gpu::Shader;
+use crate::render::uniforms::{COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES, WORK_BYTES};
+use crate::shaders::{CULL_COMP, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
+
+#[derive(Default)]
+struct Struct {
+    name: String,
+    members: HashMap<u32, String>,
+    offsets: HashMap<u32, u32>,
+    /// From one to the next, if there is an array of it.
+    stride: Option<u32>,
+}
+
+/// The structs that have a layout in memory.
+fn reflect(shader: Shader) -> Vec<Struct> {
+    const NAME: u32 = 5;
+    const MEMBER_NAME: u32 = 6;
+    const ARRAY: u32 = 28;
+    const RUNTIME_ARRAY: u32 = 29;
+    const DECORATE: u32 = 71;
+    const MEMBER_DECORATE: u32 = 72;
+    const ARRAY_STRIDE: u32 = 6;
+    const OFFSET: u32 = 35;
+    let text =
+        |words: &[u32]| String::from_utf8_lossy(bytemuck::cast_slice(words)).replace('\0', "");
+    let words: Vec<u32> = bytemuck::pod_collect_to_vec(shader.spirv);
+    let (mut types, mut left) = (HashMap::<u32, Struct>::new(), &words[5..]);
+    while let Some(first) = left.first() {
+        let (instruction, rest) = left.split_at(*first as usize >> 16);
+        match (first & 0xffff, &instruction[1..]) {
+            (NAME, [id, name @ ..]) => types.entry(*id).or_default().name = text(name),
+            (MEMBER_NAME, [id, member, name @ ..]) => {
+                types.entry(*id).or_default().members.insert(*member, text(name));
+            }
+            (MEMBER_DECORATE, &[id, member, OFFSET, offset]) => {
+                types.entry(id).or_default().offsets.insert(member, offset);
+            }
+            (DECORATE, &[id, ARRAY_STRIDE, stride]) => {
+                types.entry(id).or_default().stride = Some(stride)
+            }
+            (ARRAY | RUNTIME_ARRAY, &[id, element, ..]) => {
+                types.entry(element).or_default().stride = types.get(&id).and_then(|it| it.stride);
+            }
+            _ => {}
+        }
+        left = rest;
+    }
+    types.into_values().filter(|it| !it.offsets.is_empty()).collect()
+}
+
+#[test]
+fn every_field_is_where_the_shaders_read_it() {
+    let shaders = [CULL_COMP, STROKES_COMP, SHADE_VERT, SHADE_FRAG];
+    let structs: Vec<Struct> = shaders.into_iter().flat_map(reflect).collect();
+    let find =
+        |name: &str| structs.iter().find(|it| it.name == name).unwrap_or_else(|| panic!("{name}"));
+    let plain = |name: &str| name.replace('_', "").to_lowercase();
+    for &(name, size, fields) in LAYOUTS {
+        let glsl = find(name.trim_end_matches("Uniform").trim_end_matches("Record"));
+        let start = if name == "Counters" { COUNTERS_OFFSET as usize } else { 0 };
+        let fields: Vec<_> = fields.iter().filter(|(field, _)| *field != "padding").collect();
+        for (field, offset) in &fields {
+            let member = glsl.members.iter().find(|(_, member)| plain(member) == plain(field));
+            let found = member.map(|(index, _)| glsl.offsets[index] as usize);
+            assert_eq!(found, Some(start + offset), "{name}.{field}");
+        }
+        assert!(start > 0 || fields.len() == glsl.members.len(), "{name} lacks a field");
+        assert!(glsl.stride.is_none_or(|stride| stride as usize == size), "{name} is {size} bytes");
+    }
+    assert_eq!(find("Cluster").stride, Some(size_of::<Cluster>() as u32));
+    assert_eq!(find("Work").stride, Some(WORK_BYTES as u32));
+    for name in ["Line", "Stroke"] {
+        assert_eq!(find(name).stride, Some(SCRATCH_RECORD_BYTES as u32), "{name}");
+    }
+}

@@ -1,0 +1,16 @@
+//! The renderer against oracles that share no code with it: formulas, and ray casts on the CPU.
+
+mod cast;
+mod deform;
+mod drivers;
+mod edge_oracle;
+mod ink_styles;
+mod layouts;
+mod lines;
+mod materials;
+mod scenes;
+mod search;
+mod shading;
+mod shadows;
+mod stage;
+mod toon;
