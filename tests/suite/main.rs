@@ -3,6 +3,8 @@
 mod characters;
 mod command_line;
 mod d3d9;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod drivers;
 mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
