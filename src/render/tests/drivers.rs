@@ -107,11 +107,13 @@ fn loads_and_resizes_leak_nothing() {
         let image = stage.draw_on(renderer, view(), &style).unwrap();
         (renderer.gpu().live_objects(), image)
     };
-    let before = settle(renderer);
     let tiny = View { size: [16, 12], ..view() };
     // Most frames are simple ones, because the layer takes long over each command.
     let simple = surfaces_only(Shading::Unlit);
     let style_of = |round: u32| if round.is_multiple_of(20) { &style } else { &simple };
+    // Pipelines are made once and kept, so they are made before the count.
+    stage.draw_on(renderer, tiny, &simple).unwrap();
+    let before = settle(renderer);
     for round in 0..200 {
         Stage::on(renderer, busy_scene())
             .unwrap()

@@ -102,8 +102,8 @@ pub(super) fn assert_lines(case: &str, world: &World, view: View, width: f64, im
             continue;
         }
         for (point, pixel) in edge.samples(view, width) {
-            // Beyond the picture there is no depth, so a spine there may be judged either way.
-            let is_inside = pixel.min(size - pixel).min_element() > 0.0;
+            // Beyond the picture there is no depth, so a spine at its edge may go either way.
+            let is_inside = pixel.min(size - pixel).min_element() > 1.0;
             if inkedness > 1e-4 && is_inside && shows(point) {
                 visible.push(pixel);
             } else if nearly_shows(point) {

@@ -100,7 +100,7 @@ fn directional_and_point_lights_in_both_projections() {
     check("orthographic", &stage, orthographic(EYE, 6.0), &both_kinds());
     let against = [sun([-0.8, 0.6, -1.0]), lamp([0.0, 1.2, 0.0])];
     check("against the light", &stage, orthographic(EYE, 7.0), &against);
-    check("against the light", &stage, view_from(EYE), &against);
+    check("against the light", &stage, view_from([4.0, 7.0, 9.5]), &against);
 }
 
 #[test]
