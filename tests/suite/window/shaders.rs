@@ -28,8 +28,9 @@ fn a_sample_shows_its_picture_until_an_arrow_key_moves_the_camera() {
     let desktop = Desktop::new();
     desktop.run(PROGRAM, "sample toon -o toon.png --validate");
     let first = image::open(desktop.path("toon.png")).unwrap().into_rgb8();
-    let mut command = validated(desktop.command(PROGRAM));
-    let viewer = Viewer::start(command.args(["sample", "toon"]), desktop.folder.path());
+    let mut command = desktop.command(PROGRAM);
+    command.args(["sample", "toon"]);
+    let viewer = Viewer::start(&mut validated(command), desktop.folder.path());
     let open = Open { window: desktop.window("inkquad"), viewer, desktop };
     open.shows(&first);
     open.send("key Left");
