@@ -33,7 +33,7 @@ pub(super) struct Face {
     pub(super) double_sided: bool,
     /// Another face lies on it, so something is seen from either side.
     pub(super) backed: bool,
-    /// Its alpha varies, or is zero.
+    /// Parts of it may not be drawn at all.
     pub(super) patchy: bool,
 }
 
@@ -156,7 +156,7 @@ fn faces(
         let material = &materials[part.material];
         // MToon layers its blended materials by their queue, opaque texels and all.
         let is_queued = material.alpha == Alpha::Blend && material.mtoon.is_some();
-        let is_glass = material.alpha == Alpha::Blend && (0.01..1.0).contains(&material.color.w);
+        let is_glass = material.alpha == Alpha::Blend && material.color_texture.is_none();
         faces.extend(part.triangles.clone().map(|face| {
             let is_opaque = opacity[face] == Opacity::Opaque;
             let layer = match topology.is_linked(face as u32) {
@@ -164,7 +164,7 @@ fn faces(
                 true if is_opaque && !is_queued => Layer::Solid,
                 true => Layer::Sheer,
             };
-            let patchy = !is_opaque && !(is_glass && material.color_texture.is_none());
+            let patchy = !is_opaque && (!is_glass || opacity[face] == Opacity::Clear);
             Face { part: index, layer, double_sided: material.double_sided, backed: false, patchy }
         }));
     }
