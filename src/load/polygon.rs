@@ -26,7 +26,11 @@ fn split_quad([a, b, c, d]: [DVec3; 4]) -> [[usize; 3]; 2] {
     let normal = (c - a).cross(d - b);
     let area = |p: DVec3, q: DVec3, r: DVec3| (q - p).cross(r - p).dot(normal);
     let least = area(a, b, c).min(area(a, c, d));
-    if least < STRAIGHT * normal.length_squared() && area(a, b, d).min(area(b, c, d)) > least {
+    // A twisted quad keeps the usual diagonal, even if one half stands edge-on to the whole.
+    let is_sliver = |p: DVec3, q: DVec3| (p - a).cross(q - a).length() < STRAIGHT * normal.length();
+    if (least < 0.0 || is_sliver(b, c) || is_sliver(c, d))
+        && area(a, b, d).min(area(b, c, d)) > least
+    {
         [[0, 1, 3], [1, 2, 3]]
     } else {
         [[0, 1, 2], [0, 2, 3]]

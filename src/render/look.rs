@@ -91,7 +91,9 @@ impl Look {
             Shading::Texture => look.uniform.color = Vec3::ONE.extend(material.color.w),
             _ => look.uniform.shade = shade.linear(),
         }
-        if own.lines {
+        let is_as_authored = (style.outline, style.shading, style.debug)
+            == (Outline::Auto, Shading::Auto, DebugView::Off);
+        if own.lines && !(material.unlined && is_as_authored) {
             look.add_outline(
                 style,
                 material.mtoon.as_ref().filter(|_| shading == Shading::MToon),

@@ -20,6 +20,8 @@ pub(crate) struct Material {
     pub(crate) double_sided: bool,
     pub(crate) unlit: bool,
     pub(crate) mtoon: Option<MToon>,
+    /// Its author chose each material's outline, and gave this one none.
+    pub(crate) unlined: bool,
 }
 
 impl Default for Material {
@@ -37,6 +39,7 @@ impl Default for Material {
             double_sided: true,
             unlit: false,
             mtoon: None,
+            unlined: false,
         }
     }
 }

@@ -177,7 +177,7 @@ choices! {
 choices! {
     /// How lines are made.
     pub enum Outline {
-        /// Edges, but each MToon material's own hull where MToon shades it.
+        /// Edges; but a model shaded with MToon has only the hulls that its materials ask for.
         Auto = "auto",
         /// Silhouettes, borders and creases found in the geometry.
         Edges = "edges",

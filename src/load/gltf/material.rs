@@ -76,6 +76,7 @@ fn read(json: Json, textures: &mut Textures) -> Material {
         double_sided: json.get("doubleSided").is_true(),
         unlit,
         mtoon,
+        unlined: false,
         ..Material::default()
     };
     if !unlit {

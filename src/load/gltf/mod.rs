@@ -103,6 +103,10 @@ fn read_surfaces(
         scene.warnings.extend(warnings);
     }
     scene.materials = material::read_all(root, drawn, &mut textures).0;
+    let has_mtoon = scene.materials.iter().any(|material| material.mtoon.is_some());
+    for material in &mut scene.materials {
+        material.unlined = has_mtoon && material.mtoon.is_none();
+    }
     Ok(())
 }
 
