@@ -92,7 +92,8 @@ fn constants(glsl: &str) -> Result<String> {
     for line in glsl.lines().filter_map(|line| line.strip_prefix("const uint ")) {
         let (name, value) =
             line.split_once(" = ").ok_or("constants.glsl: expected NAME = VALUE")?;
-        writeln!(rust, "pub(crate) const {name}: u32 = {value}")?;
+        // Some are for shaders alone.
+        writeln!(rust, "#[allow(dead_code)] pub(crate) const {name}: u32 = {value}")?;
     }
     Ok(rust)
 }

@@ -166,11 +166,11 @@ impl Run<'_> {
         let shot = flags::shot(self.matches, &scene)?;
         let job = Job::new(&scene, &shot, &self.export, &entry.output, &self.sources)?;
         Ok(if let Some(shader) = &self.shader {
-            Loaded::ToPaint(scene, job, Box::new(shader.clone()))
+            Loaded::Painting(scene, job, Box::new(shader.clone()))
         } else if job.needs_device() {
-            Loaded::ToDraw(Geometry::new(scene), job)
+            Loaded::Drawing(Geometry::new(scene), job)
         } else {
-            Loaded::ToTrace(scene, job)
+            Loaded::Tracing(scene, job)
         })
     }
 
@@ -205,10 +205,10 @@ impl Run<'_> {
 }
 
 enum Loaded {
-    ToDraw(Geometry, Job),
+    Drawing(Geometry, Job),
     /// Line art needs neither a device nor the geometry that one draws.
-    ToTrace(Scene, Job),
-    ToPaint(Scene, Job, Box<Binding>),
+    Tracing(Scene, Job),
+    Painting(Scene, Job, Box<Binding>),
 }
 
 impl Loaded {
@@ -220,12 +220,12 @@ impl Loaded {
         progress: &mut dyn FnMut(f64),
     ) -> Result<Saved> {
         let (warnings, mut saved) = match self {
-            Self::ToTrace(scene, job) => (scene.warnings.clone(), job.trace(&scene, progress)?),
-            Self::ToPaint(scene, job, shader) => (
+            Self::Tracing(scene, job) => (scene.warnings.clone(), job.trace(&scene, progress)?),
+            Self::Painting(scene, job, shader) => (
                 scene.warnings.clone(),
                 job.paint(&scene, own_shader::painter(matches, &shader), progress)?,
             ),
-            Self::ToDraw(geometry, job) => (
+            Self::Drawing(geometry, job) => (
                 geometry.scene.warnings.clone(),
                 studio.draw(geometry, is_last, |renderer, model| {
                     job.draw(renderer, model, progress)

@@ -23,4 +23,4 @@ mod topology;
 pub(crate) mod visible;
 mod weld;
 
-pub(crate) use self::prepared::{Geometry, PreparedMesh};
+pub(crate) use self::prepared::Geometry;

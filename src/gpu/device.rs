@@ -142,6 +142,7 @@ impl Gpu {
     }
 
     /// How many Vulkan objects and allocations are alive, for finding leaks.
+    #[cfg(test)]
     pub(crate) fn live_objects(&self) -> usize {
         self.live_objects.load(Ordering::Relaxed)
     }

@@ -42,9 +42,11 @@ pub(super) struct Recorder {
 struct Slot {
     set: DescriptorSet,
     buffer: Option<Buffer>,
-    /// Whatever its commands use that could otherwise be dropped while they run.
-    held: Option<(Arc<DeviceModel>, Targets, Arc<Image>, Option<Arc<LooseLines>>)>,
+    held: Option<InUse>,
 }
+
+/// Whatever a frame's commands use that could otherwise be dropped while they run.
+type InUse = (Arc<DeviceModel>, Targets, Arc<Image>, Option<Arc<LooseLines>>);
 
 impl Recorder {
     pub(super) fn new(gpu: Arc<Gpu>) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! Materials' textures on the device, with their mips.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::{Arc, LazyLock};
 
 use ash::vk;
@@ -78,8 +79,8 @@ impl Textures {
                     sources.push((format!("texture of {name}"), &*texture.image, content));
                     sources.len() - 1
                 });
-                if !samplers.contains_key(&texture.sampling) {
-                    samplers.insert(texture.sampling, sampler(gpu, texture.sampling)?);
+                if let Entry::Vacant(entry) = samplers.entry(texture.sampling) {
+                    entry.insert(sampler(gpu, texture.sampling)?);
                 }
             }
         }

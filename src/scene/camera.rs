@@ -1,6 +1,6 @@
 //! The camera as people set it ([`Camera`]) and as it is once placed ([`View`]).
 
-use glam::{DMat3, DMat4, DVec2, DVec3};
+use glam::{DMat3, DMat4, DVec3};
 
 settings! {
     /// The point of view, in file coordinates. Whatever is unset is chosen to frame the model.
@@ -80,7 +80,10 @@ impl View {
     }
 
     /// Where a view-space point, which must be in front of a perspective camera, is seen.
-    pub(crate) fn pixel(&self, view_point: DVec3) -> DVec2 {
+    #[cfg(test)]
+    pub(crate) fn pixel(&self, view_point: DVec3) -> glam::DVec2 {
+        use glam::DVec2;
+
         let depth = if self.is_orthographic() { 1.0 } else { -view_point.z };
         let centre = DVec2::from_array(self.size.map(f64::from)) / 2.0;
         centre + DVec2::new(view_point.x, -view_point.y) * (self.focal_px() / depth)

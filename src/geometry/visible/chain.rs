@@ -100,7 +100,8 @@ fn partners(paths: &[Path], reach: f64) -> Vec<Option<usize>> {
     const OFFERS: usize = 12;
     let tip = |end: usize| {
         let path = &paths[end / 2];
-        let [tip, before] = if end % 2 == 0 { [0, 1] } else { [path.len() - 1, path.len() - 2] };
+        let [tip, before] =
+            if end.is_multiple_of(2) { [0, 1] } else { [path.len() - 1, path.len() - 2] };
         (path[tip].truncate(), (path[tip] - path[before]).truncate().normalize_or_zero())
     };
     let tips: Vec<(DVec2, DVec2)> = (0..2 * paths.len()).map(tip).collect();

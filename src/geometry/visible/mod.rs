@@ -14,5 +14,7 @@ mod world;
 
 pub(crate) use self::lines::LineKind;
 pub(crate) use self::occluders::Occluders;
-pub(crate) use self::strokes::{Pen, Stroke};
+#[cfg(test)]
+pub(crate) use self::strokes::Pen;
+pub(crate) use self::strokes::Stroke;
 pub(crate) use self::world::{Sketch, World};

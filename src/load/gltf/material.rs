@@ -76,7 +76,6 @@ fn read(json: Json, textures: &mut Textures) -> Material {
         double_sided: json.get("doubleSided").is_true(),
         unlit,
         mtoon,
-        unlined: false,
         ..Material::default()
     };
     if !unlit {

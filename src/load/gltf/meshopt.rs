@@ -15,8 +15,8 @@ pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Resul
     let unfit = |what| format!("meshopt's `{what}` cannot give {count} elements of {stride} bytes");
     // The library asserts these conditions, where it answers bad data with an error.
     let decode = match (mode, stride) {
-        ("ATTRIBUTES", 4..=256) if stride % 4 == 0 => ffi::meshopt_decodeVertexBuffer,
-        ("TRIANGLES", 2 | 4) if count % 3 == 0 => ffi::meshopt_decodeIndexBuffer,
+        ("ATTRIBUTES", 4..=256) if stride.is_multiple_of(4) => ffi::meshopt_decodeVertexBuffer,
+        ("TRIANGLES", 2 | 4) if count.is_multiple_of(3) => ffi::meshopt_decodeIndexBuffer,
         ("INDICES", 2 | 4) => ffi::meshopt_decodeIndexSequence,
         _ => return Err(unfit(mode)),
     };
@@ -24,7 +24,7 @@ pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Resul
         ("" | "NONE", _) => None,
         ("OCTAHEDRAL", 4 | 8) => Some(ffi::meshopt_decodeFilterOct),
         ("QUATERNION", 8) => Some(ffi::meshopt_decodeFilterQuat),
-        ("EXPONENTIAL", _) if stride % 4 == 0 => Some(ffi::meshopt_decodeFilterExp),
+        ("EXPONENTIAL", _) if stride.is_multiple_of(4) => Some(ffi::meshopt_decodeFilterExp),
         ("COLOR", 4 | 8) => Some(ffi::meshopt_decodeFilterColor),
         _ => return Err(unfit(filter)),
     };

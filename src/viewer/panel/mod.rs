@@ -135,7 +135,7 @@ fn style_row(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let shown = session.style_source.as_ref().map(|source| short_name(&source.name));
     let names = Style::NAMES;
     rows::labelled(ui, "Style", false, |ui| {
-        let chosen = rows::choose(ui, shown.as_deref().unwrap_or("as opened"), &names);
+        let chosen = rows::choose(ui, shown.as_deref().unwrap_or("as opened"), names);
         actions.extend(chosen.map(|index| Action::UseStyle(names[index].into())));
     });
 }
