@@ -3,7 +3,7 @@
 use std::ffi::{CStr, CString, c_char};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ash::{ext, khr, vk};
@@ -144,7 +144,7 @@ impl Gpu {
     /// How many Vulkan objects and allocations are alive, for finding leaks.
     #[cfg(test)]
     pub(crate) fn live_objects(&self) -> usize {
-        self.live_objects.load(Ordering::Relaxed)
+        self.live_objects.load(std::sync::atomic::Ordering::Relaxed)
     }
 
     /// Gives an object the name that RenderDoc and the validation layer show.

@@ -32,7 +32,14 @@ fn it_opens_resizes_minimises_rests_and_quits() {
         (hidden && open.send("get_desktop_for_window W") == "0").then_some(())
     });
     open.viewer.rests();
-    open.send("windowactivate --sync W windowfocus --sync W key u");
+    // The manager names it active before it has mapped it again, and until then keys are lost.
+    eventually("the window to be restored", || {
+        open.send("windowactivate W");
+        let shown = !open.send("search --onlyvisible --name inkquad").is_empty();
+        (shown && open.send("getwindowfocus") == open.window.to_string()).then_some(())
+    });
+    open.viewer.rests();
+    open.send("key u");
     open.shows(&open.render("demo --size 701x333"));
     open.quit();
 }
