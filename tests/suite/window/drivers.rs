@@ -50,7 +50,20 @@ fn an_outdated_swapchain_and_an_srgb_surface_give_the_same_picture() {
 
 #[test]
 fn a_thousand_resizes_leak_nothing() {
-    let open = Open::new(Desktop::new(), &["box", "--msaa", "1"], &[]);
+    const ARGS: [&str; 3] = ["box", "--msaa", "1"];
+    // The layer reports any object that is left at exit. But its own records grow by about 10 KiB
+    // a resize, so memory is measured in a second run without it.
+    kib_grown_by_resizes(Open::new(Desktop::new(), &ARGS, &[]));
+
+    let desktop = Desktop::new();
+    let mut command = desktop.command(super::desktop::PROGRAM);
+    let viewer = super::desktop::Viewer::start(command.args(ARGS), desktop.folder.path());
+    let grown = kib_grown_by_resizes(Open { window: desktop.window("inkquad"), viewer, desktop });
+    // One leaked image a resize would be 75,000 KiB.
+    assert!(grown < 8000, "memory grew by {grown} KiB");
+}
+
+fn kib_grown_by_resizes(open: Open) -> i64 {
     let x = &open.desktop.x;
     // The last pixel is painted only by a frame of the new size.
     let resize = |count: u32| {
@@ -74,8 +87,7 @@ fn a_thousand_resizes_leak_nothing() {
     };
     let (kib_before, files_before) = resize(100);
     let (kib_after, files_after) = resize(1000);
-    // One leaked image a resize would be 75,000 KiB.
-    assert!(kib_after - kib_before < 8000, "{kib_before} KiB grew to {kib_after}");
     assert_eq!(files_before, files_after);
     open.quit();
+    kib_after - kib_before
 }
