@@ -45,25 +45,19 @@ fn nearest_fraction(value: f64) -> (u16, u16) {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Cursor;
-
     use image::codecs::png::PngDecoder;
 
     use super::*;
-    use crate::export::tests::{assert_plays, moving_square};
-    use crate::scene::color::Color;
+    use crate::export::tests::assert_round_trip;
 
     #[test]
     fn frames_come_back_exactly() {
-        for background in [Color::rgb(1, 2, 3), Color::TRANSPARENT] {
-            let (movie, frames) = moving_square(background);
-            let folder = tempfile::tempdir().unwrap();
-            let path = folder.path().join("a.apng");
-            let channels = Channels::new(movie.is_opaque(), false);
-            write(&path, &movie, channels, frames.iter().cloned()).unwrap().commit().unwrap();
-            let decoder = PngDecoder::new(Cursor::new(std::fs::read(path).unwrap())).unwrap();
-            assert_plays(decoder.apng().unwrap(), &movie, &frames);
-        }
+        assert_round_trip(
+            |path, movie, frames| {
+                write(path, movie, Channels::new(movie.is_opaque(), false), frames.into_iter())
+            },
+            |file| PngDecoder::new(file).unwrap().apng().unwrap(),
+        );
     }
 
     #[test]

@@ -136,19 +136,15 @@ mod tests {
     use image::codecs::gif::GifDecoder;
 
     use super::*;
-    use crate::export::tests::{assert_plays, moving_square};
+    use crate::export::tests::{assert_round_trip, moving_square};
     use crate::scene::color::Color;
 
     #[test]
     fn frames_come_back_exactly() {
-        for background in [Color::rgb(1, 2, 3), Color::TRANSPARENT] {
-            let (movie, frames) = moving_square(background);
-            let folder = tempfile::tempdir().unwrap();
-            let path = folder.path().join("a.gif");
-            write(&path, &movie, frames.iter().cloned()).unwrap().commit().unwrap();
-            let decoder = GifDecoder::new(BufReader::new(File::open(path).unwrap())).unwrap();
-            assert_plays(decoder, &movie, &frames);
-        }
+        assert_round_trip(
+            |path, movie, frames| write(path, movie, frames.into_iter()),
+            |file| GifDecoder::new(file).unwrap(),
+        );
     }
 
     #[test]

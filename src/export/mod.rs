@@ -10,6 +10,8 @@ mod gif;
 pub(crate) mod job;
 mod look;
 pub(crate) mod names;
+#[cfg(any(feature = "cli", feature = "window"))]
+pub(crate) mod new_file;
 pub(crate) mod options;
 mod palette;
 mod picture;
@@ -65,11 +67,15 @@ pub(crate) fn abandon(exit: impl FnOnce()) {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Cursor;
+    use std::path::Path;
     use std::time::Duration;
 
     use image::AnimationDecoder;
 
+    use super::whole_file::WholeFile;
     use super::*;
+    use crate::error::Result;
     use crate::scene::image::Image;
 
     /// A square that crosses the picture, rests for a frame, and leaves.
@@ -85,18 +91,26 @@ mod tests {
         (movie, [0, 2, 90, 90, 198, 300].map(frame).into())
     }
 
-    pub(super) fn assert_plays<'a>(
-        file: impl AnimationDecoder<'a>,
-        movie: &Movie,
-        frames: &[Image],
+    /// Checks that what `write` encodes is played back exactly, opaque and transparent.
+    pub(super) fn assert_round_trip<D: AnimationDecoder<'static>>(
+        write: impl Fn(&Path, &Movie, Vec<Image>) -> Result<WholeFile>,
+        decode: impl Fn(Cursor<Vec<u8>>) -> D,
     ) {
-        let decoded = file.into_frames().collect_frames().unwrap();
-        assert_eq!(decoded.len(), frames.len());
-        for (index, (decoded, frame)) in decoded.iter().zip(frames).enumerate() {
-            assert_eq!(Duration::from(decoded.delay()), Duration::from_secs_f64(1.0 / movie.fps));
-            assert!(decoded.buffer().as_raw() == &frame.rgba, "frame {index} differs");
+        for background in [Color::rgb(1, 2, 3), Color::TRANSPARENT] {
+            let (movie, frames) = moving_square(background);
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("movie");
+            write(&path, &movie, frames.clone()).unwrap().commit().unwrap();
+            let file = decode(Cursor::new(std::fs::read(path).unwrap()));
+            let decoded = file.into_frames().collect_frames().unwrap();
+            assert_eq!(decoded.len(), frames.len());
+            for (index, (decoded, frame)) in decoded.iter().zip(frames).enumerate() {
+                assert_eq!(
+                    Duration::from(decoded.delay()),
+                    Duration::from_secs_f64(1.0 / movie.fps)
+                );
+                assert!(decoded.buffer().as_raw() == &frame.rgba, "frame {index} differs");
+            }
         }
     }
 }
-#[cfg(any(feature = "cli", feature = "window"))]
-pub(crate) mod new_file;
