@@ -7,10 +7,11 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 use super::view::save_unshown;
 use super::{console, flags, shader};
 use crate::d3d9::Device;
-use crate::d3d9::preview::{Binding, OwnShader, Preview, Shown};
+use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
 use crate::scene::framing::Extent;
 use crate::scene::image::Image;
+use crate::scene::shown::Shown;
 
 const SET_HELP: &str = "Give a constant numbers, or one of world, view, proj, worldview, viewproj, \
     worldviewproj, worldinvtranspose, eye, light, lightpos, time and color; or give an input numbers or an element";

@@ -14,8 +14,6 @@ use super::stream::{Exposure, Progress, Stream};
 use super::timeline::Span;
 use super::whole_file::{WholeFile, write_whole};
 use super::{Movie, apng, gif, svg, video};
-#[cfg(feature = "cli")]
-use crate::d3d9::preview::Shown;
 use crate::error::{Error, Result};
 use crate::geometry::visible::Sketch;
 use crate::render::{Frame, Model, Renderer};
@@ -27,6 +25,8 @@ use crate::scene::image::Image;
 use crate::scene::motion::Motion;
 use crate::scene::setting::Settings;
 use crate::scene::shot::Shot;
+#[cfg(feature = "cli")]
+use crate::scene::shown::Shown;
 use crate::scene::style::{Shading, Style};
 
 /// How long the turntable is that an animation of a still model becomes.

@@ -24,6 +24,7 @@ mod retarget;
 pub(crate) mod rig;
 mod sample;
 pub(crate) mod shot;
+pub(crate) mod shown;
 pub(crate) mod spring;
 pub(crate) mod style;
 

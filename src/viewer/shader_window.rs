@@ -13,13 +13,14 @@ use super::steer::Steering;
 use super::watch::Watcher;
 use super::window::{Painter, Reaction, Waker};
 use crate::d3d9::Device;
-use crate::d3d9::preview::{Binding, OwnShader, Preview, Shown};
+use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
 use crate::gpu::{Commands, Image};
 use crate::scene::Scene;
 use crate::scene::framing::Extent;
 use crate::scene::motion::Motion;
 use crate::scene::shot::Shot;
+use crate::scene::shown::Shown;
 
 const DEGREES_PER_PIXEL: f64 = 0.4;
 const DEGREES_PER_KEY: f64 = 3.0;

@@ -19,13 +19,12 @@ use super::{
 };
 use crate::error::Result;
 use crate::scene::Scene;
-use crate::scene::camera::View;
 use crate::scene::color::Color;
-use crate::scene::framing::Extent;
 use crate::scene::image::Image;
 use crate::scene::light::Light;
 use crate::scene::material::{self, Alpha, Wrap};
 use crate::scene::pose::Pose;
+use crate::scene::shown::Shown;
 use crate::scene::style::Style;
 
 /// One scene, ready to be drawn with one shader on one device.
@@ -40,16 +39,6 @@ pub(crate) struct Preview {
     /// Each with its material; and the pose that they are in.
     models: Vec<(Model, usize)>,
     pose: Option<Pose>,
-}
-
-/// What one picture shows.
-pub(crate) struct Shown<'a> {
-    pub(crate) scene: &'a Scene,
-    pub(crate) extent: &'a Extent,
-    pub(crate) view: &'a View,
-    pub(crate) pose: &'a Pose,
-    pub(crate) style: &'a Style,
-    pub(crate) seconds: f64,
 }
 
 impl Preview {

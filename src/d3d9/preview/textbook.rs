@@ -3,13 +3,14 @@
 use std::time::Instant;
 
 use super::assignment::Assignment;
-use super::{Binding, Preview, Shown};
+use super::{Binding, Preview};
 use crate::d3d9::samples::{SILHOUETTE, TOON};
 use crate::d3d9::{Device, ShaderOptions, VertexShader};
 use crate::error::Result;
 use crate::scene::Scene;
 use crate::scene::framing::Extent;
 use crate::scene::shot::Shot;
+use crate::scene::shown::Shown;
 
 /// How far the quads reach, in model radii: about as wide as our own lines.
 const WIDTH: f64 = 0.01;
