@@ -58,6 +58,7 @@ const WRONG_USAGE: u8 = 2;
 pub fn main() -> ExitCode {
     let command = command();
     let words = flags::join_switch_values(&command, std::env::args_os());
+    let words = subcommand_first(&command, words);
     let matches = match command.try_get_matches_from(&words) {
         Ok(matches) => matches,
         Err(error) => return refuse(&error, &words),
@@ -81,6 +82,30 @@ fn command() -> Command {
         .args_conflicts_with_subcommands(true)
         .args(view::args())
         .subcommands(SUBCOMMANDS.iter().map(|(command, _)| command()))
+}
+
+/// Moves a subcommand that follows flags ahead of them, where clap wants it.
+fn subcommand_first(program: &Command, mut words: Vec<OsString>) -> Vec<OsString> {
+    let takes_next_word = |word: &str| {
+        let args = program.get_subcommands().chain([program]).flat_map(Command::get_arguments);
+        args.filter(|arg| arg.get_action().takes_values() && !arg.is_require_equals_set()).any(
+            |arg| {
+                arg.get_long().is_some_and(|long| word == format!("--{long}"))
+                    || arg.get_short().is_some_and(|short| word == format!("-{short}"))
+            },
+        )
+    };
+    let mut place = 1;
+    while let Some(word) = words.get(place).map(|word| word.to_string_lossy())
+        && word.starts_with('-')
+        && word != "--"
+    {
+        place += 1 + usize::from(takes_next_word(&word));
+    }
+    if words.get(place).is_some_and(|word| program.find_subcommand(word).is_some()) {
+        words[1..=place].rotate_right(1);
+    }
+    words
 }
 
 fn run(matches: &ArgMatches) -> Result<()> {
@@ -121,7 +146,7 @@ fn refuse(error: &clap::Error, words: &[OsString]) -> ExitCode {
     WRONG_USAGE.into()
 }
 
-/// The subcommand that was misspelt, given after a flag, or left out.
+/// The subcommand that was misspelt, given after the input, or left out.
 fn meant_subcommand(words: &[OsString]) -> Option<String> {
     let names: Vec<_> =
         SUBCOMMANDS.iter().map(|(command, _)| command().get_name().to_owned()).collect();

@@ -21,7 +21,7 @@ fn wrong_usage_exits_with_2_and_a_failure_with_1() {
         ("--size 0x4", 2, "--size: `0x4` is not a size"),
         ("box --eye 1,1,1 --target 1,1,1", 2, "eye and target are the same point"),
         ("rendr box -o a.png", 2, "Did you mean `inkquad render"),
-        ("--validate render box -o a.png", 2, "Did you mean `inkquad render"),
+        ("box render -o a.png", 2, "Did you mean `inkquad render"),
         ("box -o a.png", 2, "Did you mean `inkquad render"),
         ("box sphere", 2, "the window takes one INPUT"),
         ("missing.obj", 1, "missing.obj"),
@@ -32,6 +32,17 @@ fn wrong_usage_exits_with_2_and_a_failure_with_1() {
         assert_eq!(output.status.code(), Some(status), "{words}: {said}");
         assert!(said.contains(message) && output.stdout.is_empty(), "{words}: {said}");
     }
+}
+
+#[test]
+fn flags_may_come_before_the_subcommand() {
+    assert_eq!(stdout("--json info box"), stdout("info box --json"));
+    let folder = tempfile::tempdir().unwrap();
+    // A flag's value may be a subcommand's name.
+    std::fs::write(folder.path().join("sheet"), "bands = 2").unwrap();
+    let words = "--validate --ground off --style sheet --size=40x30 -o a.png render box";
+    assert!(inkquad(words).current_dir(&folder).output().unwrap().status.success());
+    assert_eq!(image::image_dimensions(folder.path().join("a.png")).unwrap(), (40, 30));
 }
 
 #[test]
