@@ -129,6 +129,11 @@ fn growth_without_end_is_stopped() {
         message(&format!("vs_2_0\nmov oPos, v0\nret\n{calls}label l40\nret"))
             .contains("instructions")
     );
+    let doubler = |n| format!("float4 f{}(float4 p) {{ return f{n}(p) + f{n}(-p); }}\n", n + 1);
+    let functions: String = (0..40).map(doubler).collect();
+    let main = "float4 main(float4 p : POSITION) : POSITION { return f40(p); }";
+    let source = format!("float4 f0(float4 p) {{ return p; }}\n{functions}{main}");
+    assert!(message(&source).contains("with its calls written out"));
     let nested = format!("{}1{}", "(".repeat(5000), ")".repeat(5000));
     assert!(message(&format!("vs_1_1\nmov oPos, c[{nested}]")).contains("too deeply"));
     assert!(message("float a[99999][99999];").contains("too large"));

@@ -75,7 +75,7 @@ pub(in crate::d3d9::compile) fn translate(
         unit.functions().map(|function| &function.result.name).find(|name| name.is("d3d_main"));
     let main = main.ok_or_else(|| Fault::general("there is no `main` in it"))?;
     let call = [main.clone(), main.renamed("("), main.renamed(")"), main.renamed(";")];
-    let reach = unit.reach(&call);
+    let reach = unit.reach(&call)?;
     if !reach.names.contains("d3d_gl_Position") {
         return Err(main.fault("`main` never writes gl_Position, so this is no vertex shader"));
     }

@@ -47,7 +47,7 @@ pub(in crate::d3d9::compile) fn translate(
     let (call, uniforms) = call_entry(&unit, function, arguments, &mut stage)?;
     unit.items.extend(uniforms.into_iter().map(Item::Global));
     stage.definitions.push(&mend::intrinsic_definitions(), None);
-    unit.write(&unit.reach(&call), &mut stage, warnings)?;
+    unit.write(&unit.reach(&call)?, &mut stage, warnings)?;
     Ok(stage)
 }
 

@@ -9,7 +9,26 @@ use crate::d3d9::compile::token::{Cursor, Token};
 const MAX_REPEATED: usize = 48;
 
 pub(super) fn rewrite(body: Vec<Token>) -> Vec<Token> {
-    spell_out_matrix_swizzles(&spell_out_array_casts(&widen_loop_scopes(body)))
+    spell_out_matrix_swizzles(&spell_out_array_casts(&widen_loop_scopes(drop_unroll_hints(&body))))
+}
+
+/// `[unroll]` changes no result, and the compiler would obey it for billions of rounds.
+fn drop_unroll_hints(mut body: &[Token]) -> Vec<Token> {
+    let mut output: Vec<Token> = Vec::new();
+    while let [token, after @ ..] = body {
+        body = after;
+        if let [word, rest @ ..] = after
+            && token.is("[")
+            && word.is_like("unroll")
+            && let Some(end) = rest.iter().take(MAX_REPEATED).position(|it| it.is("]"))
+            && rest.get(end + 1).is_some_and(|it| matches!(&*it.text, "for" | "while" | "do"))
+        {
+            body = &rest[end + 1..];
+        } else {
+            output.push(token.clone());
+        }
+    }
+    output
 }
 
 /// In old HLSL the `i` of `for (int i = 0; ...)` lives on after the loop, and later loops use it.

@@ -82,8 +82,37 @@ impl Unit {
         value.fitted(wanted).map(Some).ok_or_else(short)
     }
 
+    /// Compilers write every call out in place, so a few lines can grow without bound.
+    fn check_inlined_length(&self, roots: &[Token]) -> Parsed<()> {
+        const MOST_TOKENS: usize = 500_000;
+        // Of overloads, the last stands for all.
+        let bodies: HashMap<&str, &[Token]> =
+            self.functions().map(|it| (&*it.result.name.text, &it.body[..])).collect();
+        let (mut length, mut open) = (0, HashSet::new());
+        let mut calls = vec![("", roots)];
+        while let Some((caller, code)) = calls.last_mut() {
+            let Some(token) = code.split_off_first() else {
+                open.remove(*caller);
+                calls.pop();
+                continue;
+            };
+            length += 1;
+            if length > MOST_TOKENS {
+                return Err(token.fault("the shader is too long, with its calls written out"));
+            }
+            if code.first().is_some_and(|next| next.is("("))
+                && let Some((&name, &body)) = bodies.get_key_value(&*token.text)
+                && open.insert(name)
+            {
+                calls.push((name, body));
+            }
+        }
+        Ok(())
+    }
+
     /// The globals and functions that `roots` lead to.
-    pub(super) fn reach(&self, roots: &[Token]) -> Reach<'_> {
+    pub(super) fn reach(&self, roots: &[Token]) -> Parsed<Reach<'_>> {
+        self.check_inlined_length(roots)?;
         let mut by_name: HashMap<&str, Vec<&Item>> = HashMap::new();
         for item in &self.items {
             by_name.entry(&item.name().text).or_default().push(item);
@@ -112,7 +141,7 @@ impl Unit {
                 unread.extend(&reach.code[known..]);
             }
         }
-        reach
+        Ok(reach)
     }
 
     /// Gives `stage` its constants and definitions.
