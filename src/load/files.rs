@@ -87,7 +87,8 @@ impl Finder {
     pub(super) fn find(&mut self, reference: &str, referrer: &Path) -> Option<PathBuf> {
         let folder = referrer.parent().unwrap_or(Path::new(""));
         let reference = reference.trim().trim_matches(['"', '\'']);
-        let unescaped = Some(percent_decoded(reference)).filter(|unescaped| unescaped != reference);
+        let unescaped = text::decode(&percent_decoded(reference.as_bytes())).into_owned();
+        let unescaped = Some(unescaped).filter(|unescaped| unescaped != reference);
         self.find_from(folder, reference).or_else(|| self.find_from(folder, &unescaped?))
     }
 
@@ -138,9 +139,9 @@ fn list(folder: &Path) -> Listing {
     listing
 }
 
-fn percent_decoded(reference: &str) -> String {
-    let mut bytes = Vec::with_capacity(reference.len());
-    let mut rest = reference.as_bytes();
+/// The bytes that a URI stands for. A `%` that starts no escape stays.
+pub(crate) fn percent_decoded(mut rest: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(rest.len());
     while let [first, tail @ ..] = rest {
         let digit = |at: usize| char::from(*tail.get(at)?).to_digit(16);
         if let (b'%', Some(high), Some(low)) = (first, digit(0), digit(1)) {
@@ -151,7 +152,7 @@ fn percent_decoded(reference: &str) -> String {
             rest = tail;
         }
     }
-    text::decode(&bytes).into_owned()
+    bytes
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ pub(crate) const SIDE_FILE_BYTES: u64 = 512 << 20;
 pub(crate) const TOML_BYTES: u64 = 16 << 20;
 /// Of what one compressed stream unpacks to.
 pub(crate) const UNPACKED_BYTES: usize = 512 << 20;
-/// How many times its own size a compressed `.x` file may unpack to; real ones reach about ten.
+/// How many times its own size a `.x` or FBX file may unpack to; real ones reach about ten.
 pub(crate) const PACKING_RATIO: usize = 100;
 pub(crate) const DIRECTX_OBJECTS: usize = 1_000_000;
 /// Of one model, as stored.
@@ -22,13 +22,19 @@ pub(crate) const NODES: usize = 1_000_000;
 pub(crate) const SCENE_MODELS: usize = 100_000;
 /// In the clips of all a scene file's models, each of which has its own copy.
 pub(crate) const SCENE_KEY_NUMBERS: usize = 50_000_000;
+/// Of the other copies that placing a scene file's models makes.
+pub(crate) const SCENE_COPY_BYTES: usize = 512 << 20;
 pub(crate) const MATERIALS: usize = 65_536;
 /// Of brackets and frames, in formats that are read by recursion.
 pub(crate) const NESTING: usize = 256;
-pub(crate) const IMAGE_SIDE: u32 = 16_384;
-pub(crate) const IMAGE_PIXELS: u64 = 16_384 * 8_192;
+const IMAGE_SIDE: u32 = 16_384;
+const IMAGE_PIXELS: u64 = 16_384 * 8_192;
 /// Of all the images of one model.
 pub(crate) const MODEL_PIXELS: u64 = 1 << 30;
+/// An image with more pixels than this for each byte of its file is nearly blank.
+pub(crate) const PIXELS_A_BYTE: u64 = 100;
+/// How many pixels one model's images may have beyond that.
+pub(crate) const BLANK_PIXELS: u64 = 8_192 * 8_192;
 /// The largest coordinate whose square single precision can still hold.
 pub(crate) const COORDINATE: f32 = 1e18;
 
@@ -38,6 +44,17 @@ pub(crate) fn check(count: usize, limit: usize, things: &str) -> Result<(), Stri
         return Err(format!("it has {count} {things}, and the limit is {limit}"));
     }
     Ok(())
+}
+
+/// How many pixels an image of this size has, if that is within the limits.
+pub(crate) fn pixels(width: u32, height: u32) -> Result<u64, String> {
+    match u64::from(width) * u64::from(height) {
+        0 => Err("it has no pixels".to_owned()),
+        pixels @ ..=IMAGE_PIXELS if width.max(height) <= IMAGE_SIDE => Ok(pixels),
+        _ => Err(format!(
+            "it has {width}x{height} pixels, and the limit is {IMAGE_SIDE} a side and {IMAGE_PIXELS} in all"
+        )),
+    }
 }
 
 /// An empty list with room for `count` items, where a lack of memory is an error, not an abort.

@@ -39,6 +39,11 @@ pub(super) fn merge(
         placements.iter().map(|placement| counts[placement.model]).sum()
     };
     limits::check(total(|model| model.nodes.len() + 1), limits::NODES, "nodes")?;
+    limits::check(
+        total(bytes_a_use),
+        limits::SCENE_COPY_BYTES,
+        "bytes of names, weights and skins",
+    )?;
     let key_numbers = |model: &Scene| {
         model.clips.iter().flat_map(|clip| &clip.channels).map(|each| each.values.len()).sum()
     };
@@ -61,6 +66,16 @@ pub(super) fn merge(
     Ok(())
 }
 
+/// What each use of a model copies, apart from its nodes themselves and its keys.
+fn bytes_a_use(model: &Scene) -> usize {
+    let nodes = model.nodes.iter().map(|it| it.name.len() + size_of_val(&*it.morph_weights));
+    let skins = model.skins.iter();
+    let skins = skins
+        .map(|it| size_of_val(it) + size_of_val(&*it.joints) + size_of_val(&*it.inverse_binds));
+    let cameras = model.cameras.iter().map(|camera| camera.name.len());
+    nodes.chain(skins).chain(cameras).sum()
+}
+
 /// A mesh names its materials, so each colour that a model is given needs a copy of its own.
 fn add_meshes(
     scene: &mut Scene,
@@ -71,8 +86,11 @@ fn add_meshes(
     let mut variants = super::indexing::Pool::with_capacity(0);
     placements.iter().for_each(|placement| _ = variants.index((placement.model, placement.color)));
     variants.keys.iter().for_each(|&(model, color)| colors[model].push(color));
-    let meshes = variants.keys.iter().flat_map(|&(model, _)| &models[model].meshes);
-    limits::check(meshes.map(|mesh| mesh.triangles.len()).sum(), limits::TRIANGLES, "triangles")?;
+    let copied = models.iter().zip(&colors).map(|(model, colors)| {
+        let bytes = |it: &Mesh| size_of_val(&*it.triangles) + size_of_val(&*it.positions);
+        model.meshes.iter().map(bytes).sum::<usize>() * colors.len().saturating_sub(1)
+    });
+    limits::check(copied.sum(), limits::SCENE_COPY_BYTES, "bytes of meshes copied for a `color`")?;
 
     let mut all_offsets = HashMap::new();
     for (index, (model, colors)) in models.iter_mut().zip(colors).enumerate() {

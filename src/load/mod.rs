@@ -4,7 +4,6 @@
 
 mod assemble;
 mod clips;
-mod dds;
 mod directx;
 mod fbx;
 pub(crate) mod files;
@@ -12,7 +11,6 @@ mod format;
 mod gltf;
 pub(crate) mod image;
 mod indexing;
-mod ktx2;
 pub(crate) mod limits;
 mod mend;
 mod merge;

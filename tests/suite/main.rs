@@ -1,6 +1,7 @@
 //! The tests that use inkquad from outside, in one program so that they link once.
 #[cfg(feature = "cli")]
 mod characters;
+#[cfg(feature = "cli")]
 mod command_line;
 mod d3d9;
 #[cfg(all(feature = "cli", target_os = "linux"))]
@@ -8,6 +9,8 @@ mod drivers;
 mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
+#[cfg(all(feature = "cli", unix))]
+mod limits;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod renderdoc;
 mod style_files;

@@ -1,6 +1,7 @@
 //! Autodesk FBX, binary and text, through ufbx. The file keeps its own units and axes.
 
 mod animation;
+mod arrays;
 mod material;
 mod mesh;
 
@@ -23,6 +24,8 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
 }
 
 fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
+    let plausible = bytes.len().saturating_mul(limits::PACKING_RATIO).max(64 << 20);
+    limits::check(arrays::unpacked_bytes(bytes), plausible, "bytes once unpacked")?;
     // Arrays are deflated, and ufbx widens their numbers to doubles.
     let memory_limit = bytes.len().saturating_mul(200).saturating_add(128 << 20);
     let options = ufbx::LoadOpts {

@@ -130,6 +130,10 @@ impl<'a> Accessor<'a> {
         self.json.get("bufferView").present().or(self.json.get("sparse").present()).is_none()
     }
 
+    pub(super) fn is_packed(&self) -> bool {
+        self.document.is_packed(self.json.get("bufferView"))
+    }
+
     /// Each element, cut or filled up to `N` numbers.
     pub(super) fn floats<const N: usize>(&self, filler: f32) -> Result<Vec<[f32; N]>, String> {
         self.read(|bytes| self.element(bytes, filler), self.element(&[0; 64], filler))
@@ -180,6 +184,9 @@ impl<'a> Accessor<'a> {
                 stored.map(|_| Elements::new(self.document, self.json, self.count, self.size()));
             let stored = stored.transpose()?;
             self.document.spend(self.count, size_of::<T>())?;
+            if stored.is_none() {
+                self.document.spend_zeros(self.count, size_of::<T>())?;
+            }
             let mut list = limits::reserved(self.count)?;
             match stored {
                 Some(elements) => list.extend(elements.iter().map(&decode)),

@@ -15,6 +15,9 @@ use crate::load::{files, limits};
 
 pub(super) const OLD_VERSION: &str = "it is glTF 1.0, and only 2.0 can be read; convert it first";
 
+const FREE_BYTES: usize = 64 << 20;
+const FREE_ZERO_BYTES: usize = 16 << 20;
+
 /// The JSON and the binary chunk of a GLB. Any other file is all JSON.
 pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], &[u8]), String> {
     let Some(rest) = bytes.strip_prefix(b"glTF") else { return Ok((bytes, &[])) };
@@ -67,9 +70,11 @@ pub(super) struct Document<'a> {
     stores: Vec<Cow<'a, [u8]>>,
     /// An index into `stores`, or why there is none, which matters only if the buffer is used.
     buffers: Vec<Result<usize, String>>,
-    unpacked_views: Vec<OnceLock<Result<Vec<u8>, String>>>,
+    unpacked_views: Vec<OnceLock<Result<meshopt::Unpacked, String>>>,
     /// How many more bytes may be made from the file's.
     allowance: AtomicUsize,
+    /// How many more may be the zeros of accessors that store nothing.
+    zeros: AtomicUsize,
 }
 
 impl<'a> Document<'a> {
@@ -98,20 +103,10 @@ impl<'a> Document<'a> {
         };
         let buffers = root.get("buffers").items().map(&mut open).collect();
         let unpacked_views = root.get("bufferViews").items().map(|_| OnceLock::new()).collect();
-        let document =
-            Self { root, side_files, stores, buffers, unpacked_views, allowance: 0.into() };
-        document.allowance.store(document.allowance_for_size(), Ordering::Relaxed);
-        document
-    }
-
-    /// A little JSON can name the same bytes any number of times, or claim any number of zeros, so
-    /// what is made from a file is held in proportion to it.
-    fn allowance_for_size(&self) -> usize {
-        const FLOOR: usize = 64 << 20;
-        let mut used = self.root.get("extensionsUsed").items();
-        let growth = if used.any(|name| name.text().ends_with("_compression")) { 512 } else { 64 };
-        let stored: usize = self.stores.iter().map(|store| store.len()).sum();
-        stored.saturating_mul(growth).saturating_add(FLOOR)
+        let stored: usize = stores.iter().map(|store| store.len()).sum();
+        let allowance = allowance_for(root, stored).into();
+        let zeros = stored.saturating_add(FREE_ZERO_BYTES).into();
+        Self { root, side_files, stores, buffers, unpacked_views, allowance, zeros }
     }
 
     pub(super) fn allowance(&self) -> usize {
@@ -120,11 +115,16 @@ impl<'a> Document<'a> {
 
     /// Takes `count` things of `size` bytes from the allowance.
     pub(super) fn spend(&self, count: usize, size: usize) -> Result<(), String> {
-        let less = |left: usize| left.checked_sub(count.checked_mul(size)?);
-        let spent = self.allowance.fetch_update(Ordering::Relaxed, Ordering::Relaxed, less);
-        spent
-            .map(drop)
-            .map_err(|_| format!("{count} more elements are too many for a file so small"))
+        take_from(&self.allowance, count, size)
+    }
+
+    pub(super) fn spend_zeros(&self, count: usize, size: usize) -> Result<(), String> {
+        take_from(&self.zeros, count, size)
+    }
+
+    /// Whether a buffer view is compressed.
+    pub(super) fn is_packed(&self, index: Json) -> bool {
+        meshopt::packing(self.root.get("bufferViews").at(index)).is_some()
     }
 
     /// The bytes of a buffer view, unpacked if need be, and its stride if it has one.
@@ -134,11 +134,13 @@ impl<'a> Document<'a> {
         let unpacked = unpacked.ok_or_else(|| place("there is none".to_owned()))?;
         let view = self.root.get("bufferViews").at(index);
         let stride = view.get("byteStride").index().filter(|&stride| stride > 0);
-        let packing = meshopt::EXTENSIONS.iter().find_map(|name| view.extension(name).present());
-        let Some(packing) = packing else { return Ok((self.range(view).map_err(place)?, stride)) };
+        let Some(packing) = meshopt::packing(view) else {
+            return Ok((self.range(view).map_err(place)?, stride));
+        };
+        let spend = |count, size| self.spend(count, size);
         let unpacked =
-            unpacked.get_or_init(|| meshopt::unpack(self, packing, self.range(packing)?));
-        Ok((unpacked.as_ref().map_err(|cause| place(cause.clone()))?, stride))
+            unpacked.get_or_init(|| meshopt::unpack(packing, self.range(packing)?, spend));
+        Ok((unpacked.as_ref().map_err(|cause| place(cause.clone()))?.bytes(), stride))
     }
 
     fn range(&self, view: Json) -> Result<&[u8], String> {
@@ -154,4 +156,18 @@ impl<'a> Document<'a> {
         })?;
         Ok(&rest[..length.min(rest.len())])
     }
+}
+
+/// A little JSON can name the same bytes any number of times, so what is made from a file is held
+/// in proportion to the bytes that it stores.
+fn allowance_for(root: Json, stored: usize) -> usize {
+    let mut used = root.get("extensionsUsed").items();
+    let growth = if used.any(|name| name.text().ends_with("_compression")) { 512 } else { 64 };
+    stored.saturating_mul(growth).saturating_add(FREE_BYTES)
+}
+
+fn take_from(allowance: &AtomicUsize, count: usize, size: usize) -> Result<(), String> {
+    let less = |left: usize| left.checked_sub(count.checked_mul(size)?);
+    let taken = allowance.fetch_update(Ordering::Relaxed, Ordering::Relaxed, less);
+    taken.map(drop).map_err(|_| format!("{count} more elements are too many for a file so small"))
 }

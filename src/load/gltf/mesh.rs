@@ -14,6 +14,8 @@ use crate::load::limits;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 
 const MOST_MORPHS: usize = 4096;
+/// About what welding needs for a vertex. Packed, sixteen equal vertices fit in a byte.
+const PACKED_VERTEX_BYTES: usize = 64;
 
 /// The mesh, and warnings. `needs` has an entry for each material, and a last one for none.
 pub(super) fn read(
@@ -70,6 +72,10 @@ impl Primitive<'_> {
             Some(elements) => Ok(elements),
             // Positions that are all zero draw nothing, however many are claimed.
             None if name == "POSITION" && accessor.is_blank() && !self.has_morphs() => Ok(vec![]),
+            None if name == "POSITION" && accessor.is_packed() => {
+                self.document.spend(accessor.count, PACKED_VERTEX_BYTES)?;
+                accessor.floats(filler)
+            }
             None => accessor.floats(filler),
         }
     }

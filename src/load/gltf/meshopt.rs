@@ -2,13 +2,38 @@
 
 use meshopt::ffi;
 
-use super::container::Document;
 use super::json::Json;
 use crate::load::limits;
 
 pub(super) const EXTENSIONS: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 
-pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Result<Vec<u8>, String> {
+/// A view may unpack to this, plus so many times its size. Only runs of zeros go past about ten.
+const FREE_BYTES: usize = 128 << 20;
+const GROWTH: usize = 16;
+
+/// In words, since the filters need their elements aligned.
+pub(super) struct Unpacked {
+    words: Vec<u64>,
+    length: usize,
+}
+
+impl Unpacked {
+    pub(super) fn bytes(&self) -> &[u8] {
+        &bytemuck::cast_slice(&self.words)[..self.length]
+    }
+}
+
+/// How a buffer view is packed, if it is.
+pub(super) fn packing(view: Json) -> Option<Json> {
+    EXTENSIONS.iter().find_map(|name| view.extension(name).present())
+}
+
+/// `spend` is asked first for so many elements of so many bytes.
+pub(super) fn unpack(
+    packing: Json,
+    packed: &[u8],
+    spend: impl FnOnce(usize, usize) -> Result<(), String>,
+) -> Result<Unpacked, String> {
     let count = packing.get("count").index().unwrap_or(0);
     let stride = packing.get("byteStride").index().unwrap_or(0);
     let (mode, filter) = (packing.get("mode").text(), packing.get("filter").text());
@@ -28,9 +53,10 @@ pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Resul
         ("COLOR", 4 | 8) => Some(ffi::meshopt_decodeFilterColor),
         _ => return Err(unfit(filter)),
     };
-    document.spend(count, stride)?;
-    limits::check(count * stride, limits::UNPACKED_BYTES, "bytes once unpacked")?;
-    let mut words: Vec<u64> = limits::zeroed((count * stride).div_ceil(8))?;
+    spend(count, stride)?;
+    let (length, plausible) = (count * stride, packed.len().saturating_mul(GROWTH) + FREE_BYTES);
+    limits::check(length, plausible.min(limits::UNPACKED_BYTES), "bytes once unpacked")?;
+    let mut words: Vec<u64> = limits::zeroed(length.div_ceil(8))?;
     let target = words.as_mut_ptr().cast();
     // SAFETY: `target` is aligned for any element and holds `count` of `stride` bytes; the decoders
     // read only the `packed.len()` bytes that they are given.
@@ -41,5 +67,5 @@ pub(super) fn unpack(document: &Document, packing: Json, packed: &[u8]) -> Resul
         // SAFETY: the filter works in place on those elements, and their stride suits it.
         unsafe { unfilter(target, count, stride) };
     }
-    Ok(bytemuck::cast_slice(&words)[..count * stride].to_vec())
+    Ok(Unpacked { words, length })
 }

@@ -203,8 +203,7 @@ impl Reader {
     ) -> Result<Rc<Layout>> {
         let name = &*file.text()?.to_lowercase();
         let is_builtin = self.builtins.names.contains(&name);
-        let path = match file.file() {
-            _ if is_builtin => name.into(),
+        let path = match if is_builtin { Ok(name.into()) } else { file.file() } {
             Err(_) if files::is_bare_name(name) => {
                 return Err(file.error(format!("`{name}`: {}", self.builtins.unknown(name))));
             }

@@ -1,9 +1,9 @@
 //! DirectDraw Surface images: the top level of the first surface, block-compressed or not.
 
-use super::image::blank;
 use crate::scene::image::Image;
 
 pub(super) const MAGIC: &[u8] = b"DDS ";
+const HEADER_BYTES: usize = 128;
 const CUT_SHORT: &str = "the DDS image is cut short";
 
 #[derive(Clone, Copy)]
@@ -21,10 +21,15 @@ const BC4: Layout = Layout::Blocks(8, |from, to, pitch| bcdec_rs::bc4(from, to, 
 const BC5: Layout = Layout::Blocks(16, |from, to, pitch| bcdec_rs::bc5(from, to, pitch, false), 2);
 const BC7: Layout = Layout::Blocks(16, bcdec_rs::bc7, 4);
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Image, String> {
-    let (header, mut data) = bytes.split_at_checked(128).ok_or(CUT_SHORT)?;
+pub(super) fn size(bytes: &[u8]) -> Result<[u32; 2], String> {
+    let fields = bytes.get(..HEADER_BYTES).ok_or(CUT_SHORT)?.as_chunks().0;
+    Ok([fields[4], fields[3]].map(u32::from_le_bytes))
+}
+
+pub(super) fn fill(bytes: &[u8], image: &mut Image) -> Result<(), String> {
+    let (header, mut data) = bytes.split_at_checked(HEADER_BYTES).ok_or(CUT_SHORT)?;
     let field = |offset: usize| u32::from_le_bytes(header.as_chunks().0[offset / 4]);
-    let (height, width, flags) = (field(12), field(16), field(80));
+    let flags = field(80);
     let [has_alpha, has_four_cc, is_grey] = [0x3, 0x4, 0x2_0000].map(|bits| flags & bits != 0);
     let layout = match &header[84..88] {
         _ if !has_four_cc => {
@@ -45,15 +50,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Image, String> {
         }
         other => return Err(format!("DDS format `{}` is not supported", other.escape_ascii())),
     };
-    let mut image = blank(width, height)?;
     match layout {
         Layout::Blocks(size, unpack, channels) => {
-            unpack_blocks(data, size, unpack, channels, &mut image)?;
+            unpack_blocks(data, size, unpack, channels, image)
         }
-        Layout::Masked(size @ 1..=4, masks) => unpack_masked(data, size, masks, &mut image)?,
-        Layout::Masked(size, _) => return Err(format!("DDS pixels cannot have {size} bytes")),
+        Layout::Masked(size @ 1..=4, masks) => unpack_masked(data, size, masks, image),
+        Layout::Masked(size, _) => Err(format!("DDS pixels cannot have {size} bytes")),
     }
-    Ok(image)
 }
 
 fn dxgi_layout(format: u32) -> Result<Layout, String> {
@@ -125,10 +128,11 @@ fn unpack_masked(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::load::image::decode;
 
     fn file(size: [u32; 2], format: [u32; 7], data: &[u8]) -> Vec<u8> {
         let mut header = [0; 32];
-        (header[3], header[4]) = (size[1], size[0]);
+        (header[0], header[3], header[4]) = (u32::from_le_bytes(*b"DDS "), size[1], size[0]);
         header[20..27].copy_from_slice(&format);
         header.iter().flat_map(|field| field.to_le_bytes()).chain(data.iter().copied()).collect()
     }
