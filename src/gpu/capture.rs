@@ -157,9 +157,8 @@ fn loaded_api() -> Option<Api> {
     #[cfg(unix)]
     let library = {
         use libloading::os::unix::{Library, RTLD_NOW};
-        let only_if_loaded = if cfg!(target_os = "linux") { 0x4 } else { return None };
         // SAFETY: with RTLD_NOLOAD, no code is loaded or run.
-        unsafe { Library::open(Some("librenderdoc.so"), RTLD_NOW | only_if_loaded) }.ok()?
+        unsafe { Library::open(Some("librenderdoc.so"), RTLD_NOW | libc::RTLD_NOLOAD) }.ok()?
     };
     let mut api = Api(std::ptr::null());
     // SAFETY: this is the documented entry point. Its table stays valid, as the library stays open.

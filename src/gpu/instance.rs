@@ -43,8 +43,7 @@ impl Instance {
         forced: &Forced,
     ) -> Result<Self> {
         let validate = options.validate;
-        // SAFETY: the system's Vulkan loader is trusted to be one.
-        let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
+        let entry = load_vulkan().map_err(|cause| {
             Error::device(format!(
                 "no Vulkan loader was found ({cause}). It comes with GPU drivers, and on Debian \
                  and Ubuntu with `apt install libvulkan1`. {DRIVER_ADVICE}"
@@ -144,6 +143,21 @@ impl Drop for Instance {
         if cfg!(test) && !std::thread::panicking() {
             self.check_validation().expect("no message is left unread");
         }
+    }
+}
+
+fn load_vulkan() -> Result<ash::Entry, ash::LoadingError> {
+    // macOS does not search the folders where the Vulkan SDK and Homebrew put the loader.
+    let elsewhere: &[&str] = match cfg!(target_os = "macos") {
+        true => &["/usr/local/lib/libvulkan.1.dylib", "/opt/homebrew/lib/libvulkan.1.dylib"],
+        false => &[],
+    };
+    // SAFETY: the system's Vulkan loader is trusted to be one.
+    unsafe {
+        let usual = ash::Entry::load();
+        usual.or_else(|cause| {
+            elsewhere.iter().find_map(|it| ash::Entry::load_from(it).ok()).ok_or(cause)
+        })
     }
 }
 

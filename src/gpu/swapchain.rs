@@ -88,9 +88,14 @@ impl Swapchain {
         let limits = on_surface(limits, "asking for the window's size")?;
         let Some(size) = choose_size(&limits, window) else { return Ok(None) };
 
+        if self.gpu.forced.has("first-cannot-present") && self.gpu.adapter.info.index == 0 {
+            return Err(vk::Result::ERROR_INITIALIZATION_FAILED).doing("making the swapchain");
+        }
         self.gpu.wait_idle()?;
         self.made_for = None;
-        self.images.clear();
+        // An idle queue does not prove that a present is done with its semaphore, so these outlive
+        // the old swapchain.
+        let _old_semaphores = self.take_semaphores();
         let image = ImageInfo::new(size, self.format, vk::ImageUsageFlags::COLOR_ATTACHMENT);
         let old = std::mem::take(&mut self.raw);
         let info = create_info(&limits, &image).surface(self.surface).old_swapchain(old);
@@ -156,6 +161,11 @@ impl Swapchain {
         }
     }
 
+    /// Destroys the images' views, and gives up their semaphores.
+    fn take_semaphores(&mut self) -> Vec<Owned<vk::Semaphore>> {
+        self.images.drain(..).map(|(_, drawn)| drawn).collect()
+    }
+
     fn forced_failure(&self) -> Result<(), vk::Result> {
         let failures = [
             ("out-of-date", vk::Result::ERROR_OUT_OF_DATE_KHR),
@@ -170,7 +180,7 @@ impl Drop for Swapchain {
     fn drop(&mut self) {
         // After a lost device the wait fails at once, and the objects may still be destroyed.
         let _ = self.gpu.wait_idle();
-        self.images.clear();
+        let _semaphores = self.take_semaphores();
         // SAFETY: nothing is pending, the views are gone, and the swapchain goes before its surface.
         unsafe {
             self.swapchains.destroy_swapchain(self.raw, None);

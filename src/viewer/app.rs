@@ -48,7 +48,6 @@ pub(crate) struct App {
     framing: Option<Job<Framing>>,
     watcher: Watcher,
     watched: Vec<PathBuf>,
-    dropped: Option<PathBuf>,
     /// When the last frame of a playing clip was.
     played: Option<Instant>,
     waker: Waker,
@@ -83,7 +82,6 @@ impl App {
             framing: None,
             watcher: Watcher::new(move || on_save.wake()),
             watched: Vec::new(),
-            dropped: None,
             played: None,
             waker,
         })
@@ -211,7 +209,7 @@ impl App {
         size: [u32; 2],
     ) -> Result<(Vec<Action>, Option<Duration>)> {
         let progress = self.progress();
-        let mut actions: Vec<Action> = self.dropped.take().map(Action::Open).into_iter().collect();
+        let mut actions = Vec::new();
         let (Some(overlay), Some(canvas)) = (&mut self.overlay, &self.canvas) else {
             return Ok((actions, None));
         };
@@ -236,6 +234,7 @@ impl App {
                 panel::keys(ui, picture);
             }
         })?;
+        actions.extend(overlay.take_dropped().map(Action::Open));
         Ok((actions, wait))
     }
 
@@ -278,7 +277,7 @@ impl Painter for App {
         // The first frames have no model yet, so `tend_captures` asks again later.
         stage.gpu.capture.take_saved();
         self.canvas = Some(Canvas::new(&stage.gpu)?);
-        self.overlay = Some(Overlay::new(stage)?);
+        self.overlay = Some(Overlay::new(stage, &self.waker)?);
         self.upload();
         Ok(())
     }
@@ -299,21 +298,16 @@ impl Painter for App {
 
     fn event(&mut self, window: &Window, event: &WindowEvent) -> Reaction {
         let Some(overlay) = &mut self.overlay else { return Reaction::Ignored };
-        match event {
-            WindowEvent::DroppedFile(path) => self.dropped = Some(path.clone()),
-            WindowEvent::KeyboardInput { event, .. }
-                if event.logical_key == Key::Named(NamedKey::Escape)
-                    && event.state.is_pressed() =>
-            {
-                // Esc closes the innermost thing that is open.
-                let context = overlay.context();
-                let editing =
-                    context.egui_wants_keyboard_input() || egui::Popup::is_any_open(context);
-                if !editing && !std::mem::take(&mut self.shows_keys) {
-                    return Reaction::Ignored;
-                }
+        if let WindowEvent::KeyboardInput { event, .. } = event
+            && event.logical_key == Key::Named(NamedKey::Escape)
+            && event.state.is_pressed()
+        {
+            // Esc closes the innermost thing that is open.
+            let context = overlay.context();
+            let editing = context.egui_wants_keyboard_input() || egui::Popup::is_any_open(context);
+            if !editing && !std::mem::take(&mut self.shows_keys) {
+                return Reaction::Ignored;
             }
-            _ => {}
         }
         if overlay.event(window, event) { Reaction::Redraw } else { Reaction::Ignored }
     }

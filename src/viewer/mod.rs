@@ -22,6 +22,7 @@ mod session;
 pub(crate) mod shader_window;
 pub(crate) mod stage;
 pub(crate) mod steer;
+mod transfer;
 pub(crate) mod watch;
 pub(crate) mod window;
 

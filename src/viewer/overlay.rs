@@ -1,23 +1,28 @@
 //! egui's place in the window: events in, triangles out.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use ash::vk;
 use egui::epaint::{ClippedPrimitive, ImageDelta};
-use egui::{ColorImage, ImageData, TextureId, TextureOptions, ViewportId};
+use egui::{ColorImage, ImageData, OutputCommand, TextureId, TextureOptions, ViewportId};
 use egui_ash_renderer::allocator::DefaultAllocator;
 use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer, RendererError};
 use winit::event::WindowEvent;
 use winit::window::Window;
 
 use super::stage::Stage;
+use super::transfer::{self, Arrival, Transfer};
+use super::window::Waker;
 use crate::error::{Error, Result};
 use crate::gpu::{Access, Attachment, Commands, Doing, FRAMES_IN_FLIGHT, Image, Owned};
 
 pub(super) struct Overlay {
     input: egui_winit::State,
+    transfer: Box<dyn Transfer>,
+    dropped: Option<PathBuf>,
     /// Dropped before `uploads`, which keeps the device alive.
     renderer: Renderer<DefaultAllocator>,
     uploads: Owned<vk::CommandPool>,
@@ -29,7 +34,7 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    pub(super) fn new(stage: &Stage) -> Result<Self> {
+    pub(super) fn new(stage: &Stage, waker: &Waker) -> Result<Self> {
         let (gpu, window) = (&stage.gpu, &*stage.window);
         let context = egui::Context::default();
         super::panel::dress(&context);
@@ -52,8 +57,14 @@ impl Overlay {
             vk::CommandPoolCreateInfo::default().queue_family_index(gpu.adapter.queue_family);
         // SAFETY: the family is that of the device's queue.
         let pool = unsafe { gpu.device.create_command_pool(&pool, None) };
+        let mut input =
+            egui_winit::State::new(context, ViewportId::ROOT, window, scale, None, side);
+        // Its own clipboard is only a string, and it reports the paste key unless that is empty.
+        input.set_clipboard_text("?".to_owned());
         Ok(Self {
-            input: egui_winit::State::new(context, ViewportId::ROOT, window, scale, None, side),
+            input,
+            transfer: transfer::connect(&stage.window, waker),
+            dropped: None,
             uploads: Owned::new(gpu, "panel uploads", pool)?,
             renderer: ours(renderer)?,
             textures: HashMap::new(),
@@ -68,11 +79,34 @@ impl Overlay {
 
     /// Returns whether the event may change what is shown.
     pub(super) fn event(&mut self, window: &Window, event: &WindowEvent) -> bool {
+        if let WindowEvent::DroppedFile(path) = event {
+            self.transfer.dropped(path.clone());
+        }
         self.input.on_window_event(window, event).repaint
     }
 
     pub(super) fn copy(&mut self, text: String) {
-        self.input.set_clipboard_text(text);
+        self.transfer.copy(text);
+    }
+
+    /// The last file that was dropped before the latest layout, once.
+    pub(super) fn take_dropped(&mut self) -> Option<PathBuf> {
+        self.dropped.take()
+    }
+
+    /// The window's events, with the desktop's clipboard behind the paste key.
+    fn take_input(&mut self, window: &Window) -> egui::RawInput {
+        let mut input = self.input.take_egui_input(window);
+        for _ in input.events.extract_if(.., |event| matches!(event, egui::Event::Paste(_))) {
+            self.transfer.paste();
+        }
+        for arrival in self.transfer.arrived() {
+            match arrival {
+                Arrival::Text(text) => input.events.push(egui::Event::Paste(text)),
+                Arrival::File(path) => self.dropped = Some(path),
+            }
+        }
+        input
     }
 
     /// Lays the interface out. Returns how soon it wants to be laid out again.
@@ -81,10 +115,15 @@ impl Overlay {
         window: &Window,
         build: impl FnMut(&mut egui::Ui),
     ) -> Result<Option<Duration>> {
-        let input = self.input.take_egui_input(window);
+        let input = self.take_input(window);
         let mut output = self.context().run_ui(input, build);
         let set = std::mem::take(&mut output.textures_delta.set);
         let freed = std::mem::take(&mut output.textures_delta.free);
+        for command in std::mem::take(&mut output.platform_output.commands) {
+            if let OutputCommand::CopyText(text) = command {
+                self.copy(text);
+            }
+        }
         self.input.handle_platform_output(window, output.platform_output);
         self.pixels_per_point = output.pixels_per_point;
         self.primitives = self.context().tessellate(output.shapes, output.pixels_per_point);

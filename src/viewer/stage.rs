@@ -8,7 +8,7 @@ use winit::window::Window;
 
 use super::screen::Screen;
 use super::window::Painter;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{
     Access, Attachment, DeviceOptions, Doing, FRAMES_IN_FLIGHT, Gpu, Owned, Submission,
     SurfaceSource, Swapchain,
@@ -29,7 +29,28 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
+    /// On a laptop with two GPUs, the best can claim the window and yet fail to make its images. So
+    /// the others are tried too, unless a device was asked for.
     pub(super) fn new(window: &Arc<Window>, options: &DeviceOptions) -> Result<Self> {
+        let error = match Self::on_one_device(window, options) {
+            Err(error) if error.kind() == ErrorKind::Device && options.device.is_none() => error,
+            other => return other,
+        };
+        let mut others = crate::gpu::devices().unwrap_or_default();
+        others.retain(|device| device.missing.is_empty() && !device.preferred);
+        others.sort_by_key(|device| device.kind == "software");
+        for other in others {
+            let options =
+                DeviceOptions { device: Some(other.index.to_string()), ..options.clone() };
+            if let Ok(stage) = Self::on_one_device(window, &options) {
+                super::log(format_args!("warning: {error}; drawing on {} instead", other.name));
+                return Ok(stage);
+            }
+        }
+        Err(error)
+    }
+
+    fn on_one_device(window: &Arc<Window>, options: &DeviceOptions) -> Result<Self> {
         let no_handle = |cause| Error::device(format!("the window cannot be drawn in: {cause}"));
         let display = window.display_handle().map_err(no_handle)?.as_raw();
         let handle = window.window_handle().map_err(no_handle)?.as_raw();
@@ -43,7 +64,8 @@ impl Stage {
             },
         };
         let gpu = Gpu::for_window(options, &source)?;
-        let swapchain = Swapchain::new(&gpu, &source)?;
+        let mut swapchain = Swapchain::new(&gpu, &source)?;
+        swapchain.fit(window.inner_size().into())?;
         let slot = |index| {
             let name = format!("window frame {index}");
             Ok((

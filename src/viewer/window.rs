@@ -117,7 +117,10 @@ fn prefer_x11_for_captures(
     builder: &mut winit::event_loop::EventLoopBuilder<()>,
     options: &DeviceOptions,
 ) {
-    if options.capture.is_some() && std::env::var_os("DISPLAY").is_some() {
+    // RenderDoc sets this in the programs that it starts.
+    let captured = options.capture.is_some()
+        || std::env::var_os("ENABLE_VULKAN_RENDERDOC_CAPTURE").is_some_and(|value| value == "1");
+    if captured && std::env::var_os("DISPLAY").is_some() {
         #[cfg(target_os = "linux")]
         winit::platform::x11::EventLoopBuilderExtX11::with_x11(builder);
         #[cfg(not(target_os = "linux"))]
@@ -146,6 +149,11 @@ impl Runner<'_> {
         let attributes = Window::default_attributes()
             .with_title(self.painter.title())
             .with_inner_size(LogicalSize::new(width, height));
+        // Wayland desktops name and group a window by this.
+        #[cfg(all(unix, not(target_os = "macos")))]
+        let attributes = winit::platform::wayland::WindowAttributesExtWayland::with_name(
+            attributes, "inkquad", "inkquad",
+        );
         let window = events.create_window(attributes);
         let window = window.map_err(|cause| Error::device(format!("no window opens: {cause}")))?;
         let window = Arc::new(window);

@@ -9,7 +9,7 @@ use image::RgbaImage;
 
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
-fn lavapipe() -> PathBuf {
+pub(crate) fn lavapipe() -> PathBuf {
     format!("/usr/share/vulkan/icd.d/lvp_icd.{}.json", std::env::consts::ARCH).into()
 }
 

@@ -49,6 +49,24 @@ fn an_outdated_swapchain_and_an_srgb_surface_give_the_same_picture() {
 }
 
 #[test]
+fn when_the_best_device_cannot_present_another_does_unless_it_was_asked_for() {
+    let desktop = Desktop::new();
+    let lavapipe = crate::drivers::lavapipe();
+    fs::copy(&lavapipe, desktop.path("twin.json")).unwrap();
+    let twins = format!("{}:{}", lavapipe.display(), desktop.path("twin.json").display());
+    let variables = [("INKQUAD_FORCE", "first-cannot-present"), ("VK_ICD_FILENAMES", &twins)];
+
+    let mut command = validated(desktop.command(PROGRAM));
+    command.args(["box", "--device", "0"]).envs(variables);
+    assert_eq!(Viewer::start(&mut command, desktop.folder.path()).exit().code(), Some(1));
+
+    let open = Open::new(desktop, &["box"], &variables);
+    open.shows(&open.render("box"));
+    open.viewer.logs("making the swapchain: ERROR_INITIALIZATION_FAILED; drawing on ", 1);
+    open.quit();
+}
+
+#[test]
 fn a_thousand_resizes_leak_nothing() {
     const ARGS: [&str; 3] = ["box", "--msaa", "1"];
     // The layer reports any object that is left at exit. But its own records grow by about 10 KiB

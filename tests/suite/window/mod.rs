@@ -2,6 +2,7 @@
 //! show is what `inkquad render` draws.
 
 mod desktop;
+mod drag;
 mod drivers;
 mod files;
 mod shaders;

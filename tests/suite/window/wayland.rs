@@ -4,9 +4,12 @@ use std::path::Path;
 use std::process::Stdio;
 
 use super::desktop::Process;
+use super::drag::Drag;
 use super::*;
 
 const PANEL_COLOR: [u8; 3] = [0x22, 0x20, 0x28];
+/// How far down the panel the Open field is.
+const OPEN_ROW: u32 = 100;
 const SOCKET: &str = "wayland-test";
 
 fn weston(mut command: Command, folder: &Path, words: &str) -> Process {
@@ -77,5 +80,58 @@ fn under_weston_at_twice_the_scale_it_takes_keys_and_quits_cleanly() {
         });
         desktop.xdotool(&format!("key {then_key}"));
     }
+    assert!(viewer.exit().success());
+}
+
+#[test]
+fn under_weston_files_are_dropped_and_the_clipboard_works_both_ways() {
+    use std::os::unix::ffi::OsStrExt;
+    let desktop = Desktop::new();
+    let folder = desktop.folder.path();
+    let words =
+        "--backend=x11-backend.so --use-pixman --shell=kiosk-shell.so --width=640 --height=400";
+    let _weston = weston(desktop.command("weston"), folder, words);
+    let window = desktop.window("Weston");
+    let mut viewer = Viewer::start(validated(client(PROGRAM, folder)).arg("box"), folder);
+    let shows = |input: &str| {
+        let picture = rendered(folder, &format!("{input} --size 320x400"));
+        eventually(input, || desktop.screenshot(window).filter(|it| holds(it, &picture, 0)));
+    };
+    let point_at =
+        |x: u32, y: u32| desktop.xdotool(&format!("mousemove --window {window} {x} {y}"));
+    point_at(630, 390);
+    shows("box");
+
+    let drag = |mime| Drag::start(&folder.join(SOCKET), mime, &desktop, window);
+    // A program that never sends what it promised must not hold up the window, nor later drops.
+    let _unanswered = drag("text/uri-list").drop_and_hang();
+    drag("image/png").is_refused();
+    fs::write(folder.join("wedge.obj"), WEDGE).unwrap();
+    fs::write(folder.join(std::ffi::OsStr::from_bytes(b"caf\xe9 1.obj")), WEDGE).unwrap();
+    drag("text/uri-list").deliver(&format!("file://{}/caf%E9%201.obj\r\n", folder.display()));
+    shows("wedge.obj");
+
+    fs::write(folder.join("thé.obj"), TETRAHEDRON).unwrap();
+    let mut copy = client("wl-copy", folder);
+    let _copy = Process::start(copy.args(["--foreground", "thé.obj"]));
+    let pasted = || {
+        let output = client("wl-paste", folder).arg("--no-newline").output().unwrap();
+        String::from_utf8(output.stdout).unwrap()
+    };
+    eventually("wl-copy", || (pasted() == "thé.obj").then_some(()));
+    viewer.rests();
+    point_at(540, OPEN_ROW);
+    for input in ["click 1", "key ctrl+v", "key Return"] {
+        desktop.xdotool(input);
+        viewer.rests();
+    }
+    shows("thé.obj");
+
+    desktop.xdotool("key c");
+    viewer.logs("copied: ", 1);
+    viewer.rests();
+    assert!(viewer.log().ends_with(&format!("copied: {}\n", pasted())));
+    viewer.rests();
+    desktop.xdotool("key Escape");
     assert!(viewer.exit().success());
 }
