@@ -46,7 +46,6 @@ const uint MOST_QUAD_DRAWS = 256;
 // Lines are tested for visibility, and drawn, in pieces of at most this many pixels.
 const uint PIECE_PX = 32;
 const uint MOST_RADIUS_PX = 256;
-const uint RAMP_ROWS = 2;
 
 // Its matrix mirrors; changes angles; or its vertices have moved, so that clusters say nothing.
 const uint PLACED_MIRRORED = 1;
@@ -130,6 +129,8 @@ const uint WITH_SHADE_FROM_COLOR = 0x800000;
 // The colour target is UNORM, and shaders do the sRGB curve for it.
 const uint WITH_OWN_SRGB = 0x1000000;
 const uint WITH_SATURATION = 0x2000000;
+// Toon shading whose colour follows from N·L alone, and is read ready made from the ramp.
+const uint WITH_OWN_RAMP = 0x4000000;
 // For the resolve pass.
 const uint WITH_INK = 0x1;
 const uint WITH_INK_COLORS = 0x2;

@@ -15,10 +15,11 @@ layout(set = 1, binding = 10) readonly buffer Sieves { uint sieves[]; };
 
 Work job;
 mat4 to_world;
+uint most_lines = lines.length();
 
 void add_line(vec3 start, vec3 end, uint flags, float reach) {
     uint index = atomicAdd(line_count, 1);
-    if (index >= lines.length()) {
+    if (index >= most_lines) {
         overflowed = 1;
         return;
     }

@@ -19,13 +19,7 @@ struct Light {
     float share;
 };
 
-// Lavapipe compiles a shader that has loops anew for each value of the uniforms that it branches
-// on, which would be in every frame. So compute shaders read the same bytes as a storage buffer.
-#ifdef COMPUTE
-layout(std140, set = 0, binding = 14) readonly buffer Frame {
-#else
-layout(set = 0, binding = 0) uniform Frame {
-#endif
+struct Frame {
     mat4 world_to_view;
     // The sides of what is drawn, in the world, facing in.
     vec4 planes[4];
@@ -79,7 +73,17 @@ layout(set = 0, binding = 0) uniform Frame {
     uint ink_switches;
     vec4 line_color;
     Light lights[8];
-} frame;
+};
+
+// Lavapipe compiles a shader that has loops anew for each value of the uniforms that it branches
+// on, which would be in every frame. So compute shaders read the same bytes as a storage buffer.
+// They read them before any branch, where one load serves all threads.
+#ifdef COMPUTE
+layout(std140, set = 0, binding = 14) readonly buffer StoredFrame { Frame stored_frame; };
+Frame frame = stored_frame;
+#else
+layout(set = 0, binding = 0) uniform UniformFrame { Frame frame; };
+#endif
 
 bool is_orthographic() {
     return frame.eye.w == 0.0;

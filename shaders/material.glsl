@@ -24,6 +24,8 @@ layout(set = 0, binding = 2) uniform Material {
     float outline_px;
     float outline_units;
     float saturation;
+    // Where in the ramp texture its own rows are.
+    float ramp_v;
     // Two rows for each map; the first one's w is the UV set.
     vec4 transforms[MAP_COUNT * 2];
 } material;

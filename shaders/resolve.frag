@@ -9,6 +9,9 @@
 
 layout(set = 0, binding = 12) uniform sampler2D ink_coverage;
 
+layout(location = 0) flat in vec4 background;
+layout(location = 1) flat in vec3 line_color;
+
 layout(location = 0) out vec4 encoded;
 
 vec4 over(vec4 top, vec4 bottom) {
@@ -54,10 +57,10 @@ void main() {
     for (int index = 0; index < SAMPLES; index++) {
         color += surface_sample(pixel, index) * (1.0 / SAMPLES);
     }
-    color = over(color, HAS(WITH_GROUND) ? over(ground(), frame.background) : frame.background);
+    color = over(color, HAS(WITH_GROUND) ? over(ground(), background) : background);
     if (HAS(WITH_INK)) {
         vec4 ink = texelFetch(ink_coverage, pixel, 0);
-        vec3 ink_color = HAS(WITH_INK_COLORS) ? decode_srgb(1.0 - ink.rgb / max(ink.a, 1e-3)) : frame.line_color.rgb;
+        vec3 ink_color = HAS(WITH_INK_COLORS) ? decode_srgb(1.0 - ink.rgb / max(ink.a, 1e-3)) : line_color;
         color = over(vec4(ink_color, 1.0) * ink.a, color);
     }
     if (HAS(WITH_TRANSPARENCY)) {

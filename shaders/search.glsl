@@ -8,7 +8,7 @@
 #define SCRATCH
 #endif
 
-layout(set = 0, binding = 1) uniform Search {
+struct Search {
     // The eye or the light, in the world: a point with w = 1, or a direction with w = 0.
     vec4 source;
     // Where a directional light's volumes end: point + dot(end_plane, point) * source.
@@ -18,7 +18,11 @@ layout(set = 0, binding = 1) uniform Search {
     // Added to each line before it is drawn.
     vec3 line_offset;
     uint purpose;
-} search;
+};
+
+layout(set = 0, binding = 1) uniform UniformSearch { Search uniform_search; };
+// Read before any branch, as the frame is.
+Search search = uniform_search;
 
 // One chunk of a mesh, as one node places it.
 struct Placement {

@@ -18,6 +18,7 @@ const float SLACK_PX = 0.5;
 // How far a cutout's surface may lie behind a line on it.
 const float CUTOUT_SLACK_PX = 6.0;
 
+uint most_strokes = strokes.length();
 Line line;
 MaterialInk ink;
 // The line's ends in the whole picture, with their depth: all three are linear across the screen.
@@ -130,7 +131,7 @@ void add_stroke(vec3 from, vec3 to, bool is_hidden) {
         return;
     }
     uint index = atomicAdd(stroke_count, 1);
-    if (index >= strokes.length()) {
+    if (index >= most_strokes) {
         overflowed = 1;
         return;
     }

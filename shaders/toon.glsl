@@ -1,15 +1,16 @@
 // Toon shading: N·L indexes a ramp, which says how far the surface is from its shade colour.
 
-// The first row holds the ramp, and in alpha where its nearest step is. The second holds the
-// value on the other side of that step.
+// Pairs of rows. The first holds a ramp, and in alpha where its nearest step is. The second holds
+// the value on the other side of that step. The style's ramp comes first, then materials' own.
 layout(set = 0, binding = 7) uniform sampler2D ramp;
 
-vec3 ramp_at(float u) {
-    vec4 here = textureLod(ramp, vec2(u, 0.5 / RAMP_ROWS), 0.0);
+vec3 ramp_at(float facing, float v) {
+    float u = HAS(WITH_HALF_LAMBERT) ? facing * 0.5 + 0.5 : facing;
+    vec4 here = textureLod(ramp, vec2(u, v), 0.0);
     if (!HAS(WITH_SMOOTH_BANDS)) {
         return here.rgb;
     }
-    vec3 beyond = textureLod(ramp, vec2(u, 1.5 / RAMP_ROWS), 0.0).rgb;
+    vec3 beyond = textureLodOffset(ramp, vec2(u, v), 0.0, ivec2(0, 1)).rgb;
     return mix(here.rgb, beyond, max(0.5 - abs(u - here.a) / max(fwidth(u), 1e-6), 0.0));
 }
 
@@ -34,7 +35,7 @@ vec3 toon() {
     for (uint index = 0; index < LIGHT_COUNT; index++) {
         vec3 towards = to_light(index), color = frame.lights[index].color * visibility(index, true);
         float facing = dot(point.normal, towards);
-        light += (ramp_at(HAS(WITH_HALF_LAMBERT) ? facing * 0.5 + 0.5 : facing) - darkest) * color;
+        light += (ramp_at(facing, 0.0) - darkest) * color;
         if (HAS(WITH_HIGHLIGHT)) {
             float aim = dot(point.normal, unit_or_zero(towards + point.to_eye));
             highlight += color * smooth_edge(frame.highlight_cosine, aim) * step(0.0, facing);

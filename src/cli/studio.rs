@@ -75,7 +75,7 @@ impl Studio {
     ) -> Result<T> {
         let is_watched = self.options.validate || self.options.capture.is_some();
         let renderer = self.start().as_mut().map_err(|error| error.clone())?;
-        let model = Model::new(renderer, Arc::new(geometry));
+        let model = Model::new(renderer.gpu(), Arc::new(geometry));
         let drawn = model.as_ref().map_err(Clone::clone).and_then(|model| draw(renderer, model));
         if drawn.as_ref().is_err_and(|error| error.kind() == ErrorKind::DeviceLost) {
             self.renderer = None;

@@ -8,6 +8,7 @@ use super::edges;
 use super::passes::Recording;
 use super::targets::{BYTES_FORMAT, fitted};
 use super::uniforms::{Counters, Matrices};
+use super::when;
 use crate::error::Result;
 use crate::gpu::{Access, Attachment, Blend, DescriptorSet, Graphics, Pipeline};
 use crate::shaders::{
@@ -62,8 +63,7 @@ fn draw(
     search: u32,
 ) -> Result<()> {
     let Recording { commands, pipelines, plan, .. } = *recording;
-    let constants =
-        [plan.ink_switches() & INK_HIDDEN_DASHED | if plan.has_fog() { WITH_FOG } else { 0 }];
+    let constants = [plan.ink_switches() & INK_HIDDEN_DASHED | when(plan.has_fog(), WITH_FOG)];
     let pipeline = pipelines.get("edge quads", &constants, |name| {
         let greatest = Blend::with(vk::BlendFactor::ONE, vk::BlendFactor::ONE, vk::BlendOp::MAX);
         let mut graphics = Graphics::new(INK_VERT, Some(INK_FRAG));

@@ -3,8 +3,10 @@
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
+use super::ramp::Coat;
 use super::textures::maps;
 use super::uniforms::{MaterialInk, MaterialUniform};
+use super::when;
 use crate::scene::color::Color;
 use crate::scene::material::{Alpha, MToon, Material, OutlineWidth, Texture};
 use crate::scene::style::{DebugView, Fill, MaterialStyle, Outline, Shading, Style};
@@ -60,11 +62,7 @@ impl Look {
         let mut look = Self {
             shading: shading_constant(shading),
             features: features(material, style, shading)
-                | if color.is_none() && shading != Shading::Texture {
-                    WITH_VERTEX_COLOR
-                } else {
-                    0
-                },
+                | when(color.is_none() && shading != Shading::Texture, WITH_VERTEX_COLOR),
             alpha: material.alpha,
             double_sided: material.double_sided,
             queue: mtoon.queue_offset - if mtoon.blend_writes_depth { 100 } else { 0 },
@@ -74,8 +72,8 @@ impl Look {
             ink: MaterialInk {
                 color: own.line_color.unwrap_or(style.line_color).linear_rgba(),
                 width_px: own.line_width.unwrap_or(style.line_width_px(size)),
-                flags: if color.is_some() { MATERIAL_REPLACED } else { 0 }
-                    | if material.double_sided { 0 } else { MATERIAL_ONE_SIDED },
+                flags: when(color.is_some(), MATERIAL_REPLACED)
+                    | when(!material.double_sided, MATERIAL_ONE_SIDED),
                 padding: [0; 2],
             },
         };
@@ -131,6 +129,14 @@ impl Look {
         }
     }
 
+    /// Its colours, if under one light nothing but they and N·L decide how it looks.
+    pub(super) fn coat(&self) -> Option<Coat> {
+        let MaterialUniform { color, shade, emission, .. } = self.uniform;
+        let extras = self.features & !(WITH_VERTEX_COLOR | WITH_SMOOTH_BANDS | WITH_HALF_LAMBERT);
+        let is_plain = self.shading == SHADING_TOON && extras == 0;
+        is_plain.then_some(Coat { color: color.truncate(), shade, emission })
+    }
+
     pub(super) fn is_inked(&self) -> bool {
         self.ink.flags & MATERIAL_INKED != 0
     }
@@ -160,7 +166,6 @@ fn shading_constant(shading: Shading) -> u32 {
 }
 
 fn features(material: &Material, style: &Style, shading: Shading) -> u32 {
-    let when = |holds: bool, feature: u32| if holds { feature } else { 0 };
     let present: u32 = maps(material)
         .iter()
         .zip(0..)

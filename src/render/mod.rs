@@ -36,3 +36,8 @@ mod volumes;
 pub(crate) use self::frame::{Frame, Region};
 pub use self::model::Model;
 pub use self::renderer::Renderer;
+
+/// `feature`, for a pipeline's constants, if `holds`.
+fn when(holds: bool, feature: u32) -> u32 {
+    if holds { feature } else { 0 }
+}

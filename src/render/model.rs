@@ -8,7 +8,6 @@ use ash::vk::BufferUsageFlags as Usage;
 use super::layouts::SetLayouts;
 use super::loose_lines::LooseCache;
 use super::page::{self, Page, Resident, paginate};
-use super::renderer::Renderer;
 use super::textures::Textures;
 use super::uniforms::{COUNTERS_OFFSET, Counters, SCRATCH_RECORD_BYTES, WORK_BYTES};
 use crate::error::Result;
@@ -17,7 +16,7 @@ use crate::gpu::{Buffer, Descriptor, DescriptorSet, Gpu};
 use crate::scene::Scene;
 use crate::shaders::{GROUP_SIZE, MOST_GROUPS};
 
-/// A [`Scene`] that a [`Renderer`] has uploaded, ready to be drawn any number of times.
+/// A [`Scene`] that a [`Renderer`](super::Renderer) has uploaded, to be drawn any number of times.
 #[derive(Clone)]
 pub struct Model {
     pub(crate) geometry: Arc<Geometry>,
@@ -43,11 +42,7 @@ pub(super) struct Scratch {
 }
 
 impl Model {
-    pub(crate) fn new(renderer: &Renderer, geometry: Arc<Geometry>) -> Result<Self> {
-        Self::on(renderer.gpu(), geometry)
-    }
-
-    pub(crate) fn on(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
+    pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
         let layouts = SetLayouts::new(gpu)?;
         let (mut pages, mut placements) = (Vec::new(), 0);
         for contents in paginate(&geometry, gpu.forced.has("tiny-pages"))? {

@@ -9,6 +9,7 @@ use super::page::Counts;
 use super::uniforms::PlacementRecord;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::chunk::Chunk;
+use crate::scene::extent;
 use crate::shaders::{PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED, PLACED_SKEWED};
 
 /// With more placements than this, each is bounded by one box.
@@ -24,7 +25,7 @@ pub(super) struct Placement<'a> {
     pub(super) flags: u32,
     /// The most that `to_world` lengthens anything.
     pub(super) scale: f64,
-    /// The corners of boxes that hold it, in the world.
+    /// The corners, eight by eight, of boxes that hold it, in the world.
     pub(super) corners: Vec<DVec3>,
     /// How far along the view its whole mesh begins.
     mesh_distance: f64,
@@ -106,11 +107,15 @@ impl Placement<'_> {
         }
     }
 
+    /// Sets of corners such that each triangle lies within the convex hull of one.
+    pub(super) fn hulls(&self) -> impl Iterator<Item = &[DVec3]> {
+        // A deformed mesh has a box for each joint, and its triangles reach from one to another.
+        self.corners.chunks(if self.has(PLACED_DEFORMED) { usize::MAX } else { 8 })
+    }
+
     /// A sphere that holds it, in the world.
     pub(super) fn sphere(&self) -> (DVec3, f64) {
-        let empty = (DVec3::INFINITY, DVec3::NEG_INFINITY);
-        let (min, max) =
-            self.corners.iter().fold(empty, |(min, max), &it| (min.min(it), max.max(it)));
+        let (min, max) = extent::bounds(&self.corners);
         let centre = min.midpoint(max);
         (centre, self.corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max))
     }

@@ -12,6 +12,7 @@ use super::look::Look;
 use super::model::Model;
 use super::placement::{self, Placement};
 use super::projection::Projection;
+use super::ramp::Coats;
 use super::targets::{self, Needs};
 use super::uniforms::{FrameUniform, LightUniform};
 use super::volumes::{Casters, Volumes};
@@ -32,6 +33,7 @@ pub(super) struct Plan<'a> {
     pub(super) posed: Vec<PosedNode>,
     pub(super) placements: Vec<Placement<'a>>,
     pub(super) looks: Vec<Look>,
+    pub(super) coats: Coats,
     pub(super) lights: Vec<PlacedLight>,
     /// For each light, if it casts.
     pub(super) volumes: Vec<Option<Volumes>>,
@@ -40,6 +42,7 @@ pub(super) struct Plan<'a> {
     pub(super) area: vk::Rect2D,
     /// How far lines and hulls can reach past the model.
     reach_px: f64,
+    reach_units: f64,
     blends: bool,
 }
 
@@ -77,7 +80,8 @@ impl<'a> Plan<'a> {
         let floor = ground.iter().filter(|_| view.is_orthographic()).flat_map(Ground::corners);
         let projection =
             Projection::new(view, frame.region.grown(margin, view.size), corners().chain(floor));
-        let area = projection.area(corners(), reach_px, widest(|look| look.uniform.outline_units));
+        let reach_units = widest(|look| look.uniform.outline_units);
+        let area = projection.area(corners(), reach_px, reach_units);
         placements.iter_mut().for_each(|it| it.note_near_plane(projection.near));
 
         let casters = Casters {
@@ -90,7 +94,8 @@ impl<'a> Plan<'a> {
             lights.iter().map(|light| light.casts.then(|| casters.volumes(light))).collect();
         let blends = style.debug == DebugView::ShadowVolumes
             || looks.iter().any(|look| look.alpha == Alpha::Blend);
-        Ok(Self {
+        let mut plan = Self {
+            coats: Coats::default(),
             blends,
             frame: *frame,
             samples,
@@ -103,7 +108,26 @@ impl<'a> Plan<'a> {
             ground,
             area,
             reach_px,
-        })
+            reach_units,
+        };
+        if let [light] = &plan.lights[..]
+            && !(plan.has_shadows() || plan.has_fog() || plan.blends)
+        {
+            plan.coats = Coats::give_to(&mut plan.looks, light.color);
+        }
+        Ok(plan)
+    }
+
+    /// Rectangles within [`Self::area`] that together hold all that is drawn there.
+    pub(super) fn drawn_areas(&self) -> Vec<vk::Rect2D> {
+        if self.frame.style.debug == DebugView::ShadowVolumes {
+            return vec![self.area];
+        }
+        let boxes = self.placements.iter().flat_map(Placement::hulls);
+        let area = |corners: &[DVec3]| {
+            self.projection.area(corners.iter().copied(), self.reach_px, self.reach_units)
+        };
+        boxes.map(area).collect()
     }
 
     pub(super) fn target(&self) -> Region {

@@ -1,4 +1,6 @@
 //! The texture that N·L indexes: how far each level of light is from the shade colour to white.
+//!
+//! Under one light, a plain material also gets rows of its own that hold its finished colours.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,14 +9,63 @@ use std::time::SystemTime;
 use ash::vk;
 use glam::{Vec3, Vec4};
 
+use super::look::Look;
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Upload};
-use crate::scene::color::{Color, srgb_to_linear};
+use crate::scene::color::{Color, linear_to_srgb, srgb_to_linear};
 use crate::scene::style::Style;
-use crate::shaders::RAMP_ROWS;
 
 const ABOUT_WIDE: usize = 1200;
 const MOST_WIDE: usize = 4096;
+/// Materials past these are shaded the long way.
+const MOST_COATS: usize = 63;
+
+/// The colours of a plain toon material, as material.glsl has them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Coat {
+    pub(super) color: Vec3,
+    pub(super) shade: Vec3,
+    pub(super) emission: Vec3,
+}
+
+/// The materials that have rows of their own, and the colour of their light.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Coats {
+    coats: Vec<Coat>,
+    light: Vec3,
+}
+
+impl Coats {
+    /// Tells each of the plain `looks` where its rows are.
+    pub(super) fn give_to(looks: &mut [Look], light: Vec3) -> Self {
+        let mut coats = Vec::new();
+        for coat in looks.iter().filter_map(Look::coat) {
+            if coats.len() < MOST_COATS && !coats.contains(&coat) {
+                coats.push(coat);
+            }
+        }
+        for look in looks {
+            if let Some(index) = look.coat().and_then(|own| coats.iter().position(|&it| it == own))
+            {
+                look.uniform.ramp_v = (index as f32 + 1.25) / (coats.len() + 1) as f32;
+            }
+        }
+        Self { coats, light }
+    }
+
+    /// Each coat's copy of `ramp`, with what toon.glsl would make of each level, encoded.
+    fn rows(&self, ramp: &[Vec4]) -> impl Iterator<Item = Vec4> {
+        let darkest = ramp[0].truncate();
+        self.coats.iter().flat_map(move |coat| {
+            ramp.chunk_by(|a, b| a == b).flat_map(move |run| {
+                let light = darkest + (run[0].truncate() - darkest) * self.light;
+                let color = coat.color * (coat.shade + (1.0 - coat.shade) * light) + coat.emission;
+                let encoded = color.clamp(Vec3::ZERO, Vec3::ONE).map(linear_to_srgb);
+                std::iter::repeat_n(encoded.extend(run[0].w), run.len())
+            })
+        })
+    }
+}
 
 /// All that a ramp is made from.
 #[derive(Clone, PartialEq)]
@@ -45,10 +96,12 @@ impl Recipe {
         })
     }
 
-    pub(super) fn upload(&self, gpu: &Arc<Gpu>) -> Result<Image> {
+    pub(super) fn upload(&self, gpu: &Arc<Gpu>, coats: &Coats) -> Result<Image> {
         let levels = self.levels()?;
-        let texels = with_steps(&blurred(&levels, self.softness));
-        let (size, format) = ([levels.len() as u32, RAMP_ROWS], vk::Format::R32G32B32A32_SFLOAT);
+        let ramp = with_steps(&blurred(&levels, self.softness));
+        let texels: Vec<Vec4> = ramp.iter().copied().chain(coats.rows(&ramp)).collect();
+        let size = [levels.len(), texels.len() / levels.len()].map(|side| side as u32);
+        let format = vk::Format::R32G32B32A32_SFLOAT;
         Upload::one_texture(gpu, "ramp", size, format, &[bytemuck::cast_slice(&texels)])
     }
 

@@ -13,7 +13,7 @@ use super::loose_lines::LooseLines;
 use super::model::{DeviceModel, Model};
 use super::passes::{self, Calls, Offsets, Recording};
 use super::plan::Plan;
-use super::ramp::Recipe;
+use super::ramp::{Coats, Recipe};
 use super::targets::{BYTES_FORMAT, Targets};
 use super::uniforms::{MaterialUniform, SearchUniform};
 use super::{edges, ground, textures};
@@ -29,7 +29,7 @@ pub(super) struct Recorder {
     pipelines: Pipelines,
     targets: Targets,
     slots: Vec<Slot>,
-    ramp: Option<(Recipe, Arc<Image>)>,
+    ramp: Option<(Recipe, Coats, Arc<Image>)>,
     quad_indices: Buffer,
     unit_square: Buffer,
     /// Stands in every binding whose image a frame does not have.
@@ -142,11 +142,14 @@ impl Recorder {
 
     fn ramp(&mut self, plan: &Plan) -> Result<Arc<Image>> {
         let recipe = Recipe::of(plan.frame.style);
-        if let Some((_, image)) = self.ramp.as_ref().filter(|(made, _)| *made == recipe) {
+        if let Some((made, coats, image)) = &self.ramp
+            && (made, coats) == (&recipe, &plan.coats)
+        {
             return Ok(image.clone());
         }
-        let image = Arc::new(recipe.upload(&self.gpu)?);
-        Ok(self.ramp.insert((recipe, image)).1.clone())
+        let image = Arc::new(recipe.upload(&self.gpu, &plan.coats)?);
+        self.ramp = Some((recipe, plan.coats.clone(), image.clone()));
+        Ok(image)
     }
 
     fn write_frame(

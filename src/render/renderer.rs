@@ -69,7 +69,7 @@ impl Renderer {
 
     /// Welds the scene's meshes, finds their edges, and copies it all to the device.
     pub fn upload(&self, scene: Scene) -> Result<Model> {
-        Model::new(self, Arc::new(Geometry::new(scene)))
+        Model::new(self.gpu(), Arc::new(Geometry::new(scene)))
     }
 
     pub(crate) fn gpu(&self) -> &Arc<Gpu> {

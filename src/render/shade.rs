@@ -9,6 +9,7 @@ use super::passes::Recording;
 use super::surfaces::{Faces, Painter, all_faces, depth_test};
 use super::targets::{DEPTH_FORMAT, fitted};
 use super::vertices::{DECLARATION, NORMAL, PAINT, POSITION, WELDED_NORMAL};
+use super::when;
 use crate::error::Result;
 use crate::geometry::surface::Layer;
 use crate::gpu::{Access, Attachment, Blend, Graphics, Pipeline};
@@ -106,8 +107,8 @@ fn pipeline(
     let writes_depth = hull != Some(SHADING_HULL) && (!blends || look.blend_writes_depth);
     let drops_samples = alpha != Alpha::Opaque && writes_depth;
 
-    let when = |holds: bool, feature: u32| if holds { feature } else { 0 };
     let surface = look.features
+        | when(look.uniform.ramp_v > 0.0 && !is_painted, WITH_OWN_RAMP)
         | when(blends, WITH_BLEND)
         | when(hull.is_some(), WITH_OUTLINE)
         | when(hull.is_none() && cull != vk::CullModeFlags::BACK, WITH_BACK_FACES)

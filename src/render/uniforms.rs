@@ -110,7 +110,8 @@ shader_structs! {
         outline_px: f32,
         outline_units: f32,
         saturation: f32,
-        padding: [f32; 2],
+        ramp_v: f32,
+        padding: f32,
         transforms: [[Vec4; 2]; MAP_COUNT as usize],
     }
 

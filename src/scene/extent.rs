@@ -151,7 +151,7 @@ fn batches<'a>(scene: &Scene, poses: &'a [Pose]) -> Vec<Vec<Piece<'a>>> {
     batches
 }
 
-pub(super) fn bounds(points: &[DVec3]) -> (DVec3, DVec3) {
+pub(crate) fn bounds(points: &[DVec3]) -> (DVec3, DVec3) {
     let empty = (DVec3::INFINITY, DVec3::NEG_INFINITY);
     points.iter().fold(empty, |(min, max), &point| (min.min(point), max.max(point)))
 }

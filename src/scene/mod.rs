@@ -9,7 +9,7 @@ pub(crate) mod color;
 pub(crate) mod constraint;
 mod deform;
 pub(crate) mod expression;
-mod extent;
+pub(crate) mod extent;
 pub(crate) mod framing;
 pub(crate) mod humanoid;
 pub(crate) mod image;

@@ -51,7 +51,7 @@ impl Canvas {
         geometry: &Arc<Geometry>,
     ) -> impl FnOnce() -> Result<Model> + Send + use<> {
         let (gpu, geometry) = (self.gpu.clone(), geometry.clone());
-        move || Model::on(&gpu, geometry)
+        move || Model::new(&gpu, geometry)
     }
 
     pub(super) fn set_model(&mut self, model: Model) -> Result<()> {

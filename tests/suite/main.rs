@@ -6,6 +6,7 @@ mod command_line;
 mod d3d9;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod drivers;
+#[cfg(feature = "cli")]
 mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;

@@ -9,6 +9,8 @@ use super::shadows::{self, lamp, sun};
 use super::stage::*;
 use crate::geometry::shapes::torus;
 use crate::render::deform::PosedNode;
+use crate::scene::camera::View;
+use crate::scene::color::Color;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta};
 use crate::scene::rig::Skin;
 use crate::scene::style::Shading;
@@ -115,6 +117,22 @@ fn ink_and_shadows_follow_each_pose() {
         stage.pose.world[3] = DMat4::from_rotation_x(-0.6);
         stage.pose.morph_weights[0][0] = -0.3;
     }
+}
+
+#[test]
+fn faces_that_reach_from_one_joint_to_another_are_drawn_whole() {
+    let mut bar = cube();
+    let influences = |point: &Vec3| Influences {
+        joints: [(point.y > 0.0).into(); 4],
+        weights: [1.0, 0.0, 0.0, 0.0],
+    };
+    bar.influences = vec![bar.positions.iter().map(influences).collect()];
+    let mut scene = made_of(bar, paint(Color::BLACK));
+    add_joints(&mut scene, [at(-4.0, -8.0, 0.0), at(4.0, 8.0, 0.0)].into_iter());
+    let view = View { size: [200, 320], ..orthographic([0.0, 0.0, 9.0], 20.0) };
+    let stage = Stage::new(scene);
+    let image = stage.draw(view, &surfaces_only(Shading::Unlit));
+    stage.world().assert_shaded(view, &image, |_| Some(DVec3::ZERO));
 }
 
 #[test]

@@ -48,7 +48,7 @@ impl Stage {
     pub(super) fn on(renderer: &Renderer, geometry: Geometry) -> Result<Self> {
         let pose = geometry.scene.rest_pose();
         let extent = Extent::of(&geometry.scene, std::slice::from_ref(&pose));
-        Ok(Self { model: Model::new(renderer, Arc::new(geometry))?, pose, extent })
+        Ok(Self { model: Model::new(renderer.gpu(), Arc::new(geometry))?, pose, extent })
     }
 
     pub(super) fn frame<'a>(&'a self, view: View, style: &'a Style) -> Frame<'a> {

@@ -1,12 +1,13 @@
 //! Toon shading's bands and options against their formulas.
 
-use glam::{DVec3, Vec3, dvec3};
+use glam::{DMat4, DVec3, Vec3, dvec3};
 
 use super::cast::Hit;
 use super::scenes::*;
 use super::stage::*;
 use crate::scene::color::{Color, srgb_to_linear};
 use crate::scene::image::Image;
+use crate::scene::light::Light;
 use crate::scene::material::Material;
 use crate::scene::style::{Fill, Shading, Style};
 
@@ -129,6 +130,26 @@ fn emission_is_added_in_light_and_in_shade() {
     let (stage, view) = (Stage::new(made_of(ball(), material)), view_from(EYE));
     stage.world().assert_shaded(view, &stage.draw(view, &toon()), |hit| {
         Some(classic(hit.normal.dot(LIGHT)) + dvec3(0.0, 0.1, 0.4))
+    });
+}
+
+#[test]
+fn a_coloured_light_tints_every_material_whether_or_not_it_has_rows_in_the_ramp() {
+    const SIDE: usize = 9;
+    let color = |nth: usize| Color::rgb(60 + 2 * nth as u8, 250 - 2 * nth as u8, 150);
+    let place = |nth: usize| dvec3((nth % SIDE) as f64 - 4.0, (nth / SIDE) as f64 - 4.0, 0.0) * 2.0;
+    let mut balls =
+        scene((0..SIDE * SIDE).map(|nth| (ball(), DMat4::from_translation(place(nth)))));
+    balls.materials = (0..SIDE * SIDE).map(|nth| paint(color(nth))).collect();
+    let tint = Color::rgb(255, 200, 120);
+    let light = Light { dir: LIGHT.into(), color: tint, strength: 1.5, ..Light::default() };
+    let style = Style { light: vec![light], ..surfaces_only(Shading::Toon) };
+    let (stage, view) = (Stage::new(balls), orthographic([0.0, 0.0, 9.0], 18.0));
+    stage.world().assert_shaded(view, &stage.draw(view, &style), |hit| {
+        let cell = (hit.position / 2.0 + 4.0).round();
+        let own = color(cell.y as usize * SIDE + cell.x as usize).linear() / CLAY.linear();
+        let (darkest, band) = (classic(0.0), classic(hit.normal.dot(LIGHT)));
+        Some((darkest + (band - darkest) * tint.linear().as_dvec3() * 1.5) * own.as_dvec3())
     });
 }
 
