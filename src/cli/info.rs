@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::scene::Scene;
 use crate::scene::framing::Extent;
-use crate::scene::mesh::Mesh;
+use crate::scene::mesh::{Mesh, PointKey};
 
 pub(super) fn command() -> Command {
     let input = Arg::new("INPUT").required(true).value_parser(value_parser!(PathBuf));
@@ -76,10 +76,9 @@ fn facts(scene: Scene) -> Value {
 
 /// Seams are not counted twice, so that the count is the same in every format.
 fn distinct_positions(mesh: &Mesh) -> usize {
-    let bits = mesh.positions.iter().map(|point| (point + 0.0).to_array().map(f32::to_bits));
-    let mut bits: Vec<[u32; 3]> = bits.collect();
-    bits.par_sort_unstable();
-    bits.chunk_by(|a, b| a == b).count()
+    let mut keys: Vec<PointKey> = mesh.positions.iter().copied().map(PointKey::of).collect();
+    keys.par_sort_unstable();
+    keys.chunk_by(|a, b| a == b).count()
 }
 
 /// A number that was single precision, without the noise that widening gave it.

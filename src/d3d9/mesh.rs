@@ -7,6 +7,7 @@ use glam::Vec3;
 use super::{DeclType, Usage, VertexDeclaration, VertexElement, fvf};
 use crate::error::Result;
 use crate::geometry::shapes;
+use crate::scene::mesh::PointKey;
 
 /// A triangle list in Direct3D's conventions: left-handed, and clockwise from the front.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -86,8 +87,7 @@ impl Mesh {
     pub fn edge_quads(&self) -> EdgeQuads {
         let part =
             |index: u32, first: usize| Vec3::from_slice(&self.vertices[index as usize][first..]);
-        // Adding zero makes the two zeros one.
-        let key = |index: u32| (part(index, 0) + 0.0).to_array().map(f32::to_bits);
+        let key = |index: u32| PointKey::of(part(index, 0));
         let faces = self.indices.as_chunks().0.iter();
         let edges = faces.flat_map(|&[a, b, c]| {
             let normal =

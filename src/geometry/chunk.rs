@@ -282,8 +282,9 @@ impl Share<'_> {
 
         let smooth = edges[usize::from(cluster.sharp_count)..].iter().map(|edge| edge.wings[1] / 3);
         let faces = self.faces[range].iter().copied().chain(smooth);
-        let normals =
-            faces.map(|face| self.surface.normals[face as usize]).filter(|&it| it != Vec3::ZERO);
+        let normals = faces
+            .map(|face| self.surface.facets.normals[face as usize])
+            .filter(|&it| it != Vec3::ZERO);
         cluster.axis = Bounds::of(normals.clone()).centre().normalize_or(Vec3::Z);
         let cosine = normals.fold(1.0_f32, |least, normal| least.min(normal.dot(cluster.axis)));
         // The excess covers rounding in the normals of thin faces.

@@ -62,7 +62,7 @@ fn sort_into_clusters(surface: &Surface, faces: &mut [u32]) -> Vec<usize> {
     let (centre, scale) = (surface.bounds.centre(), surface.bounds.radius().recip());
     let item = |&face: &u32| Item {
         place: surface.positions_from(face * 3).iter().map(|&it| (it - centre) * scale).sum(),
-        normal: surface.normals[face as usize].to_array().map(|it| (it * 127.0) as i8),
+        normal: surface.facets.normals[face as usize].to_array().map(|it| (it * 127.0) as i8),
         face,
     };
     let mut items: Vec<Item> =

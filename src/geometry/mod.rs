@@ -7,6 +7,7 @@ mod clusters;
 pub(crate) mod contour;
 pub(crate) mod cutout;
 pub(crate) mod edges;
+mod facets;
 pub(crate) mod intersections;
 mod normals;
 pub(crate) mod pixel_lines;

@@ -1,9 +1,8 @@
 //! Vertex normals: the file's where it has them, and else made from the faces, split at creases.
 
-use std::f32::consts::{FRAC_PI_2, PI};
-
 use glam::Vec3;
 
+use super::facets::Weights;
 use super::surface::Surface;
 use super::topology::{next, previous};
 
@@ -76,7 +75,6 @@ impl Ring {
         self.welded_normal = Vec3::ZERO;
         self.fan_sums.clear();
         let (mut first, mut last) = (Vec3::ZERO, Vec3::ZERO);
-        let scale = surface.bounds.radius().recip();
         for spoke in &mut self.spokes {
             let normal = surface.normal(spoke.corner);
             let is_crease =
@@ -88,10 +86,9 @@ impl Ring {
             if normal == Vec3::ZERO {
                 continue;
             }
-            let [at, to, from] = surface.positions_from(spoke.corner);
-            let (out, back) = ((to - at) * scale, (from - at) * scale);
-            let doubled_area = out.cross(back).dot(normal).abs();
-            let angle = angle_from(doubled_area, out.dot(back));
+            let Weights { angles, doubled_area } =
+                &surface.facets.weights[spoke.corner as usize / 3];
+            let angle = angles[spoke.corner as usize % 3];
             self.welded_normal += normal * angle;
             // Weighting by area as well keeps a part's flat faces flat beside its small fillets.
             self.fan_sums[spoke.fan as usize] += normal * (angle * doubled_area);
@@ -134,14 +131,6 @@ fn take_file_normal(surface: &Surface, spoke: &mut Spoke) {
     };
     (spoke.fan, spoke.normal) =
         if reversed { (Ring::REVERSED_FAN, -normal) } else { (Ring::FILE_FAN, normal) };
-}
-
-/// `atan2(sine, cosine)` for a sine that is not negative, within 0.002, at a fraction of its cost.
-fn angle_from(sine: f32, cosine: f32) -> f32 {
-    let ratio = sine.min(cosine.abs()) / sine.max(cosine.abs()).max(f32::MIN_POSITIVE);
-    let small = ratio * (PI / 4.0 + (1.0 - ratio) * (0.2447 + 0.0663 * ratio));
-    let acute = if sine > cosine.abs() { FRAC_PI_2 - small } else { small };
-    if cosine < 0.0 { PI - acute } else { acute }
 }
 
 impl Surface<'_> {

@@ -3,8 +3,9 @@
 //! From outside a solid no back face can be seen, except through a hole. So a scan with a few small
 //! holes can still have nearly all its back faces culled.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use hashbrown::HashMap;
+use rayon::prelude::*;
 
 use super::bounds::{Bounds, Sphere};
 use super::sets::DisjointSets;
@@ -117,16 +118,24 @@ impl Walk<'_> {
         }
         let position = |corner: u32| self.positions[self.topology.point(corner) as usize];
         let origin = position(members[0] * 3).as_dvec3();
+        let from_origin = |point: Vec3| point.as_dvec3() - origin;
         let cone = |face: u32, [a, b, c]: [Vec3; 3]| {
-            let [a, b, c]: [DVec3; 3] = [a, b, c].map(|point| point.as_dvec3() - origin);
-            a.cross(b).dot(c) * if self.shells.flipped[face as usize] { -1.0 } else { 1.0 }
+            let volume = from_origin(a).cross(from_origin(b)).dot(from_origin(c));
+            if self.shells.flipped[face as usize] { -volume } else { volume }
         };
-        let (mut volume, mut bounds) = (0.0, Bounds::EMPTY);
-        for &face in members {
-            let corners = [0, 1, 2].map(|corner| position(face * 3 + corner));
-            volume += cone(face, corners);
-            bounds = bounds.with(corners[0]);
-        }
+        let measure = |faces: &[u32]| {
+            let (mut volume, mut bounds) = (0.0, Bounds::EMPTY);
+            for &face in faces {
+                let corners = [position(face * 3), position(face * 3 + 1), position(face * 3 + 2)];
+                volume += cone(face, corners);
+                bounds = bounds.with(corners[0]);
+            }
+            (volume, bounds)
+        };
+        // Summed in order, so that the result does not depend on the count of threads.
+        let runs: Vec<(f64, Bounds)> = members.par_chunks(1 << 14).map(measure).collect();
+        let mut volume: f64 = runs.iter().map(|run| run.0).sum();
+        let bounds = runs.iter().map(|run| run.1).fold(Bounds::EMPTY, Bounds::union);
         let mut openings = Vec::new();
         for hole in self.holes(rim) {
             let sphere = Sphere::around(hole.iter().flat_map(|&it| [it, next(it)].map(position)));

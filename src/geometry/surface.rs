@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::bounds::Bounds;
 use super::cutout::{Opacities, Opacity};
+use super::facets::Facets;
 use super::shells::Shells;
 use super::topology::{Topology, next, previous};
 use super::weld::Weld;
@@ -54,8 +55,7 @@ pub(crate) struct Surface<'a> {
     pub(super) junction_of: HashMap<u32, usize>,
     pub(super) faces: Vec<Face>,
     pub(super) shells: Shells,
-    /// Unit normals, or zero for a face too thin to have one.
-    pub(super) normals: Vec<Vec3>,
+    pub(super) facets: Facets,
 }
 
 impl<'a> Surface<'a> {
@@ -70,15 +70,19 @@ impl<'a> Surface<'a> {
             drop(topology);
             topology = Topology::new(&mesh.triangles, &weld.point_of);
         }
-        let faces = faces(mesh, materials, opacities, &topology);
-        let shells = Shells::find(&topology, &mesh.positions, &faces);
+        // Finding shells takes one core, so the others measure faces meanwhile.
+        let ((faces, shells), mut facets) = rayon::join(
+            || {
+                let faces = faces(mesh, materials, opacities, &topology);
+                let shells = Shells::find(&topology, &mesh.positions, &faces);
+                (faces, shells)
+            },
+            || Facets::new(&topology.points, &mesh.positions, bounds.radius()),
+        );
         if shells.flipped.contains(&true) {
             topology.flip(&shells.flipped);
+            facets.flip(&shells.flipped);
         }
-        let normal = |points: &[u32]| {
-            face_normal([0, 1, 2].map(|corner| mesh.positions[points[corner] as usize]))
-        };
-        let normals = topology.points.par_chunks(3).map(normal).collect();
         let junctions = topology.junctions.iter().enumerate();
         let junction_of = junctions
             .flat_map(|(index, sides)| sides.iter().map(move |&side| (side, index)))
@@ -92,7 +96,7 @@ impl<'a> Surface<'a> {
             topology,
             faces,
             shells,
-            normals,
+            facets,
         }
     }
 
@@ -113,7 +117,7 @@ impl<'a> Surface<'a> {
 
     /// The positions of a corner, the next and the previous.
     pub(super) fn positions_from(&self, corner: u32) -> [Vec3; 3] {
-        [corner, next(corner), previous(corner)].map(|corner| self.position(corner))
+        [self.position(corner), self.position(next(corner)), self.position(previous(corner))]
     }
 
     pub(super) fn face(&self, corner: u32) -> &Face {
@@ -121,26 +125,11 @@ impl<'a> Surface<'a> {
     }
 
     pub(super) fn normal(&self, corner: u32) -> Vec3 {
-        self.normals[corner as usize / 3]
+        self.facets.normals[corner as usize / 3]
     }
 
     pub(super) fn material_index(&self, face: &Face) -> usize {
         self.mesh.parts[face.part as usize].material
-    }
-}
-
-fn face_normal(corners: [Vec3; 3]) -> Vec3 {
-    // A face this much longer than it is wide is a line with rounding errors.
-    const THINNEST: f64 = 1e-6;
-    let [a, b, c] = corners.map(|corner| corner.as_dvec3());
-    let (across, along) = (b - a, c - a);
-    let normal = across.cross(along);
-    let longest_squared = across.length_squared().max(along.length_squared());
-    let doubled_area = normal.length();
-    if doubled_area > THINNEST * longest_squared {
-        (normal / doubled_area).as_vec3()
-    } else {
-        Vec3::ZERO
     }
 }
 

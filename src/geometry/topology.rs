@@ -50,9 +50,8 @@ impl Topology {
         let pair_bucket = |(mut found, mut edges): (Findings, Vec<[u32; 3]>), bounds: &[u32]| {
             edges.clear();
             edges.extend(sides[bounds[0] as usize..bounds[1] as usize].iter().map(|&side| {
-                let [from, to, wing] =
-                    [side, next(side), previous(side)].map(|it| points[it as usize]);
-                [from.max(to), wing, side]
+                let point = |corner: u32| points[corner as usize];
+                [point(side).max(point(next(side))), point(previous(side)), side]
             }));
             edges.sort_unstable();
             for edge in edges.chunk_by(|a, b| a[0] == b[0]) {
@@ -120,26 +119,24 @@ impl Topology {
 
 /// The sides of all faces with three distinct points, and where each point's bucket starts.
 fn bucket_sides(points: &[u32], point_count: usize) -> (Vec<u32>, Vec<u32>) {
-    let each_side = |visit: &mut dyn FnMut([u32; 3], u32)| {
-        for (&[a, b, c], first) in points.as_chunks().0.iter().zip((0..).step_by(3)) {
-            if a != b && b != c && c != a {
-                visit([a.min(b), b.min(c), c.min(a)], first);
-            }
-        }
-    };
+    let faces = points.as_chunks().0.iter().zip((0..).step_by(3));
+    let faces = faces.filter(|&(&[a, b, c], _)| a != b && b != c && c != a);
+    let lows = faces.map(|(&[a, b, c], first)| ([a.min(b), b.min(c), c.min(a)], first));
     let mut starts = vec![0_u32; point_count + 2];
-    each_side(&mut |lows, _| lows.iter().for_each(|&low| starts[low as usize + 2] += 1));
+    for (lows, _) in lows.clone() {
+        lows.iter().for_each(|&low| starts[low as usize + 2] += 1);
+    }
     for point in 1..starts.len() {
         starts[point] += starts[point - 1];
     }
     let mut sides = vec![0; starts[point_count + 1] as usize];
-    each_side(&mut |lows, first| {
+    for (lows, first) in lows {
         for (low, side) in lows.into_iter().zip(first..) {
             let cursor = &mut starts[low as usize + 1];
             sides[*cursor as usize] = side;
             *cursor += 1;
         }
-    });
+    }
     starts.pop();
     (starts, sides)
 }

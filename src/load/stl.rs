@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::color::srgb_to_linear;
 use crate::scene::material::Material;
-use crate::scene::mesh::{Mesh, Part};
+use crate::scene::mesh::{Mesh, Part, PointKey};
 
 const HEADER_BYTES: usize = 84;
 const RECORD_BYTES: usize = 50;
@@ -24,9 +24,9 @@ const BLOCKS_A_READ: usize = 16;
 /// With more values than this, the facets' spare bytes are noise and not colours.
 const MOST_COLORS: usize = 256;
 
-/// Triangles whose equal corners are one vertex, known by the bits of its coordinates.
+/// Triangles whose equal corners are one vertex.
 struct Welded {
-    vertices: Pool<[u32; 3]>,
+    vertices: Pool<PointKey>,
     triangles: Vec<[u32; 3]>,
 }
 
@@ -38,17 +38,18 @@ impl Welded {
 
     fn of(triangles: impl ExactSizeIterator<Item = [Vec3; 3]>) -> Self {
         let mut vertices = Pool::with_capacity(triangles.len());
-        // Adding zero turns −0 into 0.
-        let key = |corner: Vec3| (corner + 0.0).to_array().map(f32::to_bits);
-        let triangles = triangles.map(|each| each.map(|at| vertices.index(key(at)))).collect();
+        let mut index = |corner: Vec3| vertices.index(PointKey::of(corner));
+        let triangles = triangles.map(|[a, b, c]| [index(a), index(b), index(c)]).collect();
         Self { vertices, triangles }
     }
 
     fn append(&mut self, blocks: Vec<Self>) {
         for block in blocks {
             let indices = self.vertices.indices(&block.vertices.keys);
-            let renumber = |triangle: &[u32; 3]| triangle.map(|corner| indices[corner as usize]);
-            self.triangles.extend(block.triangles.iter().map(renumber));
+            let first = self.triangles.len();
+            self.triangles.extend(block.triangles);
+            let corners = self.triangles[first..].as_flattened_mut();
+            corners.iter_mut().for_each(|corner| *corner = indices[*corner as usize]);
         }
     }
 
@@ -110,9 +111,11 @@ fn read_binary(mut file: impl Read, length: u64, scene: &mut Scene) -> Result<Me
     Ok(mesh)
 }
 
+#[inline]
 fn corners_of(record: &[u8; RECORD_BYTES]) -> [Vec3; 3] {
-    let numbers = record.as_chunks().0;
-    [3, 6, 9].map(|at| [at, at + 1, at + 2].map(|at| f32::from_le_bytes(numbers[at])).into())
+    let number = |at: usize| f32::from_le_bytes(record.as_chunks().0[at]);
+    let corner = |at: usize| Vec3::new(number(at), number(at + 1), number(at + 2));
+    [corner(3), corner(6), corner(9)]
 }
 
 /// Gives facets the colours in their spare bytes, if those differ: one value says nothing.

@@ -1,7 +1,9 @@
 //! Triangles as a file gives them, before welding.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
 /// Indexed triangles. Each vertex list but `positions` is either empty or as long as `positions`.
@@ -22,6 +24,26 @@ pub(crate) struct Mesh {
     pub(crate) triangles: Vec<[u32; 3]>,
     /// In order, together covering every triangle once.
     pub(crate) parts: Vec<Part>,
+}
+
+/// A position as a key: equal for equal positions, and quick to hash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct PointKey(u32, u32, u32);
+
+impl PointKey {
+    #[inline]
+    pub(crate) fn of(point: Vec3) -> Self {
+        // Adding zero turns −0 into 0.
+        bytemuck::cast(point + 0.0)
+    }
+}
+
+impl Hash for PointKey {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u128(u128::from(self.0) | u128::from(self.1) << 32 | u128::from(self.2) << 64);
+    }
 }
 
 /// A run of triangles with one material.
