@@ -49,17 +49,18 @@ pub(super) fn record(recording: &Recording) -> Result<()> {
     let lights: Vec<_> = plan.volumes.iter().zip(&recording.offsets.lights).collect();
     let mut is_stencil_clear = true;
     for (mask, lights) in targets.masks.iter().flatten().zip(lights.chunks(4)) {
-        let drawn = targets.fine_mask.as_deref().unwrap_or(mask);
-        commands.transition(mask, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
-        if targets.fine_mask.is_some() {
-            commands.transition(drawn, Access::COLOR_TARGET.discarded(), Access::COLOR_TARGET);
-        }
-        commands.rendering(mask.info.area(), &[Attachment::cleared(mask, [0.0; 4])], None, || ());
-        let mut attachment = if targets.fine_mask.is_some() {
-            Attachment::cleared(drawn, [0.0; 4])
-        } else {
-            Attachment::kept(drawn)
+        let clear = |image: &Image, last_use: Access| {
+            commands.transition(image, last_use.discarded(), Access::COLOR_TARGET);
+            let cleared = Attachment::cleared(image, [0.0; 4]);
+            commands.rendering(image.info.area(), &[cleared], None, || ());
         };
+        clear(mask, Access::SAMPLED);
+        let mut marked = Attachment::kept(mask);
+        if let Some(samples) = &targets.fine_mask {
+            // All of it, since SwiftShader resolves past the render area.
+            clear(samples, Access::COLOR_TARGET);
+            marked = Attachment::kept(samples).resolved_to(mask);
+        }
         for (volumes, searches) in
             lights.iter().filter_map(|(volumes, searches)| Some((volumes.as_ref()?, searches)))
         {
@@ -73,13 +74,7 @@ pub(super) fn record(recording: &Recording) -> Result<()> {
                     !std::mem::take(&mut is_stencil_clear),
                 )?;
                 commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
-                let marked = if targets.fine_mask.is_some() {
-                    attachment.resolved_to(mask)
-                } else {
-                    attachment
-                };
                 recording.pass("shadow mask", || shadows.mark(volumes, search, marked))?;
-                attachment = Attachment::kept(drawn);
             }
         }
         commands.transition(mask, Access::COLOR_TARGET, Access::SAMPLED);

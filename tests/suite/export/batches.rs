@@ -90,6 +90,9 @@ fn a_file_that_runs_out_of_room_leaves_the_old_one() {
         let line = format!("ulimit -f 1; exec \"$0\" {job} demo --size 128 --validate -o {name}");
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", &line, env!("CARGO_BIN_EXE_inkquad")]).current_dir(folder.path(""));
+        // It also binds a driver's own files, without which SwiftShader cannot run.
+        #[cfg(target_os = "linux")]
+        shell.env("VK_ICD_FILENAMES", crate::drivers::lavapipe());
         let output = shell.env("MESA_SHADER_CACHE_DISABLE", "true").output().unwrap();
         let said = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(1), "{name}: {said}");

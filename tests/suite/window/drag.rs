@@ -102,7 +102,7 @@ impl<'a> Drag<'a> {
         (self, pipe)
     }
 
-    pub(super) fn is_refused(mut self) {
+    pub(super) fn assert_refused(mut self) {
         let mut rounds = 0..5;
         self.until("time to answer", |_| rounds.next().is_none().then_some(()));
         self.desktop.xdotool("mouseup 1");
@@ -122,7 +122,7 @@ impl<'a> Drag<'a> {
 }
 
 macro_rules! hear {
-    ($type:ty, $data:ty, |$heard:pat_param, $object:pat_param| { $($pattern:pat => $action:expr,)* } $($children:item)?) => {
+    ($type:ty, $data:ty, |$heard:pat_param, $object:pat_param| { $($pattern:pat $(if $guard:expr)? => $action:expr,)* } $($children:item)?) => {
         impl Dispatch<$type, $data> for Heard {
             fn event(
                 $heard: &mut Self,
@@ -133,7 +133,7 @@ macro_rules! hear {
                 _: &QueueHandle<Self>,
             ) {
                 match event {
-                    $($pattern => $action,)*
+                    $($pattern $(if $guard)? => $action,)*
                     _ => {}
                 }
             }
@@ -147,10 +147,9 @@ hear!(WlDataDevice, (), |_, _| {} wayland_client::event_created_child!(Heard, Wl
     wl_data_device::EVT_DATA_OFFER_OPCODE => (WlDataOffer, ()),
 ]););
 hear!(XdgSurface, (), |heard, surface| {
-    xdg_surface::Event::Configure { serial } => {
-        if !std::mem::replace(&mut heard.is_configured, true) {
-            surface.ack_configure(serial);
-        }
+    xdg_surface::Event::Configure { serial } if !heard.is_configured => {
+        heard.is_configured = true;
+        surface.ack_configure(serial);
     },
 });
 hear!(WlPointer, (), |heard, _| {

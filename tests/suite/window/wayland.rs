@@ -105,7 +105,7 @@ fn under_weston_files_are_dropped_and_the_clipboard_works_both_ways() {
     let drag = |mime| Drag::start(&folder.join(SOCKET), mime, &desktop, window);
     // A program that never sends what it promised must not hold up the window, nor later drops.
     let _unanswered = drag("text/uri-list").drop_and_hang();
-    drag("image/png").is_refused();
+    drag("image/png").assert_refused();
     fs::write(folder.join("wedge.obj"), WEDGE).unwrap();
     fs::write(folder.join(std::ffi::OsStr::from_bytes(b"caf\xe9 1.obj")), WEDGE).unwrap();
     drag("text/uri-list").deliver(&format!("file://{}/caf%E9%201.obj\r\n", folder.display()));
