@@ -17,6 +17,7 @@ mod sample;
 mod shader;
 mod sheet;
 mod studio;
+mod unshown;
 mod view;
 
 use std::ffi::OsString;

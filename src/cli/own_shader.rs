@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
-use super::view::save_unshown;
+use super::unshown::save_unshown;
 use super::{console, flags, shader};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};

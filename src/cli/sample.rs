@@ -86,6 +86,6 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let picture = device.present()?;
     match output {
         Some(path) => picture.save(path),
-        None => super::view::save_unshown(sample.name.as_ref(), &picture),
+        None => super::unshown::save_unshown(sample.name.as_ref(), &picture),
     }
 }

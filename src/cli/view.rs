@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
+use super::unshown::save_unshown;
 use super::{console, flags, own_shader};
 use crate::error::Result;
-use crate::export::new_file::save_as_new;
-use crate::{DeviceOptions, Image, Renderer};
+use crate::{DeviceOptions, Renderer};
 
 pub(super) fn args() -> Vec<Arg> {
     let built_ins = crate::geometry::shapes::NAMES.join(", ");
@@ -49,13 +49,4 @@ fn write_picture(input: &Path, matches: &ArgMatches, device: &DeviceOptions) -> 
     let mut renderer = Renderer::with_options(device)?;
     let model = renderer.upload(scene)?;
     save_unshown(input, &renderer.render(&model, &shot)?)
-}
-
-/// Writes what a window would have shown to a new file, named after `input`.
-pub(super) fn save_unshown(input: &Path, image: &Image) -> Result<()> {
-    let path = save_as_new(input, ".png", |path| image.save(path))?;
-    let cause =
-        if cfg!(feature = "window") { "there is no display" } else { "this build has no window" };
-    console::say(format_args!("{cause}, so the picture was written to a file:"));
-    console::print(path.display())
 }

@@ -13,12 +13,12 @@ use super::shader::INPUT_REGISTERS;
 use super::states::TEXTURE_STAGES;
 use super::texture::check_size;
 use super::{IndexBuffer, Language};
-use crate::Image;
 use crate::error::{Error, Result};
 use crate::gpu::{
     self, Access, Attachment, Buffer, Commands, DescriptorSet, DeviceOptions, Gpu, ImageInfo,
     Pipeline, Submission,
 };
+use crate::scene::image::Image;
 
 /// No device needs a uniform block to start on a coarser boundary.
 const BLOCK_ALIGNMENT: usize = 256;

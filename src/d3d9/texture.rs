@@ -6,9 +6,9 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::Device;
-use crate::Image;
 use crate::error::{Error, Result};
 use crate::gpu::{self, Gpu, Upload};
+use crate::scene::image::Image;
 
 /// `IDirect3DTexture9`, with all its mip levels. Clones share the one texture.
 #[derive(Clone)]

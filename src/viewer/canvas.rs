@@ -120,7 +120,7 @@ impl Canvas {
     }
 
     /// The picture as `render` would write it.
-    pub(super) fn read(&mut self, shot: &Shot) -> Result<Option<crate::Image>> {
+    pub(super) fn read(&mut self, shot: &Shot) -> Result<Option<crate::scene::image::Image>> {
         self.gpu.wait_idle()?;
         self.model.as_ref().map(|model| self.renderer.render(model, shot)).transpose()
     }

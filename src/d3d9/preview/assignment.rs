@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use crate::Color;
 use crate::d3d9::constants::unpack_color;
 use crate::d3d9::shader::INPUT_REGISTERS;
 use crate::d3d9::{ConstantTable, Matrix, RegisterSet, Semantic, VertexShader};
 use crate::error::{Error, Result};
+use crate::scene::color::Color;
 use crate::scene::setting::Value;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,11 +1,11 @@
 //! From one white triangle to a textured quad in perspective.
 
 use super::{Frame, projection};
-use crate::Result;
 use crate::d3d9::{
     DeclType, Device, Effect, Filter, IndexBuffer, Matrix, Primitive, Texture, Usage, VertexBuffer,
     VertexDeclaration, VertexElement, fvf,
 };
+use crate::error::Result;
 
 /// Clockwise, so that it is not culled.
 const TRIANGLE: [[f32; 3]; 3] = [[-0.6, -0.6, 0.5], [0.0, 0.7, 0.5], [0.6, -0.6, 0.5]];

@@ -1,8 +1,8 @@
 //! Hills in fog. The shader writes `oFog`, and the pixel stage blends in the fog's colour.
 
 use super::{Frame, Model, projection};
-use crate::Result;
 use crate::d3d9::{DeclType, Device, Effect, Usage, VertexDeclaration, VertexElement};
+use crate::error::Result;
 
 pub(super) const COLOR: u32 = 0xFFD8_E2EC;
 /// Vertices along each side, one unit apart.

@@ -2,8 +2,8 @@
 
 use super::first_steps::checkerboard;
 use super::{Frame, Model, projection, projection_between};
-use crate::Result;
 use crate::d3d9::{Address, Device, Effect, Filter, Matrix, Mesh, Texture};
+use crate::error::Result;
 
 fn lit_effect(device: &Device, source: &str) -> Result<Effect> {
     let mut effect = Effect::from_source(device, source)?;

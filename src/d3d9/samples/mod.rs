@@ -8,8 +8,8 @@ mod textbook;
 use std::f32::consts::{FRAC_PI_4, PI};
 
 pub(super) use self::textbook::{SILHOUETTE, TOON, ramp};
-use crate::Result;
 use crate::d3d9::{Device, IndexBuffer, Matrix, Pass, Primitive, VertexBuffer};
+use crate::error::Result;
 
 /// Makes a sample's buffers and effects, and gives the function that draws a frame with them.
 type Start = fn(&Device) -> Result<Frame>;

@@ -1,8 +1,8 @@
 //! The HLSL chapter of a Direct3D 9 textbook: diffuse light, cartoon bands and outlines.
 
 use super::{Frame, Model, projection};
-use crate::Result;
 use crate::d3d9::{Address, Cull, Device, EdgeQuads, Effect, Matrix, Mesh, Texture};
+use crate::error::Result;
 
 pub(in crate::d3d9) const TOON: &str = include_str!("../../../assets/d3d9/toon.hlsl");
 pub(in crate::d3d9) const SILHOUETTE: &str = include_str!("../../../assets/d3d9/silhouette.hlsl");

@@ -62,10 +62,10 @@ impl Paper {
 }
 
 impl std::str::FromStr for Paper {
-    type Err = crate::Error;
+    type Err = crate::error::Error;
 
-    fn from_str(text: &str) -> crate::Result<Self> {
-        Self::parse(text).map_err(crate::Error::usage)
+    fn from_str(text: &str) -> crate::error::Result<Self> {
+        Self::parse(text).map_err(crate::error::Error::usage)
     }
 }
 
