@@ -4,7 +4,6 @@ import json
 import math
 import os
 import shlex
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -54,9 +53,9 @@ def run(*command: Word) -> Process:
 
 
 def interleaved(rounds: int, *contenders: Callable[[], float]) -> list[float]:
-    """Each contender's median. They take turns, so that a busy spell falls on all alike."""
+    """Each contender's best. They take turns, and a busy machine can only slow them down."""
     results = [[contender() for contender in contenders] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*results, strict=True)]
+    return [min(column) for column in zip(*results, strict=True)]
 
 
 def from_corpus(name: str) -> Path:

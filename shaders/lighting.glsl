@@ -30,7 +30,7 @@ float smooth_edge(float edge, float x) {
 // A facet that faces away from the light is in its own shadow even where the smooth normal is lit,
 // which would saw the terminator. So the light ends, on a smooth curve, just before any facet can.
 float visibility(uint light, bool is_hard) {
-    if (!HAS(WITH_SHADOWS) || frame.lights[light].share == 0.0) {
+    if (!HAS(WITH_SHADOWS) || LIGHT_COUNT > 1 && frame.lights[light].share == 0.0) {
         return 1.0;
     }
     float facing = dot(point.smooth_normal, to_light(light));

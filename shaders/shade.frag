@@ -76,17 +76,17 @@ void main() {
     float side = HAS(WITH_BACK_FACES) && !gl_FrontFacing ? -1.0 : 1.0;
     point.smooth_normal = normal * side;
     point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal) : normal) * side;
+    if (HAS(WITH_SHADOWS)) {
+        read_shadows();
+    }
     if (HAS(WITH_OWN_RAMP)) {
-        premultiplied = vec4(ramp_at(dot(point.normal, to_light(0)), material.ramp_v), 1.0);
+        premultiplied = vec4(plain_toon(), 1.0);
         return;
     }
     vec4 base = material.color * READ_MAP(MAP_COLOR, color_map, point.uvs);
     base *= HAS(WITH_VERTEX_COLOR) ? vertex_color : vec4(1.0);
     float grey = dot(base.rgb, vec3(0.2126, 0.7152, 0.0722));
     point.albedo = HAS(WITH_SATURATION) ? max(mix(vec3(grey), base.rgb, material.saturation), 0.0) : base.rgb;
-    if (HAS(WITH_SHADOWS)) {
-        read_shadows();
-    }
 
     vec3 color = shade();
     if (HAS(WITH_FOG)) {

@@ -28,6 +28,13 @@ float fill_coverage(float darkness) {
     return max(strokes.x, strokes.y);
 }
 
+// What toon() and the emission come to under one light, encoded, from the material's own rows.
+vec3 plain_toon() {
+    float v = material.ramp_v;
+    vec3 lit = ramp_at(dot(point.normal, to_light(0)), v);
+    return HAS(WITH_SHADOWS) ? mix(textureLod(ramp, vec2(0.0, v), 0.0).rgb, lit, visibility(0, true)) : lit;
+}
+
 vec3 toon() {
     // Each light adds to the darkest band, so a shadow falls back to exactly that.
     vec3 darkest = texelFetch(ramp, ivec2(0), 0).rgb;

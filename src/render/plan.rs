@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
             reach_units,
         };
         if let [light] = &plan.lights[..]
-            && !(plan.has_shadows() || plan.has_fog() || plan.blends)
+            && !(plan.has_fog() || plan.blends)
         {
             plan.coats = Coats::give_to(&mut plan.looks, light.color);
         }
