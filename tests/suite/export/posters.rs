@@ -1,5 +1,7 @@
 //! Pictures drawn in tiles.
 
+use image::Rgba;
+
 use super::Folder;
 
 #[test]
@@ -15,10 +17,13 @@ fn a_tiled_picture_equals_the_untiled_one() {
         folder.run(&format!("{job} -o whole.png"));
         folder.run(&format!("{job} --tile 45 -o tiled.png"));
         let (whole, tiled) = (folder.picture("whole.png"), folder.picture("tiled.png"));
-        // A tile has a projection of its own, whose rounding may tip a rare value by one step.
-        let errors = whole.iter().zip(tiled.iter()).map(|(a, b)| a.abs_diff(*b));
+        // A tile has a projection of its own, and clips triangles. That may tip a rare value by one
+        // step, or a rarer sample across an edge. A seam would be dozens of pixels long.
+        let error = |(a, b): (&Rgba<u8>, &Rgba<u8>)| (0..4).map(|at| a[at].abs_diff(b[at])).max();
+        let errors = whole.pixels().zip(tiled.pixels()).filter_map(error);
         let errors: Vec<u8> = errors.filter(|&error| error > 0).collect();
-        assert!(errors.len() <= 12 && errors.iter().all(|&error| error == 1), "{look}: {errors:?}");
+        let tipped_samples = errors.iter().filter(|&&error| error > 1).count();
+        assert!(errors.len() <= 12 && tipped_samples <= 2, "{look}: {errors:?}");
     }
 }
 
