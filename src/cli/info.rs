@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use glam::DVec3;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{console, flags};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::scene::Scene;
+use crate::scene::equal::first_equal;
 use crate::scene::framing::Extent;
 use crate::scene::mesh::{Mesh, PointKey};
 
@@ -76,9 +76,8 @@ fn facts(scene: Scene) -> Value {
 
 /// Seams are not counted twice, so that the count is the same in every format.
 fn distinct_positions(mesh: &Mesh) -> usize {
-    let mut keys: Vec<PointKey> = mesh.positions.iter().copied().map(PointKey::of).collect();
-    keys.par_sort_unstable();
-    keys.chunk_by(|a, b| a == b).count()
+    let firsts = first_equal(mesh.positions.len(), |vertex| PointKey::of(mesh.positions[vertex]));
+    firsts.into_iter().zip(0..).filter(|(first, vertex)| first == vertex).count()
 }
 
 /// A number that was single precision, without the noise that widening gave it.

@@ -3,15 +3,14 @@
 use std::hash::BuildHasher;
 
 use glam::{I64Vec3, Vec3};
-use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap};
 
+use crate::scene::equal::first_equal;
 use crate::scene::mesh::{Mesh, PointKey};
 
 /// Border vertices closer than this fraction of the mesh's radius are one point: exporters often
 /// leave the two sides of a seam a rounding error apart.
 const SEAM_GAP: f32 = 4e-7;
-/// This many vertices touch the table before any is looked up, so that their cache misses overlap.
-const BATCH: u32 = 256;
 
 pub(super) struct Weld {
     /// For each vertex, the first vertex at its point.
@@ -26,28 +25,8 @@ impl Weld {
     /// differ in weights or morph targets, and stay apart.
     pub(super) fn exact(mesh: &Mesh, radius: f32) -> Self {
         let motions = motions(mesh, radius);
-        let key = |vertex: u32| {
-            (PointKey::of(mesh.positions[vertex as usize]), motions.get(vertex as usize))
-        };
-        let hasher = DefaultHashBuilder::default();
-        let hash = |vertex: &u32| {
-            let (point, motion) = key(*vertex);
-            hasher.hash_one(point) ^ motion.unwrap_or(&0)
-        };
-        let count = mesh.positions.len() as u32;
-        let mut firsts = HashTable::with_capacity(count as usize);
-        let (mut point_of, mut hashes) = (Vec::with_capacity(count as usize), Vec::new());
-        for start in (0..count).step_by(BATCH as usize) {
-            hashes.clear();
-            hashes.extend((start..count.min(start + BATCH)).map(|vertex| hash(&vertex)));
-            for &hash in &hashes {
-                std::hint::black_box(firsts.iter_hash(hash).next());
-            }
-            point_of.extend((start..).zip(&hashes).map(|(vertex, &own)| {
-                let entry = firsts.entry(own, |&known| key(known) == key(vertex), hash);
-                *entry.or_insert(vertex).get()
-            }));
-        }
+        let key = |vertex: usize| (PointKey::of(mesh.positions[vertex]), motions.get(vertex));
+        let point_of = first_equal(mesh.positions.len(), key);
         Self { point_of, motions, radius }
     }
 

@@ -32,22 +32,6 @@ impl<K: Hash + Eq> Pool<K> {
             }
         }
     }
-
-    /// [`Self::index`] of each key, for a table too large for the cache. A first pass only touches
-    /// the table, so that its misses overlap and do not wait on one another.
-    pub(super) fn indices(&mut self, keys: &[K]) -> Vec<u32>
-    where
-        K: Copy,
-    {
-        let mut indices = Vec::with_capacity(keys.len());
-        for batch in keys.chunks(256) {
-            for key in batch {
-                std::hint::black_box(self.table.iter_hash(self.hasher.hash_one(key)).next());
-            }
-            indices.extend(batch.iter().map(|&key| self.index(key)));
-        }
-        indices
-    }
 }
 
 /// Copies vertices whose corners differ in some attribute `A`. A vertex keeps its index for the

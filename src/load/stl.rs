@@ -13,6 +13,7 @@ use super::{assemble, files, limits, polygon, text};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::color::srgb_to_linear;
+use crate::scene::equal::first_equal;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Mesh, Part, PointKey};
 
@@ -24,39 +25,53 @@ const BLOCKS_A_READ: usize = 16;
 /// With more values than this, the facets' spare bytes are noise and not colours.
 const MOST_COLORS: usize = 256;
 
-/// Triangles whose equal corners are one vertex.
+/// Blocks of triangles. Within each, equal corners are one vertex.
 struct Welded {
-    vertices: Pool<PointKey>,
+    vertices: Vec<PointKey>,
     triangles: Vec<[u32; 3]>,
 }
 
 impl Welded {
     fn with_capacity(triangles: usize) -> Result<Self, String> {
-        let room = limits::reserved(triangles)?;
-        Ok(Self { vertices: Pool::with_capacity(triangles / 2 + triangles / 32), triangles: room })
+        let vertices = limits::reserved(triangles / 2 + triangles / 8)?;
+        Ok(Self { vertices, triangles: limits::reserved(triangles)? })
     }
 
     fn of(triangles: impl ExactSizeIterator<Item = [Vec3; 3]>) -> Self {
         let mut vertices = Pool::with_capacity(triangles.len());
         let mut index = |corner: Vec3| vertices.index(PointKey::of(corner));
         let triangles = triangles.map(|[a, b, c]| [index(a), index(b), index(c)]).collect();
-        Self { vertices, triangles }
+        Self { vertices: vertices.keys, triangles }
     }
 
     fn append(&mut self, blocks: Vec<Self>) {
         for block in blocks {
-            let indices = self.vertices.indices(&block.vertices.keys);
-            let first = self.triangles.len();
-            self.triangles.extend(block.triangles);
-            let corners = self.triangles[first..].as_flattened_mut();
-            corners.iter_mut().for_each(|corner| *corner = indices[*corner as usize]);
+            let first = self.vertices.len() as u32;
+            self.vertices.extend(block.vertices);
+            self.triangles.extend(block.triangles.iter().map(|it| it.map(|at| first + at)));
         }
     }
 
+    /// Joins the vertices that blocks share.
     fn into_mesh(self) -> Mesh {
-        let mut positions: Vec<Vec3> = bytemuck::cast_vec(self.vertices.keys);
-        positions.shrink_to_fit();
-        Mesh { positions, triangles: self.triangles, ..Mesh::default() }
+        let Self { mut vertices, mut triangles } = self;
+        let mut indices = first_equal(vertices.len(), |vertex| vertices[vertex]);
+        let mut kept = 0;
+        for vertex in 0..vertices.len() {
+            let first = indices[vertex] as usize;
+            if first == vertex {
+                (vertices[kept], indices[vertex]) = (vertices[vertex], kept as u32);
+                kept += 1;
+            } else {
+                indices[vertex] = indices[first];
+            }
+        }
+        vertices.truncate(kept);
+        vertices.shrink_to_fit();
+        triangles.par_chunks_mut(BLOCK).for_each(|block| {
+            block.as_flattened_mut().iter_mut().for_each(|it| *it = indices[*it as usize]);
+        });
+        Mesh { positions: bytemuck::cast_vec(vertices), triangles, ..Mesh::default() }
     }
 }
 
@@ -92,7 +107,7 @@ fn read_binary(mut file: impl Read, length: u64, scene: &mut Scene) -> Result<Me
         let records = &mut buffer[..(count - start).min(BLOCK * BLOCKS_A_READ)];
         file.read_exact(records.as_flattened_mut()).map_err(|error| error.to_string())?;
         let weld = |block: &[[u8; RECORD_BYTES]]| Welded::of(block.iter().map(corners_of));
-        // One core joins the last read's blocks to the whole while the others weld this one's.
+        // One core adds the last read's blocks to the whole while the others weld this one's.
         blocks =
             rayon::join(|| welded.append(blocks), || records.par_chunks(BLOCK).map(weld).collect())
                 .1;

@@ -27,7 +27,7 @@ pub(crate) struct Mesh {
 }
 
 /// A position as a key: equal for equal positions, and quick to hash.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct PointKey(u32, u32, u32);
 

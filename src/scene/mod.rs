@@ -8,6 +8,7 @@ pub(crate) mod camera;
 pub(crate) mod color;
 pub(crate) mod constraint;
 mod deform;
+pub(crate) mod equal;
 pub(crate) mod expression;
 pub(crate) mod extent;
 pub(crate) mod framing;
