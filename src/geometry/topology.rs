@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use crate::scene::buckets::Buckets;
+
 /// In place of a twin: the side has no other face.
 pub(super) const BORDER: u32 = u32::MAX;
 /// The side is one of three or more on its edge.
@@ -45,11 +47,11 @@ impl Topology {
     pub(super) fn new(triangles: &[[u32; 3]], point_of: &[u32]) -> Self {
         let points: Vec<u32> =
             triangles.as_flattened().par_iter().map(|&vertex| point_of[vertex as usize]).collect();
-        let (starts, sides) = bucket_sides(&points, point_of.len());
+        let sides = bucket_sides(&points, point_of.len());
         let twins: Vec<AtomicU32> = points.par_iter().map(|_| AtomicU32::new(COLLAPSED)).collect();
-        let pair_bucket = |(mut found, mut edges): (Findings, Vec<[u32; 3]>), bounds: &[u32]| {
+        let pair_bucket = |(mut found, mut edges): (Findings, Vec<[u32; 3]>), low: usize| {
             edges.clear();
-            edges.extend(sides[bounds[0] as usize..bounds[1] as usize].iter().map(|&side| {
+            edges.extend(sides.get(low).iter().map(|&side| {
                 let point = |corner: u32| points[corner as usize];
                 [point(side).max(point(next(side))), point(previous(side)), side]
             }));
@@ -59,7 +61,8 @@ impl Topology {
             }
             (found, edges)
         };
-        let found: Vec<_> = starts.par_windows(2).fold(Default::default, pair_bucket).collect();
+        let found: Vec<_> =
+            (0..point_of.len()).into_par_iter().fold(Default::default, pair_bucket).collect();
 
         let (mut junctions, mut repeats) = (Vec::new(), Vec::new());
         for (found, _) in found {
@@ -117,28 +120,14 @@ impl Topology {
     }
 }
 
-/// The sides of all faces with three distinct points, and where each point's bucket starts.
-fn bucket_sides(points: &[u32], point_count: usize) -> (Vec<u32>, Vec<u32>) {
+/// The sides of all faces with three distinct points, each in the bucket of its lower point.
+fn bucket_sides(points: &[u32], point_count: usize) -> Buckets<u32> {
     let faces = points.as_chunks().0.iter().zip((0..).step_by(3));
     let faces = faces.filter(|&(&[a, b, c], _)| a != b && b != c && c != a);
-    let lows = faces.map(|(&[a, b, c], first)| ([a.min(b), b.min(c), c.min(a)], first));
-    let mut starts = vec![0_u32; point_count + 2];
-    for (lows, _) in lows.clone() {
-        lows.iter().for_each(|&low| starts[low as usize + 2] += 1);
-    }
-    for point in 1..starts.len() {
-        starts[point] += starts[point - 1];
-    }
-    let mut sides = vec![0; starts[point_count + 1] as usize];
-    for (lows, first) in lows {
-        for (low, side) in lows.into_iter().zip(first..) {
-            let cursor = &mut starts[low as usize + 1];
-            sides[*cursor as usize] = side;
-            *cursor += 1;
-        }
-    }
-    starts.pop();
-    (starts, sides)
+    let sides = faces.flat_map(|(&[a, b, c], first)| {
+        [(a.min(b), first), (b.min(c), first + 1), (c.min(a), first + 2)]
+    });
+    Buckets::new(point_count, sides.map(|(low, side)| (low as usize, side)))
 }
 
 /// Links the sides of one edge, given as sorted [higher point, wing point, side].

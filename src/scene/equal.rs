@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
+use super::buckets::Buckets;
+
 /// How many items one thread deals at a time.
 const RUN: usize = 1 << 16;
 const BUCKET: usize = 1 << 13;
@@ -27,9 +29,12 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
     let deal = |run: usize| {
         let indices = run * RUN..count.min((run + 1) * RUN);
         let hashes: Vec<u64> = indices.map(|index| hasher.hash_one(key(index))).collect();
-        Dealt::new(&hashes, (run * RUN) as u32, buckets)
+        let placed = hashes.iter().zip((run * RUN) as u32..).map(|(&hash, index)| {
+            ((hash >> 32) as usize & (buckets - 1), Item { hash: hash as u32, index })
+        });
+        Buckets::new(buckets, placed)
     };
-    let runs: Vec<Dealt> = (0..count.div_ceil(RUN)).into_par_iter().map(deal).collect();
+    let runs: Vec<Buckets<Item>> = (0..count.div_ceil(RUN)).into_par_iter().map(deal).collect();
 
     let firsts: Vec<AtomicU32> = (0..count as u32).map(AtomicU32::new).collect();
     // The table reads both ends of a hash.
@@ -37,7 +42,7 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
     let table = || HashTable::with_capacity(count / buckets);
     (0..buckets).into_par_iter().for_each_init(table, |table, bucket| {
         table.clear();
-        for item in runs.iter().flat_map(|run| run.bucket(bucket)) {
+        for item in runs.iter().flat_map(|run| run.get(bucket)) {
             let is_equal = |known: &Item| {
                 known.hash == item.hash && key(known.index as usize) == key(item.index as usize)
             };
@@ -48,34 +53,6 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
         }
     });
     firsts.into_iter().map(AtomicU32::into_inner).collect()
-}
-
-/// A run of items, by bucket and then in their own order.
-struct Dealt {
-    items: Vec<Item>,
-    starts: Vec<u32>,
-}
-
-impl Dealt {
-    fn new(hashes: &[u64], first_index: u32, buckets: usize) -> Self {
-        let bucket_of = |hash: u64| (hash >> 32) as usize & (buckets - 1);
-        let mut starts = vec![0_u32; buckets + 2];
-        hashes.iter().for_each(|&hash| starts[bucket_of(hash) + 2] += 1);
-        for bucket in 1..starts.len() {
-            starts[bucket] += starts[bucket - 1];
-        }
-        let mut items = vec![Item::default(); hashes.len()];
-        for (&hash, index) in hashes.iter().zip(first_index..) {
-            let cursor = &mut starts[bucket_of(hash) + 1];
-            items[*cursor as usize] = Item { hash: hash as u32, index };
-            *cursor += 1;
-        }
-        Self { items, starts }
-    }
-
-    fn bucket(&self, bucket: usize) -> &[Item] {
-        &self.items[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
-    }
 }
 
 #[cfg(test)]

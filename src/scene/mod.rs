@@ -4,6 +4,7 @@
 pub(crate) mod setting;
 
 pub(crate) mod avatar;
+pub(crate) mod buckets;
 pub(crate) mod camera;
 pub(crate) mod color;
 pub(crate) mod constraint;

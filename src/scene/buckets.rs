@@ -1,0 +1,30 @@
+//! Sorting items into numbered buckets by counting, in linear time.
+
+/// Items by bucket, and within each in the order in which they came.
+pub(crate) struct Buckets<T> {
+    items: Vec<T>,
+    starts: Vec<u32>,
+}
+
+impl<T: Copy + Default> Buckets<T> {
+    /// Each item comes after its bucket's number, which is below `count`. They are read twice.
+    pub(crate) fn new(count: usize, placed: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut starts = vec![0_u32; count + 2];
+        placed.clone().for_each(|(bucket, _)| starts[bucket + 2] += 1);
+        for bucket in 1..starts.len() {
+            starts[bucket] += starts[bucket - 1];
+        }
+        let mut items = vec![T::default(); starts[count + 1] as usize];
+        // Filling a bucket moves its cursor on to where the next one starts.
+        placed.for_each(|(bucket, item)| {
+            let cursor = &mut starts[bucket + 1];
+            items[*cursor as usize] = item;
+            *cursor += 1;
+        });
+        Self { items, starts }
+    }
+
+    pub(crate) fn get(&self, bucket: usize) -> &[T] {
+        &self.items[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
+    }
+}
