@@ -26,7 +26,7 @@ fn main() -> ExitCode {
 fn build() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let compiler = Compiler::new()?;
-    let mut listing = constants(&fs::read_to_string("shaders/constants.glsl")?)?;
+    let mut listing = constants(&fs::read_to_string("shaders/include/constants.glsl")?)?;
     let entries = fs::read_dir("shaders")?.map(|entry| Ok(entry?.path()));
     let mut paths = entries.collect::<Result<Vec<_>>>()?;
     paths.sort();
@@ -72,7 +72,7 @@ fn compile(
         options.add_macro_definition(variant, None);
     }
     options.set_include_callback(|name, _, _, _| {
-        let resolved_name = format!("shaders/{name}");
+        let resolved_name = format!("shaders/include/{name}");
         let content = fs::read_to_string(&resolved_name).map_err(|error| error.to_string())?;
         Ok(ResolvedInclude { resolved_name, content: ascii(&content) })
     });

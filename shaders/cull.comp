@@ -96,11 +96,11 @@ void cull(uint item) {
         flags |= is_replaced ? WORK_REPLACED : shows_hidden ? 0 : WORK_ONE_SIDED;
         uint index = atomicAdd(work_count, 1);
         uint first_edge = placements[placement].first_edge + cluster.first_edge;
-        float reach = cluster.sphere.w * source.w, distance = length(towards);
-        vec4 direction = is_rigid && reach < 0.5 * distance ? vec4(towards, 1.05 * reach) / distance : vec4(0.0, 0.0, 0.0, 2.0);
+        float radius = cluster.sphere.w * source.w, distance = length(towards);
+        vec4 direction = is_rigid && radius < 0.5 * distance ? vec4(towards, 1.05 * radius) / distance : vec4(0.0, 0.0, 0.0, 2.0);
         work[index] = Work(source, placement, first_edge, edge_count, flags | cluster.material << LINE_MATERIAL_SHIFT, direction);
-        atomicMax(work_groups, min(index + 1, MOST_GROUPS));
-        atomicMax(work_groups_y, index / MOST_GROUPS + 1);
+        atomicMax(work_groups, min(index + 1, MAX_GROUPS));
+        atomicMax(work_groups_y, index / MAX_GROUPS + 1);
     }
 }
 

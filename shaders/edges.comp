@@ -11,20 +11,20 @@
 layout(local_size_x_id = 3) in;
 
 layout(set = 1, binding = 2) readonly buffer Edges { uvec4 edges[]; };
-layout(set = 1, binding = 10) readonly buffer Sieves { uint sieves[]; };
+layout(set = 1, binding = 10) readonly buffer EdgeCones { uint edge_cones[]; };
 
 Work job;
 mat4 to_world;
 uint most_lines = lines.length();
 
-void add_line(vec3 start, vec3 end, uint flags, float reach) {
+void add_line(vec3 start, vec3 end, uint flags, float line_length) {
     uint index = atomicAdd(line_count, 1);
     if (index >= most_lines) {
         overflowed = 1;
         return;
     }
     vec3 world_start = transform_exactly(to_world, vec4(start, 1.0)).xyz;
-    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz, reach);
+    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz, line_length);
 #ifdef FROM_LIGHT
     draw_quad(index);
 #else
@@ -99,31 +99,31 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     if (kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0) {
         kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;
         kind |= side + other_side > 0.0 != ((job.flags & PLACED_MIRRORED) != 0) ? LINE_SURFACE_LEFT : 0;
-        float reach = exp2(float(fields.z) / REACH_STEPS - REACH_BIAS) * length(to_world[0].xyz);
-        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT, min(reach, 1e18));
+        float line_length = exp2(float(fields.z) / LENGTH_STEPS - LENGTH_BIAS) * length(to_world[0].xyz);
+        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT, min(line_length, 1e18));
     }
 }
 
 #endif
 
 // Whether an edge can be picked, judged from one word instead of its record and four vertices.
-bool passes_sieve(uint word) {
+bool passes_cone(uint word) {
     const float ROUNDING = 0.012;
-    vec4 sieve = unpackSnorm4x8(word);
+    vec4 cone = unpackSnorm4x8(word);
     // Its faces look opposite ways only if their mean normal is within half the bend of edge-on.
-    float facing = dot(sieve.xyz, job.towards.xyz), doubt = sieve.w + job.towards.w + ROUNDING;
+    float facing = dot(cone.xyz, job.towards.xyz), doubt = cone.w + job.towards.w + ROUNDING;
     bool may_fold = abs(facing) <= doubt;
 #ifdef FROM_LIGHT
-    return search.purpose == SEARCH_BOUNDARY ? word >> 24 == SIEVE_ALWAYS : may_fold;
+    return search.purpose == SEARCH_BOUNDARY ? word >> 24 == CONE_ALWAYS : may_fold;
 #else
-    bool may_crease = (job.flags & PLACED_SKEWED) != 0 ? frame.crease <= 1.0 : sieve.w + ROUNDING > frame.crease;
+    bool may_crease = (job.flags & PLACED_SKEWED) != 0 ? frame.crease <= 1.0 : cone.w + ROUNDING > frame.crease;
     bool is_hidden = facing < 0.0 && (job.flags & WORK_BACKS_HIDDEN) != 0;
     return may_fold || !is_hidden && (may_crease || (frame.ink_switches & INK_WIREFRAME) != 0);
 #endif
 }
 
 void main() {
-    uint index = gl_WorkGroupID.y * MOST_GROUPS + gl_WorkGroupID.x, stride = gl_WorkGroupSize.x;
+    uint index = gl_WorkGroupID.y * MAX_GROUPS + gl_WorkGroupID.x, stride = gl_WorkGroupSize.x;
     if (index >= work_count) {
         return;
     }
@@ -132,11 +132,11 @@ void main() {
     uint first_vertex = placements[job.placement].first_vertex;
     uint first = job.first_edge + gl_LocalInvocationID.x, end = job.first_edge + job.edge_count;
     do {
-        // Sieving a run of edges first keeps most threads busy in the costly part.
+        // Testing the cones of a run of edges first keeps most threads busy in the costly part.
         uint passed = 0, nth = 0;
         do {
             uint edge = first + nth * stride;
-            passed |= uint(passes_sieve(sieves[min(edge, end - 1)]) && edge < end) << nth;
+            passed |= uint(passes_cone(edge_cones[min(edge, end - 1)]) && edge < end) << nth;
         } while (++nth < 32 && first + nth * stride < end);
         if (passed != 0) {
             do {

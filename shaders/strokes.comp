@@ -87,7 +87,7 @@ float radius_at(vec3 point, bool is_hidden) {
     // What counts as too small to see. A fat line must not take real features for noise.
     float fade = 1.0, grain = min(width, max(min(frame.picture_px.x, frame.picture_px.y) / 360.0, 1.25));
     if (HAS(INK_CALM)) {
-        fade = smoothstep(3.0, 9.0, line.reach / pixel_size(distance) / grain);
+        fade = smoothstep(3.0, 9.0, line.line_length / pixel_size(distance) / grain);
     }
     float weight = (line.flags & LINE_INNER) != 0 ? frame.crease_weight : 0.0;
     weight = max(weight, (line.flags & LINE_CREASE) != 0 ? frame.crease_weight * fade : 0.0);
@@ -104,7 +104,7 @@ float radius_at(vec3 point, bool is_hidden) {
         }
     }
     weight = is_hidden ? min(max(weight, outer), frame.crease_weight) * 0.6 : max(weight, outer);
-    return min(width * weight / 2.0, MOST_RADIUS_PX);
+    return min(width * weight / 2.0, MAX_RADIUS_PX);
 }
 
 vec4 color_at(vec3 point) {
@@ -178,13 +178,13 @@ void main() {
     vec3 b = mat3(frame.world_to_view) * (line.end + search.line_offset);
 
     // Clipping to the sides too, before dividing by depth, keeps the ends' pixels small and exact.
-    vec2 range = vec2(0.0, 1.0), reach_px = frame.picture_px / 2.0 + min(ink.width_px, MOST_RADIUS_PX);
-    vec2 a_reach = reach_px * pixel_size(-a.z), b_reach = reach_px * pixel_size(-b.z);
+    vec2 range = vec2(0.0, 1.0), limit_px = frame.picture_px / 2.0 + min(ink.width_px, MAX_RADIUS_PX);
+    vec2 a_limit = limit_px * pixel_size(-a.z), b_limit = limit_px * pixel_size(-b.z);
     clip(range, -a.z - frame.near, -b.z - frame.near);
-    clip(range, a_reach.x - a.x, b_reach.x - b.x);
-    clip(range, a_reach.x + a.x, b_reach.x + b.x);
-    clip(range, a_reach.y - a.y, b_reach.y - b.y);
-    clip(range, a_reach.y + a.y, b_reach.y + b.y);
+    clip(range, a_limit.x - a.x, b_limit.x - b.x);
+    clip(range, a_limit.x + a.x, b_limit.x + b.x);
+    clip(range, a_limit.y - a.y, b_limit.y - b.y);
+    clip(range, a_limit.y + a.y, b_limit.y + b.y);
     if (range.x >= range.y || (ink.flags & MATERIAL_INKED) == 0) {
         return;
     }
@@ -192,7 +192,7 @@ void main() {
     end = project(mix(a, b, range.y));
 
     // Steps are counted in the whole picture, so that a poster's tiles agree on them.
-    uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(reach_px) + 1.0));
+    uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(limit_px) + 1.0));
     range = range_within(frame.origin_px - ink.width_px, frame.origin_px + frame.target_px + ink.width_px) * steps;
     if (range.x >= range.y) {
         return;

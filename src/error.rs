@@ -72,7 +72,7 @@ impl std::error::Error for Error {}
 
 /// The end of a message about an unknown name: the nearest known one, or else all of them.
 pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {
-    const MOST_LISTED: usize = 16;
+    const MAX_LISTED: usize = 16;
     let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
     let likeness = |name: &str| {
         strsim::normalized_damerau_levenshtein(&wrong.to_lowercase(), &name.to_lowercase())
@@ -80,8 +80,8 @@ pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         None => "there are none".to_owned(),
         Some(nearest) if likeness(nearest) >= 0.6 => format!("did you mean `{nearest}`?"),
-        Some(_) if known.len() > MOST_LISTED => {
-            format!("expected one of {}, …", known[..MOST_LISTED].join(", "))
+        Some(_) if known.len() > MAX_LISTED => {
+            format!("expected one of {}, …", known[..MAX_LISTED].join(", "))
         }
         Some(_) => format!("expected one of {}", known.join(", ")),
     }

@@ -4,13 +4,13 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 
 /// A smaller block may not hold a whole huge page.
-const LEAST_BYTES: usize = 4 << 20;
+const MIN_BYTES: usize = 4 << 20;
 
 /// The system's allocator, with a hint to Linux that large blocks should have huge pages.
 pub(crate) struct HugePages;
 
 fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
-    if bytes >= LEAST_BYTES && !block.is_null() {
+    if bytes >= MIN_BYTES && !block.is_null() {
         // SAFETY: the pages that hold the block are mapped, and this advice changes no contents.
         // A kernel that refuses it leaves ordinary pages.
         unsafe {

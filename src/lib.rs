@@ -22,38 +22,46 @@
 // Shared code has parts that only the program or the window calls. The full build checks them all.
 #![cfg_attr(not(all(feature = "cli", feature = "window")), allow(dead_code, unused_imports))]
 
-mod error;
+// First, so that the others can use its macros.
 #[macro_use]
-mod scene;
+mod settings;
 
+mod animation;
+mod api;
+mod builtin;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod d3d9;
+mod error;
 mod export;
 mod geometry;
 mod gpu;
-mod input;
 mod load;
+mod raster;
 mod render;
+mod scene;
+mod setup;
 mod shaders;
+mod vector;
 #[cfg(feature = "window")]
 mod viewer;
 
+pub use api::renderer::Renderer;
+pub use api::scene::open;
 pub use error::{Error, ErrorKind, Result};
 pub use export::options::{Export, Saved, Take};
-pub use export::sheet::{Layout, Sheet, SheetView};
+pub use export::sheet::options::{Layout, Sheet, SheetView};
 pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
-pub use input::open;
-pub use render::{Model, Renderer};
+pub use raster::color::Color;
+pub use raster::image::Image;
+pub use render::Model;
 pub use scene::Scene;
-pub use scene::camera::Camera;
-pub use scene::color::Color;
-pub use scene::image::Image;
-pub use scene::light::{Light, LightSpace};
-pub use scene::motion::{Motion, Weight};
-pub use scene::shot::Shot;
-pub use scene::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
+pub use settings::camera::Camera;
+pub use settings::light::{Light, LightSpace};
+pub use settings::motion::{Motion, Weight};
+pub use settings::shot::Shot;
+pub use settings::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
 #[cfg(feature = "window")]
 pub use viewer::view;

@@ -46,8 +46,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     } else {
         let mut renderer = Renderer::with_options(&options)?;
         let model = renderer.upload(scene)?;
-        let timing = bench::orbit(&mut renderer, &model, &shot, frames)?;
-        (timing, renderer.gpu().adapter.info.name.clone(), Some(model.geometry_bytes()))
+        let timing = bench::orbit(&mut renderer.queue, &model, &shot, frames)?;
+        (timing, renderer.queue.gpu().adapter.info.name.clone(), Some(model.geometry_bytes()))
     };
 
     if matches.get_flag("json") {

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 
 use crate::error::{Error, Result};
-use crate::scene::setting::{Field, Kind, Setting, Settings};
+use crate::settings::setting::{Field, Kind, Setting, Settings};
 use crate::{Camera, DeviceOptions, Motion, Scene, Shot, Style};
 
 /// The settings of a [`Shot`] that `-h` lists; `--help` lists them all.

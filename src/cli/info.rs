@@ -8,12 +8,13 @@ use glam::DVec3;
 use serde_json::{Value, json};
 
 use super::{console, flags};
+use crate::animation::pose::rest_pose;
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::geometry::duplicates::first_equal;
 use crate::scene::Scene;
-use crate::scene::equal::first_equal;
-use crate::scene::framing::Extent;
 use crate::scene::mesh::{Mesh, PointKey};
+use crate::setup::extent::Extent;
 
 pub(super) fn command() -> Command {
     let input = Arg::new("INPUT").required(true).value_parser(value_parser!(PathBuf));
@@ -44,7 +45,7 @@ fn facts(scene: Scene) -> Value {
         scene.instances().map(|(_, mesh)| counts[mesh]).sum()
     };
     let [edges, borders] = geometry.edges_and_borders();
-    let extent = Extent::of(scene, &[scene.rest_pose()]);
+    let extent = Extent::of(scene, &[rest_pose(scene)]);
     let drawn: HashSet<usize> = scene.instances().map(|(_, mesh)| mesh).collect();
     let parts = drawn.iter().flat_map(|&mesh| &scene.meshes[mesh].parts);
     let used: HashSet<usize> = parts.map(|part| part.material).collect();

@@ -6,12 +6,14 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
 use super::unshown::save_unshown;
 use super::{console, flags, shader};
+use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
-use crate::scene::framing::Extent;
-use crate::scene::image::Image;
-use crate::scene::shown::Shown;
+use crate::raster::image::Image;
+use crate::setup::extent::Extent;
+use crate::setup::framing::place_camera;
+use crate::setup::shown::Shown;
 
 const SET_HELP: &str = "Give a constant numbers, or one of world, view, proj, worldview, viewproj, \
     worldviewproj, worldinvtranspose, eye, light, lightpos, time and color; or give an input numbers or an element";
@@ -73,7 +75,9 @@ pub(super) fn show(
     let shot = flags::shot(matches, &scene)?;
     #[cfg(feature = "window")]
     {
-        use crate::viewer::{DEFAULT_SIZE, shader_window::ShaderWindow, window::Display};
+        use crate::viewer::DEFAULT_SIZE;
+        use crate::viewer::shader_window::ShaderWindow;
+        use crate::viewer::window::Display;
         let device = flags::device_options(matches);
         if let Some(display) = Display::connect(&device)? {
             let size = if matches.contains_id("size") { shot.size } else { DEFAULT_SIZE };
@@ -82,8 +86,8 @@ pub(super) fn show(
         }
     }
     drop(own);
-    let extent = &Extent::of(&scene, &scene.framing_poses(&shot.motion)?);
-    let (view, pose) = (&scene.view(&shot, extent)?, &scene.pose(&shot.motion)?);
+    let extent = &Extent::of(&scene, &framing_poses(&scene, &shot.motion)?);
+    let (view, pose) = (&place_camera(&scene, &shot, extent)?, &pose_at(&scene, &shot.motion)?);
     let seconds = shot.motion.time.unwrap_or(0.0);
     let shown = Shown { scene: &scene, extent, view, pose, style: &shot.style, seconds };
     save_unshown(input, &painter(matches, &binding)(&shown)?)

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 const PAUSE: Duration = Duration::from_millis(100);
 const CELLS: usize = 24;
-const LONGEST_LABEL: usize = 36;
+const MAX_LABEL: usize = 36;
 
 pub(super) struct Bar {
     started: Instant,
@@ -54,7 +54,7 @@ fn line(done: f64, elapsed: Duration, label: &str) -> String {
     let left = (elapsed.as_secs_f64() * (1.0 - done) / done.max(1e-3)).ceil() as u64;
     let label: String = label.chars().filter(|letter| !letter.is_control()).collect();
     let (percent, minutes, seconds) = (done * 100.0, left / 60, left % 60);
-    format!("[{bar:CELLS$}] {percent:3.0}% {minutes}:{seconds:02} left  {label:.LONGEST_LABEL$}")
+    format!("[{bar:CELLS$}] {percent:3.0}% {minutes}:{seconds:02} left  {label:.MAX_LABEL$}")
 }
 
 #[cfg(test)]

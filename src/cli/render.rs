@@ -6,16 +6,17 @@ use std::sync::mpsc::sync_channel;
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 
 use super::progress::Bar;
-use super::studio::{self, Studio};
-use super::{console, flags, own_shader};
+use super::studio::Studio;
+use super::{console, flags, own_shader, studio};
 use crate::d3d9::preview::Binding;
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::batch::{self, Destination, Entry};
+use crate::export::batch;
+use crate::export::batch::{Destination, Entry};
 use crate::export::format::Format;
 use crate::export::job::Job;
 use crate::export::names::Sources;
 use crate::geometry::Geometry;
-use crate::scene::setting::Value;
+use crate::settings::setting::Value;
 use crate::{Export, Saved, Scene, SvgOptions, Take};
 
 const EXAMPLES: &str = "\

@@ -6,7 +6,8 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use serde_json::{Map, Value, json};
 
 use super::{console, flags};
-use crate::d3d9::preview::assignment::{self, Assignment};
+use crate::d3d9::preview::assignment;
+use crate::d3d9::preview::assignment::Assignment;
 use crate::d3d9::{Constant, Device, Effect, OutputValue, ShaderOptions, VertexShader};
 use crate::error::{Error, Result};
 use crate::export::whole_file::write_whole;

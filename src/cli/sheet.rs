@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 
 use super::progress::Bar;
-use super::studio::{self, Studio};
-use super::{console, flags};
+use super::studio::Studio;
+use super::{console, flags, studio};
 use crate::error::Result;
-use crate::export::sheet::SheetJob;
+use crate::export::sheet::job::draw_sheet;
+use crate::export::sheet::plan::SheetJob;
 use crate::geometry::Geometry;
 use crate::{Color, Sheet, Take};
 
@@ -56,7 +57,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     })?;
     let mut bar = Bar::new();
     let saved = studio.draw(geometry, true, |renderer, model| {
-        job.draw(renderer, model, &mut |done| bar.show(done, ""))
+        draw_sheet(job, renderer, model, &mut |done| bar.show(done, ""))
     })?;
     drop(bar);
     saved.warnings.iter().for_each(console::warn);

@@ -10,7 +10,9 @@ use super::{flags, interrupt};
 use crate::error::{ErrorKind, Result};
 use crate::export::names::Sources;
 use crate::geometry::Geometry;
-use crate::{DeviceOptions, Model, Renderer, Take};
+use crate::gpu::Gpu;
+use crate::render::FrameQueue;
+use crate::{DeviceOptions, Model, Take};
 
 pub(super) fn output_arg(help: &'static str) -> Arg {
     Arg::new("output")
@@ -48,7 +50,7 @@ pub(super) fn sources(matches: &ArgMatches) -> Sources {
 pub(super) struct Studio {
     options: DeviceOptions,
     /// A failure to start waits here, since a model that cannot be read is the likelier news.
-    renderer: Option<Result<Renderer>>,
+    renderer: Option<Result<FrameQueue>>,
 }
 
 impl Studio {
@@ -57,8 +59,8 @@ impl Studio {
         Self { options: flags::device_options(matches), renderer: None }
     }
 
-    pub(super) fn start(&mut self) -> &mut Result<Renderer> {
-        self.renderer.get_or_insert_with(|| Renderer::with_options(&self.options))
+    pub(super) fn start(&mut self) -> &mut Result<FrameQueue> {
+        self.renderer.get_or_insert_with(|| Gpu::new(&self.options).and_then(FrameQueue::new))
     }
 
     /// Whether the device has been asked to draw, and could not even start.
@@ -71,7 +73,7 @@ impl Studio {
         &mut self,
         geometry: Geometry,
         is_last: bool,
-        draw: impl FnOnce(&mut Renderer, &Model) -> Result<T>,
+        draw: impl FnOnce(&mut FrameQueue, &Model) -> Result<T>,
     ) -> Result<T> {
         let is_watched = self.options.validate || self.options.capture.is_some();
         let renderer = self.start().as_mut().map_err(|error| error.clone())?;

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::{DeviceOptions, Renderer};
 
 pub(super) fn args() -> Vec<Arg> {
-    let built_ins = crate::geometry::shapes::NAMES.join(", ");
+    let built_ins = crate::builtin::NAMES.join(", ");
     let input = Arg::new("INPUT")
         .value_parser(value_parser!(PathBuf))
         .value_hint(ValueHint::FilePath)
@@ -27,7 +27,8 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let device = flags::device_options(matches);
     #[cfg(feature = "window")]
     {
-        use crate::viewer::{App, DEFAULT_SIZE, Source, window::Display};
+        use crate::viewer::window::Display;
+        use crate::viewer::{App, DEFAULT_SIZE, Source};
         if let Some(display) = Display::connect(&device)? {
             let mut window = crate::Shot { size: DEFAULT_SIZE, ..Default::default() };
             flags::apply(matches, &mut window)?;

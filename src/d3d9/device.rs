@@ -14,11 +14,12 @@ use super::states::TEXTURE_STAGES;
 use super::texture::check_size;
 use super::{IndexBuffer, Language};
 use crate::error::{Error, Result};
+use crate::gpu;
 use crate::gpu::{
-    self, Access, Attachment, Buffer, Commands, DescriptorSet, DeviceOptions, Gpu, ImageInfo,
-    Pipeline, Submission,
+    Access, Attachment, Buffer, Commands, DescriptorSet, DeviceOptions, Gpu, ImageInfo, Pipeline,
+    Submission,
 };
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 
 /// No device needs a uniform block to start on a coarser boundary.
 const BLOCK_ALIGNMENT: usize = 256;

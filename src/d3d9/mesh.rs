@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use glam::Vec3;
 
 use super::{DeclType, Usage, VertexDeclaration, VertexElement, fvf};
+use crate::builtin::{self, shapes};
 use crate::error::Result;
-use crate::geometry::shapes;
 use crate::scene::mesh::PointKey;
 
 /// A triangle list in Direct3D's conventions: left-handed, and clockwise from the front.
@@ -46,7 +46,7 @@ impl Mesh {
 
     /// `D3DXCreateTeapot`, with a body of radius 1.
     pub fn teapot() -> Self {
-        Self::mirrored(&shapes::teapot())
+        Self::mirrored(&builtin::teapot())
     }
 
     /// `D3DXCreateSphere`.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::compile::{self, Stage, Variant};
+use super::compile::{Stage, Variant};
 use super::constants::{Constant, ConstantTable};
-use super::{Semantic, Usage, VertexDeclaration, VertexElement};
+use super::{Semantic, Usage, VertexDeclaration, VertexElement, compile};
 use crate::error::{Error, ErrorKind, Result};
 
 pub(super) const INPUT_REGISTERS: usize = 16;

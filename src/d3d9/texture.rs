@@ -7,8 +7,9 @@ use ash::vk;
 
 use super::Device;
 use crate::error::{Error, Result};
-use crate::gpu::{self, Gpu, Upload};
-use crate::scene::image::Image;
+use crate::gpu;
+use crate::gpu::{Gpu, Upload};
+use crate::raster::image::Image;
 
 /// `IDirect3DTexture9`, with all its mip levels. Clones share the one texture.
 #[derive(Clone)]

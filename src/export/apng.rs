@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::Movie;
-use super::pixels::Rect;
+use super::movie::Movie;
 use super::png::{Channels, Effort, encoder};
 use super::whole_file::WholeFile;
 use crate::error::Result;
-use crate::scene::image::Image;
+use crate::raster::image::Image;
+use crate::raster::rect::Rect;
 
 pub(super) fn write(
     path: &Path,
@@ -48,7 +48,7 @@ mod tests {
     use image::codecs::png::PngDecoder;
 
     use super::*;
-    use crate::export::tests::assert_round_trip;
+    use crate::export::movie::tests::assert_round_trip;
 
     #[test]
     fn frames_come_back_exactly() {

@@ -5,11 +5,11 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::SIGNATURE;
 use super::format::Format;
 use super::names::{Sources, numbered};
+use super::whole_file::SIGNATURE;
 use crate::error::{Error, Result};
-use crate::scene::setting::Value;
+use crate::settings::setting::Value;
 
 /// What is taken from a folder. Not `.toml`: most such files are no scenes.
 const MODEL_EXTENSIONS: [&str; 8] = ["glb", "gltf", "vrm", "fbx", "obj", "stl", "ply", "x"];
@@ -63,7 +63,7 @@ pub(crate) fn plan(
     let mut entries = name_all(&found, to, sources);
     if entries.iter().any(|entry| is_foreign_picture(&first_file(&entry.output), to.format)) {
         // It may be a texture, and only loading the models tells.
-        let scenes = found.iter().filter_map(|model| crate::open(&model.input).ok());
+        let scenes = found.iter().filter_map(|model| crate::load::scene(&model.input).ok());
         scenes.for_each(|scene| sources.add(&scene.sources));
         entries = name_all(&found, to, sources);
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::scene::setting::Value;
+use crate::settings::setting::Value;
 
 choices! {
     /// A kind of file, named by its extension.

@@ -7,19 +7,19 @@ use std::path::Path;
 
 use gif::{DisposalMethod, Encoder, Extension, Frame, Repeat};
 
-use super::palette::{Histogram, Palette};
-use super::pixels::{HALF_OPAQUE, Rect};
-use super::whole_file::WholeFile;
-use super::{Movie, SIGNATURE};
+use super::movie::Movie;
+use super::whole_file::{SIGNATURE, WholeFile};
 use crate::error::Result;
-use crate::scene::image::Image;
+use crate::raster::image::{HALF_OPAQUE, Image};
+use crate::raster::palette::{Histogram, Palette};
+use crate::raster::rect::Rect;
 
 /// Browsers show a frame for 10 hundredths of a second if it asks for fewer than 2.
-pub(super) const MOST_FPS: f64 = 50.0;
+pub(super) const MAX_FPS: f64 = 50.0;
 
 /// A run is red, green, blue and a byte that holds its length and this flag.
 const CLEAR_RUN: u8 = 0x80;
-const LONGEST_RUN: u8 = CLEAR_RUN - 1;
+const MAX_RUN: u8 = CLEAR_RUN - 1;
 
 pub(super) fn write(
     path: &Path,
@@ -66,7 +66,7 @@ fn store_runs(frame: &Image, spool: &mut impl Write, histogram: &mut Histogram) 
         if flag == 0 {
             histogram.add_run([red, green, blue], run.len());
         }
-        for piece in run.chunks(LONGEST_RUN.into()) {
+        for piece in run.chunks(MAX_RUN.into()) {
             spool.write_all(&[red, green, blue, flag | piece.len() as u8])?;
         }
     }
@@ -81,7 +81,7 @@ fn load_indices(spool: &mut impl Read, palette: &mut Palette, count: usize) -> i
         let [color @ .., tag] = run;
         let is_clear = tag & CLEAR_RUN != 0;
         let index = if is_clear { palette.colors.len() } else { palette.index_of(color) };
-        indices.resize(indices.len() + usize::from(tag & LONGEST_RUN), index as u8);
+        indices.resize(indices.len() + usize::from(tag & MAX_RUN), index as u8);
     }
     Ok(indices)
 }
@@ -136,8 +136,8 @@ mod tests {
     use image::codecs::gif::GifDecoder;
 
     use super::*;
-    use crate::export::tests::{assert_round_trip, moving_square};
-    use crate::scene::color::Color;
+    use crate::export::movie::tests::{assert_round_trip, moving_square};
+    use crate::raster::color::Color;
 
     #[test]
     fn frames_come_back_exactly() {
@@ -154,7 +154,7 @@ mod tests {
                 let delays = hundredths(&Movie { fps, count, ..moving_square(Color::WHITE).0 });
                 let total: u32 = delays.iter().copied().map(u32::from).sum();
                 assert_eq!(f64::from(total), (count as f64 * 100.0 / fps).round());
-                assert!(!delays.contains(&1) && (fps > MOST_FPS || !delays.contains(&0)));
+                assert!(!delays.contains(&1) && (fps > MAX_FPS || !delays.contains(&0)));
             }
         }
     }

@@ -6,75 +6,41 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::format::Format;
-use super::look::Look;
+use super::movie::Movie;
 use super::names::{Sources, numbered};
 use super::options::{Export, Saved};
 use super::png::{Effort, write_bands};
-use super::stream::{Exposure, Progress, Stream};
-use super::timeline::Span;
+use super::post_process::PostProcess;
+use super::stream::{Picture, Progress, Stream};
+use super::timeline::ClipRange;
 use super::whole_file::{WholeFile, write_whole};
-use super::{Movie, apng, gif, svg, video};
+use super::{apng, gif, svg, video};
+use crate::animation::pose::{framing_poses, pose_at};
 use crate::error::{Error, Result};
-use crate::geometry::visible::Sketch;
-use crate::render::{Frame, Model, Renderer};
+use crate::raster::color::Color;
+use crate::raster::image::Image;
+use crate::render::{FrameQueue, Model};
 use crate::scene::Scene;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
-use crate::scene::framing::Extent;
-use crate::scene::image::Image;
-use crate::scene::motion::Motion;
-use crate::scene::setting::Settings;
-use crate::scene::shot::Shot;
+use crate::settings::motion::Motion;
+use crate::settings::setting::Settings;
+use crate::settings::shot::Shot;
+use crate::settings::style::{Shading, Style};
+use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
+use crate::setup::framing::{place_camera, resolved_camera};
 #[cfg(feature = "cli")]
-use crate::scene::shown::Shown;
-use crate::scene::style::{Shading, Style};
+use crate::setup::shown::Shown;
+use crate::setup::view::View;
+use crate::vector::MeshCache;
 
 /// How long the turntable is that an animation of a still model becomes.
-const USUAL_TURN_SECONDS: f64 = 3.0;
-
-impl Renderer {
-    /// Draws `model` to `path`, whose extension chooses the format.
-    ///
-    /// | `path` | What is written |
-    /// |---|---|
-    /// | `a.png`, `a.svg` | one picture, of any size |
-    /// | `a-####.png`, `a-####.svg` | a picture for each frame, with its number for the `#` signs |
-    /// | `a.gif`, `a.apng` | an animation |
-    /// | `a.mp4`, `a.webm` | a video, made by `ffmpeg`, which must be on the `PATH` |
-    ///
-    /// The frames show the shot's clip, the export's turntable, or both. If neither is named, they
-    /// show the model's first clip, or else a turntable. Each file is written whole or not at all.
-    ///
-    /// ```no_run
-    /// let mut renderer = inkquad::Renderer::new()?;
-    /// let model = renderer.upload(inkquad::open("teapot")?)?;
-    /// let mut export = inkquad::Export::default();
-    /// export.turntable = Some(48);
-    /// renderer.save(&model, &inkquad::Shot::default(), &export, "teapot.gif")?;
-    /// # Ok::<(), inkquad::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a setting cannot be used, `path` is a file that the model was read from, drawing fails,
-    /// or a file cannot be written.
-    pub fn save(
-        &mut self,
-        model: &Model,
-        shot: &Shot,
-        export: &Export,
-        path: impl AsRef<Path>,
-    ) -> Result<Saved> {
-        let job =
-            Job::new(&model.geometry.scene, shot, export, path.as_ref(), &Sources::default())?;
-        job.draw(self, model, &mut |_| {})
-    }
-}
+const DEFAULT_TURN_SECONDS: f64 = 3.0;
 
 /// Everything about an output that can be settled, or refused, before a device is needed.
 pub(crate) struct Job {
     format: Format,
     export: Export,
-    look: Look,
+    post: PostProcess,
     motion: Motion,
     extent: Extent,
     /// The first frame's view, and the point that a turntable carries it round.
@@ -108,7 +74,8 @@ impl Job {
         let format = Format::of(path)?;
         check_format(format, shot, export)?;
         let mut warnings = Vec::new();
-        let look = Look::new(style_for(format, shot, &mut warnings), &export.take, &mut warnings)?;
+        let post =
+            PostProcess::new(style_for(format, shot, &mut warnings), &export.take, &mut warnings)?;
 
         let is_numbered = !format.is_movie() && numbered(path, 0).is_some();
         let (motion, moments) =
@@ -135,24 +102,24 @@ impl Job {
             files.retain(|_| of_files.next() == Some(&true));
         }
 
-        let extent = Extent::of(scene, &scene.framing_poses(&motion)?);
+        let extent = Extent::of(scene, &framing_poses(scene, &motion)?);
         let shot = Shot { motion, ..shot.clone() };
-        let target = scene.resolved_camera(&shot, &extent)?.target;
+        let target = resolved_camera(scene, &shot, &extent)?.target;
         let pivot = target.map_or(extent.centre(), DVec3::from);
         let extent = if turns { extent.turning(pivot) } else { extent };
-        let view = scene.view(&shot, &extent)?;
+        let view = place_camera(scene, &shot, &extent)?;
         let (export, motion) = (export.clone(), shot.motion);
-        Ok(Self { format, export, look, motion, extent, view, pivot, moments, files, warnings })
+        Ok(Self { format, export, post, motion, extent, view, pivot, moments, files, warnings })
     }
 
     pub(crate) fn needs_device(&self) -> bool {
         self.format != Format::Svg && !self.files.is_empty()
     }
 
-    fn exposure(&self, scene: &Scene, moment: Moment) -> Result<Exposure<'_>> {
-        let pose = scene.pose(&Motion { time: moment.time, ..self.motion.clone() })?;
+    fn picture_at(&self, scene: &Scene, moment: Moment) -> Result<Picture<'_>> {
+        let pose = pose_at(scene, &Motion { time: moment.time, ..self.motion.clone() })?;
         let turned = (moment.degrees != 0.0).then(|| self.view.turned(self.pivot, moment.degrees));
-        Ok(Exposure { view: turned.unwrap_or(self.view), pose: Arc::new(pose), look: &self.look })
+        Ok(Picture { view: turned.unwrap_or(self.view), pose: Arc::new(pose), post: &self.post })
     }
 
     fn saved(self) -> Saved {
@@ -161,11 +128,11 @@ impl Job {
 
     /// Does a job that needs no device.
     pub(crate) fn trace(self, scene: &Scene, progress: Progress) -> Result<Saved> {
-        let sketch = Sketch::new(scene);
+        let meshes = MeshCache::new(scene);
         for (index, (&moment, file)) in self.moments.iter().zip(&self.files).enumerate() {
-            let Exposure { view, pose, look } = self.exposure(scene, moment)?;
-            let frame = Frame::new(view, &look.style, &pose, &self.extent);
-            let text = svg::document(&sketch, &frame, &self.export.svg)?;
+            let Picture { view, pose, post } = self.picture_at(scene, moment)?;
+            let frame = Frame::new(view, &post.style, &pose, &self.extent);
+            let text = svg::document(&meshes, &frame, &self.export.svg)?;
             write_whole(file, text.as_bytes())?;
             progress((index + 1) as f64 / self.files.len() as f64);
         }
@@ -174,7 +141,7 @@ impl Job {
 
     pub(crate) fn draw(
         self,
-        renderer: &mut Renderer,
+        queue: &mut FrameQueue,
         model: &Model,
         progress: Progress,
     ) -> Result<Saved> {
@@ -183,18 +150,18 @@ impl Job {
             return self.trace(scene, progress);
         }
         let (extent, tile, in_bands) = (&self.extent, self.export.tile, !self.format.is_movie());
-        let sketch = Sketch::new(scene);
-        let stream = Stream { renderer, model, sketch, extent, tile, in_bands, progress };
-        let exposures = self.moments.iter().map(|&at| self.exposure(scene, at));
+        let meshes = MeshCache::new(scene);
+        let stream = Stream { queue, model, meshes, extent, tile, in_bands, progress };
+        let pictures = self.moments.iter().map(|&at| self.picture_at(scene, at));
         if self.format.is_movie() {
-            stream.run(exposures, |frames| self.encode_movie(frames))?.commit()?;
+            stream.run(pictures, |frames| self.encode_movie(frames))?.commit()?;
         } else {
-            stream.run(exposures, |bands| self.encode_pictures(bands))?;
+            stream.run(pictures, |bands| self.encode_pictures(bands))?;
         }
         Ok(self.saved())
     }
 
-    /// Does the job with `paint`, which draws whole pictures, in place of the renderer.
+    /// Does the job with `paint`, which draws whole pictures, in place of the queue.
     #[cfg(feature = "cli")]
     pub(crate) fn paint(
         self,
@@ -205,14 +172,14 @@ impl Job {
         if !self.needs_device() {
             return Ok(self.saved());
         }
-        let (sketch, mut failure) = (Sketch::new(scene), None);
+        let (meshes, mut failure) = (MeshCache::new(scene), None);
         let mut picture = |moment: Moment| {
-            let Exposure { view, pose, look } = self.exposure(scene, moment)?;
+            let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
-            let (extent, style) = (&self.extent, &look.style);
+            let (extent, style) = (&self.extent, &post.style);
             let mut picture =
                 paint(&Shown { scene, extent, view: &view, pose: &pose, style, seconds })?;
-            look.finish(&mut picture, &sketch, &pose, &view);
+            post.finish(&mut picture, &meshes, &pose, &view);
             Ok(picture)
         };
         let mut pictures = self.moments.iter().enumerate().map_while(|(index, &moment)| {
@@ -234,17 +201,17 @@ impl Job {
             count: self.moments.len(),
             fps: self.motion.fps,
             plays: self.export.plays,
-            background: self.look.background(),
+            background: self.post.background(),
         };
         match self.format {
             Format::Gif => gif::write(&self.files[0], &movie, frames),
-            Format::Apng => apng::write(&self.files[0], &movie, self.look.channels(), frames),
+            Format::Apng => apng::write(&self.files[0], &movie, self.post.channels(), frames),
             video => video::write(&self.files[0], &movie, video, frames),
         }
     }
 
     fn encode_pictures(&self, bands: &mut dyn Iterator<Item = Image>) -> Result<()> {
-        let (size, channels) = (self.view.size, self.look.channels());
+        let (size, channels) = (self.view.size, self.post.channels());
         self.files.iter().try_for_each(|path| {
             let mut rows_left = size[1];
             let picture = std::iter::from_fn(|| {
@@ -270,7 +237,7 @@ fn check_format(format: Format, shot: &Shot, export: &Export) -> Result<()> {
         Format::Svg if take.pixel_art || take.palette.is_some() => {
             "an SVG has no pixels, so it cannot be pixel art or have a palette"
         }
-        _ if format.is_movie() && longest > Movie::LONGEST_SIDE => {
+        _ if format.is_movie() && longest > Movie::MAX_SIDE => {
             "an animation's sides can be 16384 pixels at most; write numbered PNGs"
         }
         _ => return Ok(()),
@@ -284,8 +251,8 @@ fn style_for(format: Format, shot: &Shot, warnings: &mut Vec<String>) -> Style {
         warnings.push("MP4 has no transparency, so the background is white; WebM has".to_owned());
         style.background = Color::WHITE;
     }
-    if format == Format::Gif && shot.motion.fps > gif::MOST_FPS {
-        let most = gif::MOST_FPS;
+    if format == Format::Gif && shot.motion.fps > gif::MAX_FPS {
+        let most = gif::MAX_FPS;
         warnings.push(format!("a GIF shows {most} frames a second at most, so some are left out"));
     }
     style
@@ -308,8 +275,8 @@ fn moments(
         // A time without a name means the first clip.
         motion.time = Some(0.0);
     }
-    let span = if is_held { None } else { Span::of(scene, &motion, &export.take)? };
-    let usual_turn = ((USUAL_TURN_SECONDS * motion.fps).round() as u32).max(2);
+    let span = if is_held { None } else { ClipRange::of(scene, &motion, &export.take)? };
+    let usual_turn = ((DEFAULT_TURN_SECONDS * motion.fps).round() as u32).max(2);
     let turn = export.turntable.or(span.is_none().then_some(usual_turn));
     let times: Vec<Option<f64>> = match (span, turn) {
         (Some(span), Some(count)) => span.filling(count)?.into_iter().map(Some).collect(),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::options::Take;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
-use crate::scene::style::Style;
+use crate::settings::style::Style;
 
 /// `pattern` with `frame` for the two or more `#` signs that end its stem, if they do.
 pub(super) fn numbered(pattern: &Path, frame: u32) -> Option<PathBuf> {

@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::svg::SvgOptions;
-use crate::scene::setting::{Kind, Value};
+use crate::settings::setting::{Kind, Value};
 
 /// The most frames that one animation or sheet may have.
-pub(super) const MOST_FRAMES: u32 = 1_000_000;
+pub(super) const MAX_FRAMES: u32 = 1_000_000;
 
 settings! {
     /// What [`Renderer::save`](crate::Renderer::save) writes, beyond what a picture's
@@ -15,7 +15,7 @@ settings! {
     pub struct Export {
         "Animation" {
             /// Go once round the model in this many frames
-            turntable: Option<u32> = None, "FRAMES" in 1.0..=MOST_FRAMES as f64;
+            turntable: Option<u32> = None, "FRAMES" in 1.0..=MAX_FRAMES as f64;
             /// Write only these frames, counted from 0, with both ends included
             frames: Option<RangeInclusive<u32>> = None, "A..B";
             /// How often a GIF or APNG plays; 0 for ever

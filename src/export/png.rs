@@ -5,10 +5,9 @@ use std::path::Path;
 
 use png::{BitDepth, ColorType, DeflateCompression, Filter};
 
-use super::SIGNATURE;
-use super::whole_file::WholeFile;
-use crate::error::{Error, Result};
-use crate::scene::image::Image;
+use super::whole_file::{SIGNATURE, WholeFile};
+use crate::error::Result;
+use crate::raster::image::Image;
 
 /// Which of an [`Image`]'s bytes a file keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,38 +107,15 @@ pub(crate) fn write_bands(
     Ok(writer.finish()?)
 }
 
-impl Image {
-    /// Writes a PNG file, whole or not at all, and makes the folders that lead to it.
-    ///
-    /// # Errors
-    /// If the name has an extension other than `.png`, or the file cannot be written.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
-            return Err(Error::usage(format!("{}: the name must end in .png", path.display())));
-        }
-        self.draft_png(path, Channels::new(self.is_opaque(), false), Effort::Fast)?.commit()
-    }
-
-    /// The PNG file, written but not yet committed.
-    pub(crate) fn draft_png(
-        &self,
-        path: &Path,
-        channels: Channels,
-        effort: Effort,
-    ) -> Result<WholeFile> {
-        let size = [self.width, self.height];
-        WholeFile::with(path, |file| write_bands(file, size, channels, effort, [&self.rgba]))
-    }
-
-    fn is_opaque(&self) -> bool {
-        // Without an early exit inside a row, the loop is vectorised.
-        let least_alpha = |row: &[u8]| {
-            let pixels = row.as_chunks().0.iter();
-            pixels.fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel)) >> 24
-        };
-        self.rgba.chunks(self.width as usize * 4).all(|row| least_alpha(row) == 255)
-    }
+/// The PNG file, written but not yet committed.
+pub(crate) fn draft_png(
+    image: &Image,
+    path: &Path,
+    channels: Channels,
+    effort: Effort,
+) -> Result<WholeFile> {
+    let size = [image.width, image.height];
+    WholeFile::with(path, |file| write_bands(file, size, channels, effort, [&image.rgba]))
 }
 
 #[cfg(test)]

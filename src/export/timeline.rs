@@ -1,28 +1,29 @@
 //! Which moment each frame shows. It depends on the frame's number alone, so jobs can be split.
 
-use super::options::{MOST_FRAMES, Take};
+use super::options::{MAX_FRAMES, Take};
+use crate::animation::playback::clip_loops;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
-use crate::scene::motion::Motion;
 use crate::scene::rig::Clip;
+use crate::settings::motion::Motion;
 
 /// A clip is taken to be a whole number of frames long if it is within this many frames of one.
 const SLACK: f64 = 0.01;
 
 /// The part of a clip that frames are spread over.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(super) struct ClipRange {
     start: f64,
     end: f64,
     fps: f64,
     pub(super) loops: bool,
 }
 
-impl Span {
+impl ClipRange {
     /// The clip that `motion` plays, if any.
     pub(super) fn of(scene: &Scene, motion: &Motion, take: &Take) -> Result<Option<Self>> {
         let Some(clip) = scene.clip(motion)? else { return Ok(None) };
-        let loops = take.looping.map_or_else(|| scene.loops(motion), Ok)?;
+        let loops = take.looping.map_or_else(|| clip_loops(scene, motion), Ok)?;
         Ok(Some(Self { start: start_of(clip), end: clip.duration, fps: motion.fps, loops }))
     }
 
@@ -34,9 +35,9 @@ impl Span {
     /// its last pose.
     pub(super) fn once(&self) -> Result<Vec<f64>> {
         let frames = self.frames();
-        if frames >= f64::from(MOST_FRAMES) {
+        if frames >= f64::from(MAX_FRAMES) {
             return Err(Error::usage(format!(
-                "the clip would be {frames:.0} frames, and {MOST_FRAMES} is the most; lower --fps"
+                "the clip would be {frames:.0} frames, and {MAX_FRAMES} is the most; lower --fps"
             )));
         }
         if self.loops {
@@ -80,10 +81,10 @@ impl Span {
 
 /// Tools that count frames from 1 put the first key a frame after 0, which would double a frame.
 fn start_of(clip: &Clip) -> f64 {
-    const LONGEST_FRAME: f32 = 0.09;
+    const MAX_FRAME_SECONDS: f32 = 0.09;
     let moving = clip.channels.iter().filter(|channel| channel.times.len() > 1);
     let first = moving.map(|channel| channel.times[0]).reduce(f32::min);
-    let first = first.filter(|first| (0.0..LONGEST_FRAME).contains(first));
+    let first = first.filter(|first| (0.0..MAX_FRAME_SECONDS).contains(first));
     first.map_or(0.0, f64::from).min(clip.duration)
 }
 
@@ -91,8 +92,8 @@ fn start_of(clip: &Clip) -> f64 {
 mod tests {
     use super::*;
 
-    fn span(end: f64, fps: f64, loops: bool) -> Span {
-        Span { start: 0.0, end, fps, loops }
+    fn span(end: f64, fps: f64, loops: bool) -> ClipRange {
+        ClipRange { start: 0.0, end, fps, loops }
     }
 
     #[test]

@@ -6,12 +6,12 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Movie;
 use super::format::Format;
+use super::movie::Movie;
 use super::whole_file::WholeFile;
 use crate::error::Result;
-use crate::scene::color::Color;
-use crate::scene::image::Image;
+use crate::raster::color::Color;
+use crate::raster::image::Image;
 
 /// Every ffmpeg that is at work. Left running, one would make its removed draft anew.
 static ENCODERS: Mutex<Vec<Child>> = Mutex::new(Vec::new());

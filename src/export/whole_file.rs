@@ -7,6 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
+/// Stands near the start of every PNG and GIF, to tell an earlier output from a model's texture.
+pub(super) const SIGNATURE: &str = "inkquad";
+
 /// Every temporary file that exists. It is locked while one is made, renamed or removed.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 

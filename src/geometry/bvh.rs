@@ -87,18 +87,18 @@ impl Bvh {
         Self { nodes, items }
     }
 
-    /// Offers `accept` each item whose box `reaches` holds for, until it takes one.
+    /// Offers `accept` each item whose box `enters` holds for, until it takes one.
     pub(crate) fn any(
         &self,
-        reaches: impl Fn(&Aabb) -> bool,
+        enters: impl Fn(&Aabb) -> bool,
         mut accept: impl FnMut(usize) -> bool,
     ) -> bool {
-        self.any_under(self.root(), &reaches, &mut accept)
+        self.any_under(self.root(), &enters, &mut accept)
     }
 
-    /// Calls `visit` with each item whose box `reaches` holds for.
-    pub(crate) fn each(&self, reaches: impl Fn(&Aabb) -> bool, mut visit: impl FnMut(usize)) {
-        self.any(reaches, |item| {
+    /// Calls `visit` with each item whose box `enters` holds for.
+    pub(crate) fn each(&self, enters: impl Fn(&Aabb) -> bool, mut visit: impl FnMut(usize)) {
+        self.any(enters, |item| {
             visit(item);
             false
         });
@@ -121,17 +121,17 @@ impl Bvh {
     fn any_under(
         &self,
         tree: Subtree<'_>,
-        reaches: &impl Fn(&Aabb) -> bool,
+        enters: &impl Fn(&Aabb) -> bool,
         accept: &mut impl FnMut(usize) -> bool,
     ) -> bool {
-        if !reaches(&self.nodes[tree.node]) {
+        if !enters(&self.nodes[tree.node]) {
             return false;
         }
         match tree.children() {
             Some([low, high]) => {
-                self.any_under(high, reaches, accept) || self.any_under(low, reaches, accept)
+                self.any_under(high, enters, accept) || self.any_under(low, enters, accept)
             }
-            None => tree.items.iter().any(|(aabb, item)| reaches(aabb) && accept(*item as usize)),
+            None => tree.items.iter().any(|(aabb, item)| enters(aabb) && accept(*item as usize)),
         }
     }
 

@@ -9,19 +9,20 @@ use glam::Vec3;
 
 use super::bounds::{Bounds, Sphere};
 use super::clusters::Class;
-use super::edges::CornerEdge;
+use super::edges::{CornerEdge, edges_of};
+use super::face::Layer;
+use super::line_length::{Link, LinkKind, line_lengths};
 use super::normals::Ring;
-use super::reach::{Link, LinkKind, reaches};
 use super::shells::OPEN;
-use super::surface::{Layer, Surface};
+use super::surface::Surface;
 use crate::shaders::{
-    CLUSTER_OPEN, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
-    EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND, EDGE_VERTEX_BITS,
-    REACH_BIAS, REACH_STEPS, SHARP_DEGREES, SIEVE_ALWAYS,
+    CLUSTER_OPEN, CONE_ALWAYS, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION,
+    EDGE_MATERIAL, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
+    EDGE_VERTEX_BITS, LENGTH_BIAS, LENGTH_STEPS, SHARP_DEGREES,
 };
 
 /// A face brings at most three vertices and three wings, which must fit an edge record's bits.
-pub(super) const MOST_FACES: usize = 1 << (EDGE_VERTEX_BITS - 3);
+pub(super) const MAX_FACES: usize = 1 << (EDGE_VERTEX_BITS - 3);
 
 /// Both normals of a vertex, as signed normalised numbers.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -32,7 +33,7 @@ pub(crate) struct Normals {
     pub(crate) welded: [i8; 4],
 }
 
-/// Packed as shaders/constants.glsl describes: both ends, then both wings.
+/// Packed as constants.glsl describes: both ends, then both wings.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Edge([u32; 4]);
@@ -88,7 +89,7 @@ pub(crate) struct Batch {
 
 /// Where a chunk's vertex came from.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Source {
+pub(crate) struct SourceVertex {
     pub(crate) vertex: u32,
     /// The vertex whose position, weights and morph offsets all at its point share.
     pub(crate) point: u32,
@@ -99,11 +100,11 @@ pub(crate) struct Chunk {
     /// Relative to the mesh's origin.
     pub(crate) positions: Vec<Vec3>,
     pub(crate) normals: Vec<Normals>,
-    pub(crate) sources: Vec<Source>,
+    pub(crate) sources: Vec<SourceVertex>,
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) edges: Vec<Edge>,
-    /// One for each edge, as shaders/constants.glsl describes.
-    pub(crate) sieves: Vec<[i8; 4]>,
+    /// One for each edge, as constants.glsl describes.
+    pub(crate) edge_cones: Vec<[i8; 4]>,
     pub(crate) clusters: Vec<Cluster>,
     pub(crate) openings: Vec<Sphere>,
     pub(crate) batches: Vec<Batch>,
@@ -114,7 +115,7 @@ pub(crate) struct Chunk {
 }
 
 /// The faces of one chunk, among all the faces of a surface.
-pub(super) struct Share<'a> {
+pub(super) struct ChunkBuilder<'a> {
     pub(super) surface: &'a Surface<'a>,
     pub(super) origin: Vec3,
     pub(super) faces: &'a [u32],
@@ -125,9 +126,9 @@ pub(super) struct Share<'a> {
 }
 
 const UNSET: u32 = u32::MAX;
-const MOST_BOXES: usize = 48;
+const MAX_BOXES: usize = 48;
 
-impl Share<'_> {
+impl ChunkBuilder<'_> {
     pub(super) fn build(&self) -> Chunk {
         let mut chunk = Chunk::default();
         self.add_vertices(&mut chunk);
@@ -139,7 +140,7 @@ impl Share<'_> {
             let faces = &self.faces[first..first + count];
             edges.clear();
             for side in faces.iter().flat_map(|face| face * 3..face * 3 + 3) {
-                self.surface.edges_of(side, |edge| edges.push(edge));
+                edges_of(self.surface, side, |edge| edges.push(edge));
             }
             edges.sort_by_key(|edge| !is_sharp(edge));
             let sharp_count = edges.partition_point(is_sharp);
@@ -180,16 +181,16 @@ impl Share<'_> {
                 chunk.is_open |= opens_solid(edge.flags);
                 let packed = self.pack(&mut chunk, edge);
                 chunk.edges.push(packed);
-                chunk.sieves.push(self.sieve(edge));
+                chunk.edge_cones.push(self.cone(edge));
             }
             first += count;
         }
-        for (edge, reach) in linked_edges.into_iter().zip(reaches(&links)) {
-            let steps = ((reach.log2() + REACH_BIAS as f32) * REACH_STEPS as f32) as u32;
+        for (edge, line_length) in linked_edges.into_iter().zip(line_lengths(&links)) {
+            let steps = ((line_length.log2() + LENGTH_BIAS as f32) * LENGTH_STEPS as f32) as u32;
             chunk.edges[edge].0[2] -=
                 (EDGE_FIELD_MAX - steps.min(EDGE_FIELD_MAX)) << EDGE_VERTEX_BITS;
         }
-        let runs = chunk.triangles.chunks(chunk.triangles.len().div_ceil(MOST_BOXES).max(64));
+        let runs = chunk.triangles.chunks(chunk.triangles.len().div_ceil(MAX_BOXES).max(64));
         let corners = |run: &[[u32; 3]]| {
             Bounds::of(run.as_flattened().iter().map(|&vertex| chunk.positions[vertex as usize]))
         };
@@ -246,11 +247,11 @@ impl Share<'_> {
         let vertex = self.surface.vertex(corner);
         chunk.positions.push(self.surface.position(corner) - self.origin);
         chunk.normals.push(normals);
-        chunk.sources.push(Source { vertex, point: self.surface.point_of[vertex as usize] });
+        chunk.sources.push(SourceVertex { vertex, point: self.surface.point_of[vertex as usize] });
         chunk.positions.len() as u32 - 1
     }
 
-    /// Packs an edge with the greatest reach. A wing in another chunk becomes a vertex of this one.
+    /// Packs an edge with the greatest line length. A wing in another chunk becomes a vertex of this one.
     fn pack(&self, chunk: &mut Chunk, edge: &CornerEdge) -> Edge {
         let corners = [edge.ends[0], edge.ends[1], edge.wings[0], edge.wings[1]];
         let [a, b, c, d] = corners.map(|corner| match self.slot(corner) {
@@ -262,11 +263,11 @@ impl Share<'_> {
         Edge([word(a, edge.flags), word(b, bend), word(c, EDGE_FIELD_MAX), d])
     }
 
-    fn sieve(&self, edge: &CornerEdge) -> [i8; 4] {
+    fn cone(&self, edge: &CornerEdge) -> [i8; 4] {
         let [first, second] = edge.wings.map(|wing| self.surface.normal(wing));
         let mean = (first + second).normalize_or_zero() * 127.0;
         if is_unusual(edge.flags) || edge.bend_cosine < -0.9 {
-            return [0, 0, 0, SIEVE_ALWAYS as i8];
+            return [0, 0, 0, CONE_ALWAYS as i8];
         }
         let rounded = |it: f32| (it + 0.5_f32.copysign(it)) as i8;
         [mean.x, mean.y, mean.z, edge.half_sine() * 127.0 + 0.5].map(rounded)

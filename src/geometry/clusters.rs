@@ -6,15 +6,16 @@
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::surface::{Layer, Surface};
+use super::face::Layer;
+use super::surface::Surface;
 
-const MOST_FACES: usize = 160;
+const MAX_FACES: usize = 160;
 /// Only sets this small are split by normal, which keeps clusters compact in space.
-const MOST_SPLIT_BY_NORMAL: usize = 1024;
+const MAX_SPLIT_BY_NORMAL: usize = 1024;
 /// The standard deviation of a normal's component above which that is worth doing.
 const NORMAL_SPREAD: f32 = 0.2;
 const SAMPLES: usize = 32;
-const FEWEST_FOR_A_THREAD: usize = 4096;
+const MIN_FOR_A_THREAD: usize = 4096;
 
 /// What all the faces of a cluster share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +42,7 @@ pub(super) fn cluster(surface: &Surface) -> (Vec<u32>, Vec<(Class, usize)>) {
         let class = class(faces[0]);
         // Blended faces keep the file's order, which an artist may have chosen.
         let sizes = match class.layer {
-            Layer::Sheer => faces.chunks(MOST_FACES).map(<[u32]>::len).collect(),
+            Layer::Sheer => faces.chunks(MAX_FACES).map(<[u32]>::len).collect(),
             _ => sort_into_clusters(surface, faces),
         };
         sizes.into_iter().map(move |size| (class, size))
@@ -65,8 +66,7 @@ fn sort_into_clusters(surface: &Surface, faces: &mut [u32]) -> Vec<usize> {
         normal: surface.facets.normals[face as usize].to_array().map(|it| (it * 127.0) as i8),
         face,
     };
-    let mut items: Vec<Item> =
-        faces.par_iter().with_min_len(FEWEST_FOR_A_THREAD).map(item).collect();
+    let mut items: Vec<Item> = faces.par_iter().with_min_len(MIN_FOR_A_THREAD).map(item).collect();
     let mut sizes = Vec::new();
     split(&mut items, &mut sizes);
     faces.iter_mut().zip(items).for_each(|(face, item)| *face = item.face);
@@ -75,14 +75,14 @@ fn sort_into_clusters(surface: &Surface, faces: &mut [u32]) -> Vec<usize> {
 
 fn split(items: &mut [Item], sizes: &mut Vec<usize>) {
     let count = items.len();
-    if count <= MOST_FACES {
+    if count <= MAX_FACES {
         // The file's order usually suits the vertex cache, and decides ties in depth.
         items.sort_unstable_by_key(|item| item.face);
         return sizes.push(count);
     }
     let normal = |item: &Item| Vec3::from_array(item.normal.map(f32::from));
     let (normal_axis, normal_mean, normal_deviation) = widest_axis(items, normal);
-    let middle = if count <= MOST_SPLIT_BY_NORMAL && normal_deviation > NORMAL_SPREAD * 127.0 {
+    let middle = if count <= MAX_SPLIT_BY_NORMAL && normal_deviation > NORMAL_SPREAD * 127.0 {
         partition(items, |item| f32::from(item.normal[normal_axis]) < normal_mean)
     } else {
         let (axis, mean, _) = widest_axis(items, |item| item.place);
@@ -90,7 +90,7 @@ fn split(items: &mut [Item], sizes: &mut Vec<usize>) {
     };
     // Cutting off a few at a time would make tiny clusters and a deep tree.
     let (low, high) = items.split_at_mut(middle.clamp(count / 8, count - count / 8));
-    if count < FEWEST_FOR_A_THREAD {
+    if count < MIN_FOR_A_THREAD {
         split(low, sizes);
         return split(high, sizes);
     }

@@ -18,7 +18,7 @@ pub(super) struct CornerEdge {
     pub(super) ends: [u32; 2],
     /// The same corner twice on a border.
     pub(super) wings: [u32; 2],
-    /// `EDGE_*` in shaders/constants.glsl.
+    /// `EDGE_*` in constants.glsl.
     pub(super) flags: u32,
     /// The cosine of the angle between the faces' normals, were their windings to agree.
     pub(super) bend_cosine: f32,
@@ -39,151 +39,144 @@ pub(crate) struct MeshEdge {
     /// On a border both wings, and both triangles, are the same.
     pub(crate) wings: [u32; 2],
     pub(crate) triangles: [u32; 2],
-    /// `EDGE_*` in shaders/constants.glsl.
+    /// `EDGE_*` in constants.glsl.
     pub(crate) flags: u32,
 }
 
-impl Surface<'_> {
-    pub(crate) fn inkable_edges(&self) -> Vec<MeshEdge> {
-        let mut edges = Vec::with_capacity(self.faces.len() * 3 / 2);
-        for side in 0..self.faces.len() as u32 * 3 {
-            self.edges_of(side, |CornerEdge { ends, wings, flags, .. }| {
-                if flags & EDGE_SHADOW_ONLY == 0 {
-                    let points = |corners: [u32; 2]| corners.map(|it| self.topology.point(it));
-                    let triangles = wings.map(|wing| wing / 3);
-                    edges.push(MeshEdge {
-                        ends: points(ends),
-                        wings: points(wings),
-                        triangles,
-                        flags,
-                    });
-                }
-            });
-        }
-        edges
-    }
-
-    /// Gives the records that `side` owns. Each edge has one owner, and usually one record; where
-    /// ink and shadows need to see different wings, each gets its own.
-    pub(super) fn edges_of(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
-        let other = match self.topology.twins[side as usize] {
-            JUNCTION => return self.junction_edges(side, give),
-            BORDER if self.is_overlapped(side) => {
-                return give(self.record(side, None, EDGE_SHADOW_ONLY));
+pub(crate) fn inkable_edges(surface: &Surface) -> Vec<MeshEdge> {
+    let mut edges = Vec::with_capacity(surface.faces.len() * 3 / 2);
+    for side in 0..surface.faces.len() as u32 * 3 {
+        edges_of(surface, side, |CornerEdge { ends, wings, flags, .. }| {
+            if flags & EDGE_SHADOW_ONLY == 0 {
+                let points = |corners: [u32; 2]| corners.map(|it| surface.topology.point(it));
+                let triangles = wings.map(|wing| wing / 3);
+                edges.push(MeshEdge { ends: points(ends), wings: points(wings), triangles, flags });
             }
-            BORDER => None,
-            _ => match self.topology.twin(side) {
-                Some(twin) if side < twin => Some(twin),
-                _ => return,
-            },
-        };
-        let is_sliver = |side: u32| self.normal(side) == Vec3::ZERO;
-        if !is_sliver(side) && !other.is_some_and(is_sliver) {
-            return give(self.record(side, other, 0));
+        });
+    }
+    edges
+}
+
+/// Gives the records that `side` owns. Each edge has one owner, and usually one record; where
+/// ink and shadows need to see different wings, each gets its own.
+pub(super) fn edges_of(surface: &Surface, side: u32, mut give: impl FnMut(CornerEdge)) {
+    let other = match surface.topology.twins[side as usize] {
+        JUNCTION => return junction_edges(surface, side, give),
+        BORDER if is_overlapped(surface, side) => {
+            return give(edge_record(surface, side, None, EDGE_SHADOW_ONLY));
         }
-        give(self.record(side, other, EDGE_SHADOW_ONLY));
-        // A sliver fills a T-junction. Its short sides reach through it to the face beyond, and
-        // its long side, which they cover, is not inked.
-        let (own, sliver) = match other {
-            Some(other) if is_sliver(other) && !is_sliver(side) => (side, other),
-            Some(other) if !is_sliver(other) => (other, side),
+        BORDER => None,
+        _ => match surface.topology.twin(side) {
+            Some(twin) if side < twin => Some(twin),
             _ => return,
-        };
-        if let Some(beyond) = self.beyond_sliver(sliver) {
-            let mut edge = self.record(own, beyond, EDGE_INK_ONLY);
-            edge.flags &= !EDGE_SAME_WAY;
-            edge.bend_cosine = beyond.map_or(1.0, |it| self.normal(own).dot(self.normal(it)));
-            give(edge);
+        },
+    };
+    let is_sliver = |side: u32| surface.normal(side) == Vec3::ZERO;
+    if !is_sliver(side) && !other.is_some_and(is_sliver) {
+        return give(edge_record(surface, side, other, 0));
+    }
+    give(edge_record(surface, side, other, EDGE_SHADOW_ONLY));
+    // A sliver fills a T-junction. Its short sides reach through it to the face beyond, and
+    // its long side, which they cover, is not inked.
+    let (own, sliver) = match other {
+        Some(other) if is_sliver(other) && !is_sliver(side) => (side, other),
+        Some(other) if !is_sliver(other) => (other, side),
+        _ => return,
+    };
+    if let Some(beyond) = beyond_sliver(surface, sliver) {
+        let mut edge = edge_record(surface, own, beyond, EDGE_INK_ONLY);
+        edge.flags &= !EDGE_SAME_WAY;
+        edge.bend_cosine = beyond.map_or(1.0, |it| surface.normal(own).dot(surface.normal(it)));
+        give(edge);
+    }
+}
+
+/// Whether, on both its other sides, a face folds back over this one in its own plane. Some
+/// exporters write a polygon as triangles that overlap, and a border among those is no outline.
+fn is_overlapped(surface: &Surface, border: u32) -> bool {
+    let inwards = |side: u32| {
+        let [start, end, wing] = surface.positions_from(side);
+        (wing - start).reject_from(end - start).normalize_or_zero()
+    };
+    [next(border), previous(border)].into_iter().all(|side| {
+        let Some(&junction) = surface.junction_of.get(&side) else { return false };
+        let mut others =
+            surface.topology.junctions[junction].iter().filter(|&&other| other != side);
+        others.any(|&other| inwards(other).dot(inwards(side)) > 0.9999)
+    })
+}
+
+/// The side across the slivers that begin at `side`, or `Some(None)` if they end in a border.
+/// None if `side` is itself a sliver's longest.
+fn beyond_sliver(surface: &Surface, mut side: u32) -> Option<Option<u32>> {
+    const MAX_IN_A_ROW: usize = 16;
+    let length =
+        |side: &u32| surface.position(*side).distance_squared(surface.position(next(*side)));
+    for step in 0..MAX_IN_A_ROW {
+        let sides = [side, next(side), previous(side)].into_iter();
+        let longest = sides.max_by(|a, b| length(a).total_cmp(&length(b)).then(a.cmp(b)))?;
+        if longest == side && step == 0 {
+            return None;
+        }
+        match surface.topology.twin(if longest == side { next(side) } else { longest }) {
+            Some(twin) if surface.normal(twin) == Vec3::ZERO => side = twin,
+            beyond => return Some(beyond),
         }
     }
+    None
+}
 
-    /// Whether, on both its other sides, a face folds back over this one in its own plane. Some
-    /// exporters write a polygon as triangles that overlap, and a border among those is no outline.
-    fn is_overlapped(&self, border: u32) -> bool {
-        let inwards = |side: u32| {
-            let [start, end, wing] = self.positions_from(side);
-            (wing - start).reject_from(end - start).normalize_or_zero()
-        };
-        [next(border), previous(border)].into_iter().all(|side| {
-            let Some(&junction) = self.junction_of.get(&side) else { return false };
-            let mut others =
-                self.topology.junctions[junction].iter().filter(|&&other| other != side);
-            others.any(|&other| inwards(other).dot(inwards(side)) > 0.9999)
-        })
+/// Each face of a junction casts on its own. Ink sees the two with the widest gap between
+/// them: if they are on one side of the eye's plane, so are all the others.
+fn junction_edges(surface: &Surface, side: u32, mut give: impl FnMut(CornerEdge)) {
+    give(edge_record(surface, side, None, EDGE_SHADOW_ONLY | EDGE_JUNCTION));
+    let junctions = &surface.topology.junctions;
+    let owned = surface.junction_of[&side];
+    if junctions[owned][0] != side {
+        return;
     }
-
-    /// The side across the slivers that begin at `side`, or `Some(None)` if they end in a border.
-    /// None if `side` is itself a sliver's longest.
-    fn beyond_sliver(&self, mut side: u32) -> Option<Option<u32>> {
-        const MOST_IN_A_ROW: usize = 16;
-        let length = |side: &u32| self.position(*side).distance_squared(self.position(next(*side)));
-        for step in 0..MOST_IN_A_ROW {
-            let sides = [side, next(side), previous(side)].into_iter();
-            let longest = sides.max_by(|a, b| length(a).total_cmp(&length(b)).then(a.cmp(b)))?;
-            if longest == side && step == 0 {
-                return None;
-            }
-            match self.topology.twin(if longest == side { next(side) } else { longest }) {
-                Some(twin) if self.normal(twin) == Vec3::ZERO => side = twin,
-                beyond => return Some(beyond),
-            }
-        }
-        None
+    let [start, end, _] = surface.positions_from(side);
+    let (x, y) = (end - start).normalize_or(Vec3::Z).any_orthonormal_pair();
+    let bearing = |&side: &u32| {
+        let wing = surface.position(previous(side)) - start;
+        (wing.dot(y).atan2(wing.dot(x)), side)
+    };
+    let with_area = junctions[owned].iter().filter(|&&side| surface.normal(side) != Vec3::ZERO);
+    let mut around: Vec<_> = with_area.map(bearing).collect();
+    around.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let Some(&(bearing, first)) = around.first() else { return };
+    around.push((bearing + TAU, first));
+    let gap = |pair: &&[(f32, u32)]| pair[1].0 - pair[0].0;
+    if let Some(&[(_, a), (_, b)]) = around.windows(2).max_by(|a, b| gap(a).total_cmp(&gap(b))) {
+        let junction = if around.len() > 3 { EDGE_JUNCTION } else { 0 };
+        give(edge_record(surface, a, Some(b).filter(|&b| b != a), EDGE_INK_ONLY | junction));
     }
+}
 
-    /// Each face of a junction casts on its own. Ink sees the two with the widest gap between
-    /// them: if they are on one side of the eye's plane, so are all the others.
-    fn junction_edges(&self, side: u32, mut give: impl FnMut(CornerEdge)) {
-        give(self.record(side, None, EDGE_SHADOW_ONLY | EDGE_JUNCTION));
-        let junctions = &self.topology.junctions;
-        let owned = self.junction_of[&side];
-        if junctions[owned][0] != side {
-            return;
-        }
-        let [start, end, _] = self.positions_from(side);
-        let (x, y) = (end - start).normalize_or(Vec3::Z).any_orthonormal_pair();
-        let bearing = |&side: &u32| {
-            let wing = self.position(previous(side)) - start;
-            (wing.dot(y).atan2(wing.dot(x)), side)
-        };
-        let with_area = junctions[owned].iter().filter(|&&side| self.normal(side) != Vec3::ZERO);
-        let mut around: Vec<_> = with_area.map(bearing).collect();
-        around.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let Some(&(bearing, first)) = around.first() else { return };
-        around.push((bearing + TAU, first));
-        let gap = |pair: &&[(f32, u32)]| pair[1].0 - pair[0].0;
-        if let Some(&[(_, a), (_, b)]) = around.windows(2).max_by(|a, b| gap(a).total_cmp(&gap(b)))
-        {
-            let junction = if around.len() > 3 { EDGE_JUNCTION } else { 0 };
-            give(self.record(a, Some(b).filter(|&b| b != a), EDGE_INK_ONLY | junction));
-        }
+fn edge_record(surface: &Surface, side: u32, other: Option<u32>, mut flags: u32) -> CornerEdge {
+    let second = other.unwrap_or(side);
+    let faces = [surface.face(side), surface.face(second)];
+    let materials = faces.map(|face| surface.material_index(face));
+    let same_way = other.is_some_and(|other| surface.topology.same_way(side, other));
+    let is_patchy = faces.iter().all(|face| face.patchy);
+    let blends = || surface.materials[materials[0]].alpha == Alpha::Blend;
+    for (holds, flag) in [
+        (other.is_none(), EDGE_BORDER),
+        (materials[0] != materials[1], EDGE_MATERIAL),
+        (same_way, EDGE_SAME_WAY),
+        (!faces[0].is_solid(), EDGE_SHEER_FIRST),
+        (!faces[1].is_solid(), EDGE_SHEER_SECOND),
+        (is_patchy && !blends(), EDGE_CUTOUT),
+        (is_patchy && blends(), EDGE_FADED),
+        (faces.iter().all(|face| !face.double_sided && !face.backed), EDGE_ONE_SIDED),
+    ] {
+        flags |= if holds { flag } else { 0 };
     }
-
-    fn record(&self, side: u32, other: Option<u32>, mut flags: u32) -> CornerEdge {
-        let second = other.unwrap_or(side);
-        let faces = [self.face(side), self.face(second)];
-        let materials = faces.map(|face| self.material_index(face));
-        let same_way = other.is_some_and(|other| self.topology.same_way(side, other));
-        let is_patchy = faces.iter().all(|face| face.patchy);
-        let blends = || self.materials[materials[0]].alpha == Alpha::Blend;
-        for (holds, flag) in [
-            (other.is_none(), EDGE_BORDER),
-            (materials[0] != materials[1], EDGE_MATERIAL),
-            (same_way, EDGE_SAME_WAY),
-            (!faces[0].is_solid(), EDGE_SHEER_FIRST),
-            (!faces[1].is_solid(), EDGE_SHEER_SECOND),
-            (is_patchy && !blends(), EDGE_CUTOUT),
-            (is_patchy && blends(), EDGE_FADED),
-            (faces.iter().all(|face| !face.double_sided && !face.backed), EDGE_ONE_SIDED),
-        ] {
-            flags |= if holds { flag } else { 0 };
-        }
-        let cosine = self.normal(side).dot(self.normal(second));
-        CornerEdge {
-            ends: [side, next(side)],
-            wings: [previous(side), previous(second)],
-            flags,
-            bend_cosine: if same_way { -cosine } else { cosine },
-        }
+    let cosine = surface.normal(side).dot(surface.normal(second));
+    CornerEdge {
+        ends: [side, next(side)],
+        wings: [previous(side), previous(second)],
+        flags,
+        bend_cosine: if same_way { -cosine } else { cosine },
     }
 }

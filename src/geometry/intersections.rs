@@ -8,7 +8,7 @@ use super::polyline::Span;
 /// Files hold single precision, so points this near a plane, relative to the model, lie in it.
 const TOUCH: f64 = 1e-6;
 /// Surfaces that meet at a smaller angle (about half a degree) count as one surface.
-const LEAST_SINE: f64 = 0.01;
+const MIN_SINE: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Intersection {
@@ -34,8 +34,8 @@ pub(crate) fn intersections(positions: &[DVec3], triangles: &[[u32; 3]]) -> Vec<
     // Boxes are single precision, so they are kept near the origin.
     let origin = positions[first as usize];
     let corners = |triangle: usize| triangles[triangle].map(|at| positions[at as usize]);
-    let reach = positions.iter().map(|point| (point - origin).abs().max_element());
-    let touch = reach.fold(0.0, f64::max) * TOUCH;
+    let extents = positions.iter().map(|point| (point - origin).abs().max_element());
+    let touch = extents.fold(0.0, f64::max) * TOUCH;
     let boxes = (0..triangles.len()).map(|at| Aabb::around(corners(at).map(|p| p - origin)));
 
     let meetings = Bvh::new(boxes)
@@ -59,7 +59,7 @@ pub(crate) fn intersections(positions: &[DVec3], triangles: &[[u32; 3]]) -> Vec<
 fn meet([a, b]: [[DVec3; 3]; 2], [a_index, b_index]: [u32; 2], touch: f64) -> Option<Meeting> {
     let normal = |[p, q, r]: [DVec3; 3]| (q - p).cross(r - p).try_normalize();
     let (a_normal, b_normal) = (normal(a)?, normal(b)?);
-    if a_normal.cross(b_normal).length_squared() < LEAST_SINE * LEAST_SINE {
+    if a_normal.cross(b_normal).length_squared() < MIN_SINE * MIN_SINE {
         return None;
     }
     let heights = |points: [DVec3; 3], base: DVec3, normal: DVec3| {
@@ -122,7 +122,7 @@ mod tests {
     use glam::{DQuat, Vec3};
 
     use super::*;
-    use crate::geometry::shapes::{cuboid, sphere, torus};
+    use crate::builtin::shapes::{cuboid, sphere, torus};
     use crate::scene::mesh::Mesh;
 
     /// The length of all crossings of meshes at these places, turned and moved far away together.

@@ -1,27 +1,29 @@
-//! Welding, normals, edges, clusters and built-in shapes. No Vulkan.
+//! Pure functions on meshes: welding, edges, normals and clusters. No Vulkan and no files.
+//!
+//! [`surface::Surface`] welds and links one mesh. [`Geometry`] lays a whole scene out for a device.
 
 pub(crate) mod bounds;
-mod bvh;
+pub(crate) mod bvh;
 pub(crate) mod chunk;
 mod clusters;
-pub(crate) mod contour;
+mod counting_sort;
 pub(crate) mod cutout;
+pub(crate) mod duplicates;
 pub(crate) mod edges;
+pub(crate) mod face;
 mod facets;
 pub(crate) mod intersections;
-mod normals;
-pub(crate) mod pixel_lines;
+mod line_length;
+pub(crate) mod marching_squares;
+pub(crate) mod normals;
 pub(crate) mod polyline;
-mod prepared;
-mod reach;
-mod sets;
-pub(crate) mod shapes;
+pub(crate) mod prepared;
 mod shells;
 pub(crate) mod surface;
 #[cfg(test)]
 mod tests;
 mod topology;
-pub(crate) mod visible;
+mod union_find;
 mod weld;
 
 pub(crate) use self::prepared::Geometry;

@@ -133,21 +133,19 @@ fn take_file_normal(surface: &Surface, spoke: &mut Spoke) {
         if reversed { (Ring::REVERSED_FAN, -normal) } else { (Ring::FILE_FAN, normal) };
 }
 
-impl Surface<'_> {
-    /// The shading normal at each corner of each of the mesh's triangles, at rest. It points to
-    /// the side from which the file's winding is counter-clockwise.
-    pub(crate) fn corner_normals(&self) -> Vec<[Vec3; 3]> {
-        let mut normals = vec![[Vec3::ZERO; 3]; self.faces.len()];
-        let (corners, mut ring) = (normals.as_flattened_mut(), Ring::default());
-        for corner in 0..corners.len() as u32 {
-            if corners[self.file_corner(corner)] == Vec3::ZERO {
-                ring.gather(self, corner);
-                for &Spoke { corner, normal, .. } in &ring.spokes {
-                    let flipped = self.shells.flipped[corner as usize / 3];
-                    corners[self.file_corner(corner)] = if flipped { -normal } else { normal };
-                }
+/// The shading normal at each corner of each of the mesh's triangles, at rest. It points to
+/// the side from which the file's winding is counter-clockwise.
+pub(crate) fn corner_normals(surface: &Surface) -> Vec<[Vec3; 3]> {
+    let mut normals = vec![[Vec3::ZERO; 3]; surface.faces.len()];
+    let (corners, mut ring) = (normals.as_flattened_mut(), Ring::default());
+    for corner in 0..corners.len() as u32 {
+        if corners[surface.file_corner(corner)] == Vec3::ZERO {
+            ring.gather(surface, corner);
+            for &Spoke { corner, normal, .. } in &ring.spokes {
+                let flipped = surface.shells.flipped[corner as usize / 3];
+                corners[surface.file_corner(corner)] = if flipped { -normal } else { normal };
             }
         }
-        normals
     }
+    normals
 }

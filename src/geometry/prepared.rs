@@ -4,7 +4,8 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::bounds::Bounds;
-use super::chunk::{self, Chunk, Share};
+use super::chunk;
+use super::chunk::{Chunk, ChunkBuilder};
 use super::clusters::cluster;
 use super::cutout::Opacities;
 use super::surface::Surface;
@@ -26,7 +27,7 @@ pub(crate) struct PreparedMesh {
 
 impl Geometry {
     pub(crate) fn new(scene: Scene) -> Self {
-        Self::in_chunks_of(scene, chunk::MOST_FACES)
+        Self::in_chunks_of(scene, chunk::MAX_FACES)
     }
 
     pub(crate) fn in_chunks_of(scene: Scene, most_faces: usize) -> Self {
@@ -70,9 +71,8 @@ impl PreparedMesh {
         let origin = Vec3::select(is_far, centre, Vec3::ZERO);
 
         // Equal shares keep all cores busy, even on a mesh that would fit in one.
-        const FEWEST_WORTH_SHARING: usize = 20_000;
-        let count =
-            order.len().div_ceil(most_faces).max((order.len() / FEWEST_WORTH_SHARING).min(2));
+        const MIN_WORTH_SHARING: usize = 20_000;
+        let count = order.len().div_ceil(most_faces).max((order.len() / MIN_WORTH_SHARING).min(2));
         let most_faces = most_faces.min(order.len() / count.max(1) + 256);
         let mut shares = Vec::new();
         let (mut left, mut first) = (&clusters[..], 0);
@@ -84,7 +84,7 @@ impl PreparedMesh {
                 (taken, size) = (taken + 1, size + more);
             }
             let (clusters, faces) = (&left[..taken], &order[first..first + size]);
-            shares.push(Share {
+            shares.push(ChunkBuilder {
                 surface,
                 origin,
                 faces,
@@ -94,7 +94,7 @@ impl PreparedMesh {
             });
             (left, first) = (&left[taken..], first + size);
         }
-        Self { origin, chunks: shares.par_iter().map(Share::build).collect() }
+        Self { origin, chunks: shares.par_iter().map(ChunkBuilder::build).collect() }
     }
 
     pub(crate) fn bounds(&self) -> Bounds {

@@ -8,9 +8,9 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::bounds::{Bounds, Sphere};
-use super::sets::DisjointSets;
-use super::surface::Face;
+use super::face::Face;
 use super::topology::{Topology, next};
+use super::union_find::DisjointSets;
 
 /// The group of faces whose backs may be seen from anywhere, and of those on closed solids. Each
 /// later group is one solid with holes.
@@ -18,9 +18,9 @@ pub(super) const OPEN: u32 = 0;
 const CLOSED: u32 = 1;
 
 /// A shell with more or wider holes than these, or fewer faces, is simply open.
-const MOST_OPENINGS: usize = 16;
-const WIDEST_OPENING: f32 = 0.35;
-const FEWEST_FACES: usize = 512;
+const MAX_OPENINGS: usize = 16;
+const MAX_OPENING: f32 = 0.35;
+const MIN_FACES: usize = 512;
 
 pub(super) struct Shells {
     pub(super) flipped: Vec<bool>,
@@ -113,7 +113,7 @@ impl Walk<'_> {
 
     /// The signed volume, with each hole capped by a fan, and the holes; none if it is too open.
     fn enclosure(&self, members: &[u32], rim: &[u32]) -> Option<(f64, Vec<Sphere>)> {
-        if !rim.is_empty() && members.len() < FEWEST_FACES {
+        if !rim.is_empty() && members.len() < MIN_FACES {
             return None;
         }
         let position = |corner: u32| self.positions[self.topology.point(corner) as usize];
@@ -139,7 +139,7 @@ impl Walk<'_> {
         let mut openings = Vec::new();
         for hole in self.holes(rim) {
             let sphere = Sphere::around(hole.iter().flat_map(|&it| [it, next(it)].map(position)));
-            if openings.len() == MOST_OPENINGS || sphere.radius > WIDEST_OPENING * bounds.radius() {
+            if openings.len() == MAX_OPENINGS || sphere.radius > MAX_OPENING * bounds.radius() {
                 return None;
             }
             for side in hole {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::scene::buckets::Buckets;
+use super::counting_sort::Buckets;
 
 /// In place of a twin: the side has no other face.
 pub(super) const BORDER: u32 = u32::MAX;

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use glam::{I64Vec3, Vec3};
 use hashbrown::{DefaultHashBuilder, HashMap};
 
-use crate::scene::equal::first_equal;
+use super::duplicates::first_equal;
 use crate::scene::mesh::{Mesh, PointKey};
 
 /// Border vertices closer than this fraction of the mesh's radius are one point: exporters often

@@ -8,7 +8,7 @@ use ash::vk;
 use super::{Commands, Doing, Gpu, Owned};
 use crate::error::Result;
 
-const MOST_QUERIES: usize = 64;
+const MAX_QUERIES: usize = 64;
 
 pub(crate) struct Timer {
     pool: Owned<vk::QueryPool>,
@@ -20,7 +20,7 @@ impl Timer {
     pub(crate) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(vk::QueryType::TIMESTAMP)
-            .query_count(MOST_QUERIES as u32);
+            .query_count(MAX_QUERIES as u32);
         // SAFETY: `info` is complete.
         let pool =
             Owned::new(gpu, "pass times", unsafe { gpu.device.create_query_pool(&info, None) })?;
@@ -31,7 +31,7 @@ impl Timer {
     pub(crate) fn start(&self, commands: Commands, enabled: bool) {
         self.passes.borrow_mut().clear();
         if enabled && self.pool.gpu.adapter.timestamp_bits > 0 {
-            commands.reset_queries(self.pool.raw, MOST_QUERIES as u32);
+            commands.reset_queries(self.pool.raw, MAX_QUERIES as u32);
             commands.write_timestamp(self.pool.raw, 0);
             self.passes.borrow_mut().push("");
         }
@@ -46,7 +46,7 @@ impl Timer {
     ) -> T {
         let result = commands.labelled(name, record);
         let mut passes = self.passes.borrow_mut();
-        if (1..MOST_QUERIES).contains(&passes.len()) {
+        if (1..MAX_QUERIES).contains(&passes.len()) {
             commands.write_timestamp(self.pool.raw, passes.len() as u32);
             passes.push(name);
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::{DMat4, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::scene::color::srgb_to_linear;
+use crate::raster::color::srgb_to_linear;
 use crate::scene::mesh::{Mesh, Part};
 use crate::scene::{Node, Scene};
 

@@ -93,7 +93,7 @@ impl Finder {
     }
 
     fn find_from(&mut self, folder: &Path, reference: &str) -> Option<PathBuf> {
-        const MOST_FOLDERS: usize = 16;
+        const MAX_FOLDERS: usize = 16;
         let reference = reference.replace('\\', "/");
         let reference = reference.strip_prefix("file://").unwrap_or(&reference);
         // On Windows, even asking whether a share exists is a network request.
@@ -105,7 +105,7 @@ impl Finder {
         let is_name = |part: &&str| !matches!(*part, "" | ".") && !part.ends_with(':');
         let parts: Vec<&str> = reference.split('/').filter(is_name).collect();
         let name = *parts.last()?;
-        let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len() - 1)
+        let tails = (parts.len().saturating_sub(MAX_FOLDERS)..parts.len() - 1)
             .map(|start| parts[start..].to_vec());
         let usual = USUAL_FOLDERS.iter().map(|folders| [folders, &[name][..]].concat());
         tails.chain(usual).find_map(|parts| {

@@ -6,12 +6,13 @@ use std::mem::take;
 use glam::DMat4;
 
 use super::limits;
-use crate::scene::color::Color;
+use crate::animation::playback::clip_loops;
+use crate::raster::color::Color;
 use crate::scene::material::Material;
 use crate::scene::mesh::Mesh;
-use crate::scene::motion::Motion;
 use crate::scene::rig::{Channel, Clip, Skin};
 use crate::scene::{FileCamera, Node, Scene};
+use crate::settings::motion::Motion;
 
 /// One use of one model.
 pub(super) struct Placement {
@@ -143,7 +144,7 @@ fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: Offsets) 
 /// How often each clip may be played in a row: `most` times if it loops, or else once.
 fn repeats_of(model: &Scene, most: usize) -> Vec<usize> {
     let playing = |clip: usize| Motion { animation: Some(clip.to_string()), ..Motion::default() };
-    let loops = |clip: usize| model.loops(&playing(clip)).unwrap_or(false);
+    let loops = |clip: usize| clip_loops(model, &playing(clip)).unwrap_or(false);
     (0..model.clips.len()).map(|clip| if loops(clip) { most } else { 1 }).collect()
 }
 

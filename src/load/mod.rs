@@ -1,9 +1,9 @@
 //! Files in, scenes out: one module a format, and what they share. No Vulkan.
 //!
-//! A loader reports what it finds, and [`mend`] then makes the scene safe to draw.
+//! A loader reports what it finds, and [`repair`] then makes the scene safe to draw.
 
 mod assemble;
-mod clips;
+pub(crate) mod clips;
 mod directx;
 mod fbx;
 pub(crate) mod files;
@@ -12,12 +12,12 @@ mod gltf;
 pub(crate) mod image;
 mod indexing;
 pub(crate) mod limits;
-mod mend;
 mod merge;
 mod obj;
 pub(crate) mod palette;
 mod ply;
 mod polygon;
+mod repair;
 mod stl;
 #[cfg(test)]
 mod tests;
@@ -29,52 +29,40 @@ use std::io::Read;
 use std::path::Path;
 
 use self::format::Format;
-use crate::error::{Error, Result, suggest};
+use crate::builtin;
+use crate::error::{Error, Result};
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::image::Image;
-
-/// The models that need no file. They are made further down the flow, and so are handed in.
-#[derive(Clone, Copy)]
-pub(crate) struct Builtins {
-    pub(crate) names: &'static [&'static str],
-    pub(crate) make: fn(&str) -> Option<Scene>,
-}
-
-impl Builtins {
-    fn unknown(&self, name: &str) -> String {
-        format!("there is no such file or built-in; {}", suggest(name, self.names))
-    }
-}
 
 /// A model, a scene file or a built-in, ready to draw.
-pub(crate) fn scene(path: &Path, builtins: Builtins) -> Result<Scene> {
+pub(crate) fn scene(path: &Path) -> Result<Scene> {
     let name = path.to_string_lossy();
     if files::is_bare_name(&name) && !path.is_file() {
-        match (builtins.make)(&name.to_lowercase()) {
+        match builtin::by_name(&name.to_lowercase()) {
             Some(scene) => return Ok(scene),
             None if path.exists() => {}
-            None => return Err(Error::input(path, builtins.unknown(&name))),
+            None => return Err(Error::input(path, builtin::unknown(&name))),
         }
     }
     match format_of(path)? {
-        Format::Toml => mended(toml::scene::load(path, builtins)?, path),
+        Format::Toml => repaired(toml::scene::load(path)?, path),
         _ => model(path),
     }
 }
 
 /// The model in a file, ready to draw.
 pub(crate) fn model(path: &Path) -> Result<Scene> {
-    mended(unmended(path)?, path)
+    repaired(unrepaired(path)?, path)
 }
 
-fn mended(mut scene: Scene, path: &Path) -> Result<Scene> {
+fn repaired(mut scene: Scene, path: &Path) -> Result<Scene> {
     scene.sources.insert(0, path.to_owned());
-    mend::mend(&mut scene).map_err(|cause| Error::input(path, cause))?;
+    repair::repair(&mut scene).map_err(|cause| Error::input(path, cause))?;
     Ok(scene)
 }
 
 /// What a file holds, unchecked, and perhaps with no faces.
-fn unmended(path: &Path) -> Result<Scene> {
+fn unrepaired(path: &Path) -> Result<Scene> {
     let bytes = || files::read(path, limits::FILE_BYTES);
     match format_of(path)? {
         Format::Fbx => fbx::load(path, &bytes()?),

@@ -7,7 +7,7 @@ use super::{files, image};
 use crate::error::{Error, Result};
 
 /// More, and the file is a picture given by mistake.
-const MOST_COLORS: usize = 4096;
+const MAX_COLORS: usize = 4096;
 
 /// The sRGB colours in a file, in its order, each once. There is at least one.
 pub(crate) fn read(path: &Path) -> Result<Vec<[u8; 3]>> {
@@ -23,10 +23,10 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[u8; 3]>> {
     colors.retain(|&color| seen.insert(color));
     match colors.len() {
         0 => Err(Error::input(path, "the palette has no colours")),
-        1..=MOST_COLORS => Ok(colors),
+        1..=MAX_COLORS => Ok(colors),
         count => Err(Error::input(
             path,
-            format!("it has {count} colours, and a palette can have {MOST_COLORS}"),
+            format!("it has {count} colours, and a palette can have {MAX_COLORS}"),
         )),
     }
 }
@@ -62,7 +62,7 @@ fn decimal(line: &str) -> Option<[u8; 3]> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::image::Image;
+    use crate::raster::image::Image;
 
     #[test]
     fn all_three_formats_give_the_same_colours() {

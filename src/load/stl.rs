@@ -8,12 +8,12 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::indexing::Pool;
-use super::words::{self, Words};
-use super::{assemble, files, limits, polygon, text};
+use super::words::Words;
+use super::{assemble, files, limits, polygon, text, words};
 use crate::error::{Error, Result};
+use crate::geometry::duplicates::first_equal;
+use crate::raster::color::srgb_to_linear;
 use crate::scene::Scene;
-use crate::scene::color::srgb_to_linear;
-use crate::scene::equal::first_equal;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Mesh, Part, PointKey};
 
@@ -23,7 +23,7 @@ const RECORD_BYTES: usize = 50;
 const BLOCK: usize = 16_384;
 const BLOCKS_A_READ: usize = 16;
 /// With more values than this, the facets' spare bytes are noise and not colours.
-const MOST_COLORS: usize = 256;
+const MAX_COLORS: usize = 256;
 
 /// Blocks of triangles. Within each, equal corners are one vertex.
 struct Welded {
@@ -114,7 +114,7 @@ fn read_binary(mut file: impl Read, length: u64, scene: &mut Scene) -> Result<Me
         let mut end = start;
         for run in records.chunk_by(|a, b| a[48..] == b[48..]) {
             end += run.len();
-            if attributes.keys.len() <= MOST_COLORS {
+            if attributes.keys.len() <= MAX_COLORS {
                 let material = attributes.index(u16::from_le_bytes([run[0][48], run[0][49]]));
                 assemble::extend_parts(&mut parts, end, material as usize);
             }
@@ -135,7 +135,7 @@ fn corners_of(record: &[u8; RECORD_BYTES]) -> [Vec3; 3] {
 
 /// Gives facets the colours in their spare bytes, if those differ: one value says nothing.
 fn paint(mesh: &mut Mesh, parts: Vec<Part>, attributes: &[u16], header: &[u8], scene: &mut Scene) {
-    if !(2..=MOST_COLORS).contains(&attributes.len()) {
+    if !(2..=MAX_COLORS).contains(&attributes.len()) {
         return;
     }
     // Materialise Magics clears the top bit and starts with red; VisCAM sets it and starts with blue.

@@ -2,14 +2,16 @@
 
 use std::time::Instant;
 
-use super::frame::Frame;
-use super::model::Model;
-use super::passes::Calls;
-use super::renderer::Renderer;
+use super::passes::shared::context::Calls;
+use super::queue::FrameQueue;
+use super::resources::model::Model;
+use crate::animation::pose::{framing_poses, pose_at};
 use crate::error::Result;
-use crate::scene::framing::Extent;
-use crate::scene::motion::Motion;
-use crate::scene::shot::Shot;
+use crate::settings::motion::Motion;
+use crate::settings::shot::Shot;
+use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
+use crate::setup::framing::place_camera;
 
 /// Medians, in milliseconds.
 pub(crate) struct Timing {
@@ -20,25 +22,22 @@ pub(crate) struct Timing {
 
 /// Each frame is posed, drawn and waited for. A chosen clip plays at its own rate.
 pub(crate) fn orbit(
-    renderer: &mut Renderer,
+    queue: &mut FrameQueue,
     model: &Model,
     shot: &Shot,
     frames: u32,
 ) -> Result<Timing> {
     let scene = model.scene();
-    let extent = Extent::of(scene, &scene.framing_poses(&shot.motion)?);
-    let view = scene.view(shot, &extent)?;
+    let extent = Extent::of(scene, &framing_poses(scene, &shot.motion)?);
+    let view = place_camera(scene, shot, &extent)?;
     let plays = shot.motion.animation.is_some() && shot.motion.time.is_none();
     let mut draw = |frame: u32, times_passes: bool| {
         let start = Instant::now();
         let time = if plays { Some(f64::from(frame) / shot.motion.fps) } else { shot.motion.time };
-        let pose = scene.pose(&Motion { time, ..shot.motion.clone() })?;
+        let pose = pose_at(scene, &Motion { time, ..shot.motion.clone() })?;
         let view = view.turned(view.target, 360.0 * f64::from(frame) / f64::from(frames));
-        let cost = renderer.measure(
-            model,
-            &Frame::new(view, &shot.style, &pose, &extent),
-            times_passes,
-        )?;
+        let cost =
+            queue.measure(model, &Frame::new(view, &shot.style, &pose, &extent), times_passes)?;
         Ok((start.elapsed().as_secs_f64() * 1e3, cost))
     };
     // The first frame compiles pipelines. Timestamps stop passes from overlapping, so whole frames

@@ -1,42 +1,135 @@
-//! What is asked of the renderer for one picture.
+//! The frame, pass by pass. A name given to `pass` is that pass's in RenderDoc and `inkquad bench`.
 
-use crate::scene::camera::View;
-use crate::scene::framing::Extent;
-use crate::scene::pose::Pose;
-use crate::scene::style::Style;
+use super::passes::shadow_volumes::Count;
+use super::passes::shared::context::{ANY_BUFFER_USE, PassContext};
+use super::passes::shared::search;
+use super::passes::shared::shadow_target::ShadowTarget;
+use super::passes::{
+    cull, deform, edges, ink, resolve, shade, shadow_debug, shadow_depth, shadow_mask,
+    shadow_volumes, strokes,
+};
+use super::resources::targets::fitted;
+use crate::error::Result;
+use crate::gpu::{Access, Attachment, DescriptorSet, Image};
+use crate::settings::style::DebugView;
 
-#[derive(Clone, Copy)]
-pub(crate) struct Frame<'a> {
-    pub(crate) view: View,
-    pub(crate) style: &'a Style,
-    pub(crate) pose: &'a Pose,
-    /// Spans every pose of a clip, so that the floor and the range of depth stay put.
-    pub(crate) extent: &'a Extent,
-    /// The part of the picture to draw.
-    pub(crate) region: Region,
-    /// Give 16 bits of depth, the high byte in red and the low in green, in place of the picture.
-    pub(crate) wide_depth: bool,
-}
+pub(super) fn record(context: &PassContext, output: &Image) -> Result<()> {
+    let PassContext { commands, model, plan, targets, .. } = *context;
+    // The frame before may still be reading the buffers that this one writes.
+    commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
+    commands.update_buffer(&model.scratch.counters, 0, &0_u32);
+    commands.barrier(Access::COPY_TARGET, Access::COMPUTE);
 
-impl<'a> Frame<'a> {
-    pub(crate) fn new(view: View, style: &'a Style, pose: &'a Pose, extent: &'a Extent) -> Self {
-        let region = Region { origin: [0, 0], size: view.size };
-        Self { view, style, pose, extent, region, wide_depth: false }
+    if model.pages.iter().any(|page| page.rig.is_some()) {
+        context.pass("deform", || deform::record(context))?;
     }
-}
-
-/// A rectangle of the whole picture, in pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Region {
-    pub(crate) origin: [u32; 2],
-    pub(crate) size: [u32; 2],
-}
-
-impl Region {
-    /// With `margin` more on each side, as far as a picture of `size` goes.
-    pub(super) fn grown(self, margin: u32, size: [u32; 2]) -> Self {
-        let origin = self.origin.map(|start| start.saturating_sub(margin));
-        let end = |axis: usize| (self.origin[axis] + self.size[axis] + margin).min(size[axis]);
-        Self { origin, size: [0, 1].map(|axis| end(axis) - origin[axis]) }
+    context.pass("cull", || cull::record_draws(context))?;
+    if plan.has_shadows() {
+        shadows(context)?;
     }
+    context.pass("shade", || shade::record(context))?;
+    if plan.frame.style.debug == DebugView::ShadowVolumes {
+        context.pass("show volumes", || show_volumes(context))?;
+    }
+    commands.transition(fitted(&targets.color), Access::COLOR_TARGET, Access::SAMPLED);
+    commands.transition(fitted(&targets.depth), Access::DEPTH_TARGET, Access::SAMPLED);
+    // Edges are found after shading, so that hidden ones are dropped before they are rasterised.
+    if plan.has_ink() {
+        lines(context)?;
+    }
+    context.pass("resolve", || resolve::record(context, output))
+}
+
+/// Gives each light that casts a channel of a mask.
+fn shadows(context: &PassContext) -> Result<()> {
+    let PassContext { commands, plan, targets, offsets, .. } = *context;
+    let target = &ShadowTarget::new(context);
+    context.pass("shadow depth", || shadow_depth::record(context, target))?;
+    // Every light's mask pass names this image, whether or not that light counts in it.
+    if let Some(counts) = &targets.counts {
+        commands.transition(counts, Access::SAMPLED.discarded(), Access::SAMPLED);
+    }
+    let lights: Vec<_> = plan.volumes.iter().zip(&offsets.lights).collect();
+    let mut is_stencil_used = false;
+    for (mask, lights) in targets.masks.iter().flatten().zip(lights.chunks(4)) {
+        let marked = shadow_mask::begin(context, mask);
+        for &(volumes, searches) in lights {
+            let Some(volumes) = volumes else { continue };
+            for (step, &search) in
+                searches[..1 + usize::from(volumes.needs_boundary)].iter().enumerate()
+            {
+                let starts = step == 0;
+                let clears_stencil = std::mem::replace(&mut is_stencil_used, true) && starts;
+                count_volumes(
+                    context,
+                    target,
+                    Count { volumes, search, page: 0, starts, clears_stencil },
+                )?;
+                commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
+                context.pass("shadow mask", || {
+                    shadow_mask::record(context, target, volumes, search, marked)
+                })?;
+            }
+        }
+        commands.transition(mask, Access::COLOR_TARGET, Access::SAMPLED);
+    }
+    Ok(())
+}
+
+/// Counts one search's volumes, from the first page on.
+fn count_volumes(context: &PassContext, target: &ShadowTarget, mut count: Count) -> Result<()> {
+    let PassContext { commands, model, targets, .. } = *context;
+    let counts = targets.counts.as_deref().filter(|_| count.volumes.wide);
+    counts.inspect(|counts| commands.transition(counts, Access::SAMPLED, Access::COLOR_TARGET));
+    while count.page < model.pages.len() {
+        context.pass("shadow edges", || edges_from_light(context, count.page, count.search))?;
+        context.pass("shadow volumes", || shadow_volumes::record(context, target, &count))?;
+        count = Count { page: count.page + 1, starts: false, clears_stencil: false, ..count };
+    }
+    counts.inspect(|counts| commands.transition(counts, Access::COLOR_TARGET, Access::SAMPLED));
+    Ok(())
+}
+
+fn edges_from_light(context: &PassContext, page: usize, search: u32) -> Result<()> {
+    cull::record_search(context, page, search)?;
+    edges::record_from_light(context, page, search)
+}
+
+fn show_volumes(context: &PassContext) -> Result<()> {
+    let lights = context.plan.volumes.iter().zip(&context.offsets.lights);
+    for (_, &[search, _]) in lights.filter(|(volumes, _)| volumes.is_some()) {
+        for page in 0..context.model.pages.len() {
+            edges_from_light(context, page, search)?;
+            shadow_debug::record(context, page, search)?;
+        }
+    }
+    Ok(())
+}
+
+/// Inks each page's edges, and then the lines that the CPU found.
+fn lines(context: &PassContext) -> Result<()> {
+    let PassContext { commands, model, offsets, targets, .. } = *context;
+    let target = fitted(&targets.ink);
+    commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+    let mut attachment = Attachment::cleared(target, [0.0; 4]);
+    let mut draw = |set: &DescriptorSet, search: u32| -> Result<()> {
+        context.pass("strokes", || strokes::record(context, set, search))?;
+        context.pass("ink", || ink::record(context, attachment, set, search))?;
+        commands.transition(target, Access::COLOR_TARGET, Access::COLOR_TARGET);
+        attachment = Attachment::kept(target);
+        Ok(())
+    };
+    for (page, set) in model.page_sets.iter().enumerate() {
+        context.pass("edges", || {
+            cull::record_search(context, page, offsets.ink)?;
+            edges::record_from_eye(context, page, offsets.ink)
+        })?;
+        draw(set, offsets.ink)?;
+    }
+    if let Some(lines) = context.loose_lines {
+        search::reset_counters(context, lines.count);
+        draw(&lines.set, offsets.loose_lines)?;
+    }
+    commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
+    Ok(())
 }

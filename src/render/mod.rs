@@ -1,43 +1,24 @@
-//! The passes of a frame. `passes` lists them in order; each has a file, and shaders, of its name.
+//! Draws frames on a device. A picture's way runs down this list:
+//!
+//! | File | Job |
+//! |---|---|
+//! | `tiles` | Cuts a picture into tiles that the device can hold, and joins them again. |
+//! | `queue` | Submits one frame while it reads back the one before. |
+//! | `plan` | Decides all that the CPU can about a frame. |
+//! | `recorder` | Writes the frame's uniforms and descriptors. |
+//! | `frame` | Calls the `passes` in order. |
+//! | `resources` | What they read and write. |
 
-mod arena;
 pub(crate) mod bench;
-mod deform;
-mod depth_complexity;
-mod edges;
 mod frame;
-mod ground;
-mod ink;
-mod layouts;
-pub(crate) mod lights;
-mod look;
-mod loose_lines;
-mod model;
-mod page;
 mod passes;
-mod placement;
 mod plan;
-mod projection;
-pub(crate) mod ramp;
+mod queue;
 mod recorder;
-mod renderer;
-mod resolve;
-mod shade;
-mod shadow;
-mod surfaces;
-mod targets;
+mod resources;
 #[cfg(test)]
 mod tests;
-mod textures;
-mod uniforms;
-mod vertices;
-mod volumes;
+pub(crate) mod tiles;
 
-pub(crate) use self::frame::{Frame, Region};
-pub use self::model::Model;
-pub use self::renderer::Renderer;
-
-/// `feature`, for a pipeline's constants, if `holds`.
-fn when(holds: bool, feature: u32) -> u32 {
-    if holds { feature } else { 0 }
-}
+pub(crate) use self::queue::FrameQueue;
+pub use self::resources::model::Model;

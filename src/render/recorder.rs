@@ -1,27 +1,31 @@
 //! Turns a plan into commands: writes the frame's buffer and descriptors, then runs the passes.
 
 use std::cell::Cell;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
-use super::arena::{Arena, Span};
-use super::layouts::Pipelines;
-use super::loose_lines::LooseLines;
-use super::model::{DeviceModel, Model};
-use super::passes::{self, Calls, Offsets, Recording};
+use super::frame;
+use super::passes::shared::context::{Calls, Offsets, PassContext};
 use super::plan::Plan;
-use super::ramp::{Coats, Recipe};
-use super::targets::{BYTES_FORMAT, Targets};
-use super::uniforms::{MaterialUniform, SearchUniform};
-use super::{edges, ground, textures};
+use super::plan::ramp::{BakedRamps, upload_ramp};
+use super::plan::uniform::frame_uniform;
+use super::resources::arena::{Arena, ArenaRange};
+use super::resources::loose_lines::LooseLines;
+use super::resources::model::{DeviceModel, Model};
+use super::resources::pipelines::Pipelines;
+use super::resources::targets::{BYTES_FORMAT, Targets};
+use super::resources::textures;
+use super::resources::uniforms::{MaterialUniform, SearchUniform};
+use super::resources::vertices::{UNIT_SQUARE, quad_indices};
 use crate::error::{Error, Result};
 use crate::gpu::{
     Buffer, Commands, Descriptor, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Image, Owned, Timer, Upload,
 };
 use crate::scene::material::{Sampling, Wrap};
+use crate::setup::ramp::RampKey;
 use crate::shaders::{SEARCH_BOUNDARY, SEARCH_DRAWS, SEARCH_INK, SEARCH_LIT_FACES};
 
 pub(super) struct Recorder {
@@ -29,7 +33,7 @@ pub(super) struct Recorder {
     pipelines: Pipelines,
     targets: Targets,
     slots: Vec<Slot>,
-    ramp: Option<(Recipe, Coats, Arc<Image>)>,
+    ramp: Option<(RampKey, BakedRamps, Arc<Image>)>,
     quad_indices: Buffer,
     unit_square: Buffer,
     /// Stands in every binding whose image a frame does not have.
@@ -77,14 +81,9 @@ impl Recorder {
                 &gpu,
                 "edge-quad indices",
                 Usage::INDEX_BUFFER,
-                &edges::quad_indices(),
+                &quad_indices(),
             )?,
-            unit_square: Upload::one_buffer(
-                &gpu,
-                "ground",
-                Usage::VERTEX_BUFFER,
-                &ground::UNIT_SQUARE,
-            )?,
+            unit_square: Upload::one_buffer(&gpu, "ground", Usage::VERTEX_BUFFER, &UNIT_SQUARE)?,
             nothing: Upload::one_texture(&gpu, "nothing", [1, 1], BYTES_FORMAT, &[&[0; 4]])?,
             point_sampler: sampler(true)?,
             linear_sampler: sampler(false)?,
@@ -109,15 +108,13 @@ impl Recorder {
         self.slots[slot].held = None;
         self.targets.fit(&self.gpu, plan.target().size, plan.samples, plan.needs(&self.gpu)?)?;
         let ramp = self.ramp(plan)?;
-        let mut cache = model.device.loose.lock().unwrap_or_else(PoisonError::into_inner);
-        let loose_lines = cache.get(model, &plan.frame, &plan.looks)?;
-        drop(cache);
+        let loose_lines = model.loose_lines(&plan.frame, plan.loose_lines())?;
         let offsets = self.write_frame(slot, plan, &ramp, loose_lines.as_deref())?;
         self.slots[slot].held =
             Some((model.device.clone(), self.targets.clone(), ramp, loose_lines.clone()));
 
         let calls = Cell::default();
-        let recording = Recording {
+        let context = PassContext {
             commands,
             timer,
             pipelines: &self.pipelines,
@@ -131,7 +128,7 @@ impl Recorder {
             unit_square: &self.unit_square,
             calls: &calls,
         };
-        passes::record(&recording, output)?;
+        frame::record(&context, output)?;
         Ok(calls.get())
     }
 
@@ -141,14 +138,14 @@ impl Recorder {
     }
 
     fn ramp(&mut self, plan: &Plan) -> Result<Arc<Image>> {
-        let recipe = Recipe::of(plan.frame.style);
-        if let Some((made, coats, image)) = &self.ramp
-            && (made, coats) == (&recipe, &plan.coats)
+        let key = RampKey::of(plan.frame.style);
+        if let Some((made, baked, image)) = &self.ramp
+            && (made, baked) == (&key, &plan.baked)
         {
             return Ok(image.clone());
         }
-        let image = Arc::new(recipe.upload(&self.gpu, &plan.coats)?);
-        self.ramp = Some((recipe, plan.coats.clone(), image.clone()));
+        let image = Arc::new(upload_ramp(&key, &self.gpu, &plan.baked)?);
+        self.ramp = Some((key, plan.baked.clone(), image.clone()));
         Ok(image)
     }
 
@@ -161,11 +158,11 @@ impl Recorder {
     ) -> Result<Offsets> {
         let mut arena = Arena::default();
         let mask_size = self.targets.masks[0].as_ref().map_or([1, 1], |mask| mask.info.size);
-        let frame = arena.add(&[plan.uniform(mask_size)]);
+        let frame = arena.add(&[frame_uniform(plan, mask_size)]);
         let offsets = add_dynamic_uniforms(&mut arena, plan, loose);
-        let storage: [Span; 4] = [
+        let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
-            arena.add(&plan.looks.iter().map(|look| look.ink).collect::<Vec<_>>()),
+            arena.add(&plan.materials.iter().map(|material| material.ink).collect::<Vec<_>>()),
             arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
             arena.add(&plan.frame.pose.morph_weights.concat()),
         ];
@@ -192,7 +189,7 @@ impl Recorder {
             [size_of::<SearchUniform>(), size_of::<MaterialUniform>()]
                 .map(|size| Descriptor::Range(buffer, 0, size as u64)),
         );
-        descriptors.extend(storage.map(|span| span.of(buffer)));
+        descriptors.extend(storage.map(|range| range.of(buffer)));
         descriptors.push(Descriptor::Texture(ramp, &self.point_sampler));
         let Targets { masks, color, depth, ink, counts, .. } = &self.targets;
         let filtered = masks.iter().map(|mask| (mask, &self.linear_sampler));
@@ -208,7 +205,8 @@ impl Recorder {
 }
 
 fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLines>) -> Offsets {
-    let materials = plan.looks.iter().map(|look| arena.add(&[look.uniform]).offset).collect();
+    let materials =
+        plan.materials.iter().map(|material| arena.add(&[material.uniform]).offset).collect();
     let mut add = |search: SearchUniform| arena.add(&[search]).offset;
     let from_eye =
         |purpose| SearchUniform { source: plan.eye(), purpose, ..SearchUniform::zeroed() };

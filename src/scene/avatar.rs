@@ -1,9 +1,9 @@
 //! What a VRM adds to a glTF.
 
-use super::constraint::Constraint;
-use super::expression::Expression;
-use super::humanoid::Humanoid;
-use super::spring::{Collider, SpringJoint};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2, Vec4};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Avatar {
@@ -65,4 +65,107 @@ impl Avatar {
         }
         self.colliders.iter_mut().for_each(|collider| collider.node += nodes);
     }
+}
+
+/// Nodes by their VRM 1.0 bone name, such as `leftUpperArm`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Humanoid(pub(crate) BTreeMap<String, usize>);
+
+impl Humanoid {
+    pub(crate) fn node(&self, bone: &str) -> Option<usize> {
+        self.0.get(bone).copied()
+    }
+
+    pub(crate) fn sided(&self, side: &str, bone: &str) -> Option<usize> {
+        self.node(&format!("{side}{bone}"))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Expression {
+    /// A preset has its VRM 1.0 name.
+    pub(crate) name: String,
+    /// What a VRM 0.x file calls it.
+    pub(crate) alias: String,
+    /// Either off or in full.
+    pub(crate) binary: bool,
+    /// What it does to blinking, gaze and the mouth's shapes.
+    pub(crate) overrides: [Override; 3],
+    pub(crate) morphs: Vec<MorphBind>,
+    pub(crate) materials: Vec<(usize, MaterialBind)>,
+    /// A node whose x is the weight. That is how clips animate expressions.
+    pub(crate) driver: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Override {
+    #[default]
+    None,
+    Block,
+    Blend,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MorphBind {
+    pub(crate) node: usize,
+    pub(crate) morph: usize,
+    pub(crate) weight: f32,
+}
+
+/// What a material's property is with the expression in full. Colours are linear.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum MaterialBind {
+    Color(ColorSlot, Vec4),
+    Uv { scale: Vec2, offset: Vec2 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ColorSlot {
+    Base,
+    Emission,
+    Shade,
+    Matcap,
+    Rim,
+    Outline,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Constraint {
+    pub(crate) node: usize,
+    pub(crate) source: usize,
+    pub(crate) kind: ConstraintKind,
+    pub(crate) weight: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ConstraintKind {
+    /// Turns as the source has turned from rest.
+    Rotation,
+    /// The same, but only about this axis of the node.
+    Roll(DVec3),
+    /// Points this axis of the node at the source.
+    Aim(DVec3),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SpringJoint {
+    pub(crate) node: usize,
+    /// The swinging end, in the node's space.
+    pub(crate) tail: DVec3,
+    pub(crate) stiffness: f64,
+    pub(crate) drag: f64,
+    pub(crate) gravity: DVec3,
+    pub(crate) radius: f64,
+    /// The node whose own motion leaves the spring unmoved.
+    pub(crate) center: Option<usize>,
+    /// Indices into the avatar's colliders.
+    pub(crate) colliders: Arc<[usize]>,
+}
+
+/// A capsule in a node's space; a sphere has both ends in one place.
+#[derive(Clone, Debug)]
+pub(crate) struct Collider {
+    pub(crate) node: usize,
+    pub(crate) ends: [DVec3; 2],
+    pub(crate) radius: f64,
 }

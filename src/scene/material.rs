@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, DVec2, DVec3, Vec2, Vec3, Vec4};
 
-use super::image::Image;
+use super::mesh::Mesh;
+use crate::raster::color::srgb_to_linear;
+use crate::raster::image::Image;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Material {
@@ -44,6 +46,25 @@ impl Default for Material {
     }
 }
 
+impl Material {
+    /// Colour × texture × vertex colour, in linear light, at barycentric `weights` of a triangle.
+    pub(crate) fn color_at(&self, mesh: &Mesh, triangle: usize, weights: DVec3) -> Vec4 {
+        let mut color = self.color;
+        if let Some(texture) = &self.color_texture {
+            let [a, b, c] = texture.corners(mesh, triangle);
+            let texel = texture.sample(a * weights.x + b * weights.y + c * weights.z);
+            color *= texel.truncate().map(srgb_to_linear).extend(texel.w);
+        }
+        if !mesh.colors.is_empty() {
+            let [a, b, c] = mesh.triangles[triangle]
+                .map(|vertex| Vec4::from_array(mesh.colors[vertex as usize].map(f32::from)));
+            let weights = weights.as_vec3() / f32::from(u16::MAX);
+            color *= a * weights.x + b * weights.y + c * weights.z;
+        }
+        color
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Alpha {
     Opaque,
@@ -67,6 +88,30 @@ impl Texture {
     pub(crate) fn new(image: Arc<Image>) -> Self {
         Self { image, uv_set: 0, transform: Affine2::IDENTITY, sampling: Sampling::default() }
     }
+
+    /// Where the corners of one of `mesh`'s triangles lie on the image, which spans 0 to 1.
+    pub(crate) fn corners(&self, mesh: &Mesh, triangle: usize) -> [DVec2; 3] {
+        let uvs = &mesh.uvs[self.uv_set];
+        mesh.triangles[triangle].map(|vertex| {
+            let uv = uvs.get(vertex as usize).copied().unwrap_or(Vec2::ZERO);
+            self.transform.transform_point2(uv).as_dvec2()
+        })
+    }
+
+    /// The largest mip level at `uv`, still sRGB-encoded.
+    fn sample(&self, uv: DVec2) -> Vec4 {
+        let (image, [across, down]) = (&self.image, self.sampling.wrap);
+        let at = uv * DVec2::new(image.width.into(), image.height.into()) - 0.5;
+        let at = if self.sampling.nearest_when_magnified { at.round() } else { at };
+        let (first, share) = (at.floor(), (at - at.floor()).as_vec2());
+        let texel = |right: f64, below: f64| {
+            let x = across.texel((first.x + right) as i64, image.width);
+            let y = down.texel((first.y + below) as i64, image.height);
+            Vec4::from_array(image.pixel(x, y).map(f32::from))
+        };
+        let row = |below| texel(0.0, below).lerp(texel(1.0, below), share.x);
+        row(0.0).lerp(row(1.0), share.y) / 255.0
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -83,6 +128,21 @@ pub(crate) enum Wrap {
     Repeat,
     Mirror,
     Clamp,
+}
+
+impl Wrap {
+    /// The texel that stands for `index` in a row of `count`.
+    pub(crate) fn texel(self, index: i64, count: u32) -> u32 {
+        let count = i64::from(count);
+        (match self {
+            Self::Repeat => index.rem_euclid(count),
+            Self::Mirror => {
+                let folded = index.rem_euclid(2 * count);
+                folded.min(2 * count - 1 - folded)
+            }
+            Self::Clamp => index.clamp(0, count - 1),
+        }) as u32
+    }
 }
 
 /// The properties of `VRMC_materials_mtoon` 1.0; loaders convert version 0.x to these.
@@ -152,4 +212,20 @@ pub(crate) enum OutlineWidth {
     World(f32),
     /// A fraction of the picture's height.
     Screen(f32),
+}
+
+/// The textures that are laid out by UV: all but the matcap.
+pub(crate) fn uv_textures(material: &mut Material) -> impl Iterator<Item = &mut Texture> {
+    let plain =
+        [&mut material.color_texture, &mut material.emission_texture, &mut material.normal_texture];
+    let toon = material.mtoon.iter_mut().flat_map(|mtoon| {
+        [
+            &mut mtoon.shade_texture,
+            &mut mtoon.shift_texture,
+            &mut mtoon.rim_texture,
+            &mut mtoon.outline_width_texture,
+            &mut mtoon.uv_mask_texture,
+        ]
+    });
+    plain.into_iter().chain(toon).flatten()
 }

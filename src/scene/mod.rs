@@ -1,47 +1,28 @@
-//! Plain data: what is drawn ([`Scene`]) and how ([`Shot`]). No Vulkan and no I/O.
-
-#[macro_use]
-pub(crate) mod setting;
+//! What a model is: meshes, materials, nodes, rigs and clips. Data only: no Vulkan and no files.
 
 pub(crate) mod avatar;
-pub(crate) mod buckets;
-pub(crate) mod camera;
-pub(crate) mod color;
-pub(crate) mod constraint;
-mod deform;
-pub(crate) mod equal;
-pub(crate) mod expression;
-pub(crate) mod extent;
-pub(crate) mod framing;
-pub(crate) mod humanoid;
-pub(crate) mod image;
-pub(crate) mod keyframes;
-pub(crate) mod light;
+mod cache;
 pub(crate) mod material;
 pub(crate) mod mesh;
-pub(crate) mod motion;
-pub(crate) mod playback;
-pub(crate) mod pose;
-mod retarget;
+pub(crate) mod names;
 pub(crate) mod rig;
-mod sample;
-pub(crate) mod shot;
-pub(crate) mod shown;
-pub(crate) mod spring;
-pub(crate) mod style;
+pub(crate) mod transform;
 
 use std::path::PathBuf;
 
 use glam::{DMat4, DVec3};
 
 use self::avatar::Avatar;
-use self::light::Light;
+use self::cache::Cache;
 use self::material::Material;
 use self::mesh::Mesh;
+use self::names::{find_name, unknown_name};
 use self::rig::{Clip, Skin};
-use self::shot::Shot;
-use self::spring::SpringCache;
-use self::style::Style;
+use crate::error::Result;
+use crate::settings::light::Light;
+use crate::settings::motion::Motion;
+use crate::settings::shot::Shot;
+use crate::settings::style::Style;
 
 /// Meshes, materials and animations, as a file or a built-in gives them.
 ///
@@ -57,12 +38,12 @@ pub struct Scene {
     pub(crate) clips: Vec<Clip>,
     /// One for a VRM, and one for each VRM in a scene file.
     pub(crate) avatars: Vec<Avatar>,
-    pub(crate) spring_cache: SpringCache,
+    pub(crate) cache: Cache,
     pub(crate) cameras: Vec<FileCamera>,
     /// The file's own lights, each in the space of its node. They shine only on request.
     pub(crate) lights: Vec<(usize, Light)>,
     /// A scene file's lights, which stay whatever the style.
-    pub(crate) stage_lights: Vec<Light>,
+    pub(crate) scene_file_lights: Vec<Light>,
     /// Which way is up, and which way the model faces, in file coordinates.
     pub(crate) up: DVec3,
     pub(crate) front: DVec3,
@@ -82,10 +63,10 @@ impl Default for Scene {
             skins: Vec::new(),
             clips: Vec::new(),
             avatars: Vec::new(),
-            spring_cache: SpringCache::default(),
+            cache: Cache::default(),
             cameras: Vec::new(),
             lights: Vec::new(),
-            stage_lights: Vec::new(),
+            scene_file_lights: Vec::new(),
             up: DVec3::Y,
             front: DVec3::Z,
             shot: Shot::default(),
@@ -96,21 +77,11 @@ impl Default for Scene {
 }
 
 impl Scene {
-    /// The settings that this scene asks for: a scene file's own, or else the defaults.
-    pub fn shot(&self) -> Shot {
-        self.shot.clone()
-    }
-
-    /// What was wrong with the file but did not stop it from loading.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
     /// `style`, with a scene file's lights in place of its own.
     pub(crate) fn lit(&self, mut style: Style) -> Style {
-        if !self.stage_lights.is_empty() {
+        if !self.scene_file_lights.is_empty() {
             (style.light_dir, style.light_at) = Default::default();
-            style.light = self.stage_lights.clone();
+            style.light = self.scene_file_lights.clone();
         }
         style
     }
@@ -118,6 +89,28 @@ impl Scene {
     /// The nodes that draw a mesh, as (node index, mesh index).
     pub(crate) fn instances(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.mesh?)))
+    }
+
+    /// Whether `node`'s mesh changes shape, and does not just move.
+    pub(crate) fn deforms(&self, node: usize) -> bool {
+        self.nodes[node].mesh.is_some_and(|mesh| !self.meshes[mesh].morphs.is_empty())
+            || self.skin_of(node).is_some()
+    }
+
+    /// The skin that moves `node`'s mesh, if the mesh has weights for one.
+    pub(crate) fn skin_of(&self, node: usize) -> Option<usize> {
+        let node = &self.nodes[node];
+        node.skin.filter(|_| node.mesh.is_some_and(|mesh| !self.meshes[mesh].influences.is_empty()))
+    }
+
+    /// The clip that `motion` plays: the one it names, or the first if it only gives a time.
+    pub(crate) fn clip(&self, motion: &Motion) -> Result<Option<&Clip>> {
+        let Some(wanted) = &motion.animation else {
+            return Ok(motion.time.and(self.clips.first()));
+        };
+        let names: Vec<&str> = self.clips.iter().map(|clip| clip.name.as_str()).collect();
+        let index = find_name(wanted, &names);
+        Ok(Some(&self.clips[index.ok_or_else(|| unknown_name("animation", wanted, &names))?]))
     }
 }
 
@@ -140,5 +133,13 @@ pub(crate) struct Node {
 pub(crate) struct FileCamera {
     pub(crate) name: String,
     pub(crate) node: usize,
-    pub(crate) lens: camera::Lens,
+    pub(crate) lens: Lens,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Lens {
+    /// The vertical field of view, in degrees.
+    Perspective { fov: f64 },
+    /// The height of the picture, in world units.
+    Orthographic { height: f64 },
 }

@@ -30,6 +30,14 @@ pub(crate) struct Channel {
     pub(crate) values: Vec<f32>,
 }
 
+impl Channel {
+    /// Straight lines between `values`, which hold one key for each of `times`.
+    pub(crate) fn linear(node: usize, property: Property, times: &[f32], values: Vec<f32>) -> Self {
+        let interpolation = Interpolation::Linear;
+        Self { node, property, interpolation, times: times.to_vec(), values }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Property {
     Translation,

@@ -7,7 +7,7 @@ use super::input::Action;
 use super::loading::Source;
 use crate::error::{Error, Result};
 use crate::export::new_file::{free_name, save_as_new};
-use crate::scene::style::Style;
+use crate::settings::style::Style;
 
 impl App {
     pub(super) fn perform(&mut self, action: Action) -> Result<()> {

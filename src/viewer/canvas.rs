@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use crate::animation::pose::pose_at;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::gpu::{Access, FRAMES_IN_FLIGHT, Gpu, Image, ImageInfo, Submission, Timer};
-use crate::render::{Frame, Model, Renderer};
-use crate::scene::camera::View;
-use crate::scene::framing::Extent;
-use crate::scene::shot::Shot;
+use crate::render::tiles::draw_picture;
+use crate::render::{FrameQueue, Model};
+use crate::settings::shot::Shot;
+use crate::setup::extent::Extent;
+use crate::setup::frame::{Frame, Setup};
+use crate::setup::view::View;
 
 /// Fields drop in this order: a submission waits for the work that uses the rest.
 pub(super) struct Canvas {
@@ -22,7 +25,7 @@ pub(super) struct Canvas {
     drawn: Option<(Shot, View)>,
     /// Milliseconds for each pass of the latest finished frame.
     pub(super) times: Vec<(&'static str, f64)>,
-    pub(super) renderer: Renderer,
+    pub(super) renderer: FrameQueue,
     pub(super) gpu: Arc<Gpu>,
 }
 
@@ -36,7 +39,7 @@ impl Canvas {
             model: None,
             drawn: None,
             times: Vec::new(),
-            renderer: Renderer::on(gpu.clone())?,
+            renderer: FrameQueue::new(gpu.clone())?,
             gpu: gpu.clone(),
         })
     }
@@ -80,7 +83,7 @@ impl Canvas {
             }
             return Ok(self.times != shown_times);
         };
-        let pose = model.geometry.scene.pose(&shot.motion)?;
+        let pose = pose_at(&model.geometry.scene, &shot.motion)?;
         let mut resized = None;
         if self.picture.as_ref().is_none_or(|picture| picture.info.size != view.size) {
             self.gpu.wait_idle()?;
@@ -120,8 +123,13 @@ impl Canvas {
     }
 
     /// The picture as `render` would write it.
-    pub(super) fn read(&mut self, shot: &Shot) -> Result<Option<crate::scene::image::Image>> {
+    pub(super) fn read(&mut self, shot: &Shot) -> Result<Option<crate::raster::image::Image>> {
         self.gpu.wait_idle()?;
-        self.model.as_ref().map(|model| self.renderer.render(model, shot)).transpose()
+        self.model
+            .as_ref()
+            .map(|model| {
+                draw_picture(&mut self.renderer, model, &Setup::new(model.scene(), shot)?.frame())
+            })
+            .transpose()
     }
 }

@@ -3,8 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use crate::scene::setting::{Kind, Setting, Settings};
-use crate::scene::shot::Shot;
+use crate::settings::setting::{Kind, Setting, Settings};
+use crate::settings::shot::Shot;
 
 /// Flags that clear one another, so that where one is given, all that are set must be.
 const LINKED: [&[&str]; 2] = [

@@ -6,12 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::job::Job;
 use super::window::Waker;
+use crate::animation::pose::framing_poses;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::scene::Scene;
-use crate::scene::framing::Extent;
-use crate::scene::motion::Motion;
-use crate::scene::shot::Shot;
+use crate::settings::motion::Motion;
+use crate::settings::shot::Shot;
+use crate::setup::extent::Extent;
+use crate::setup::framing::place_camera;
 
 /// A model to load.
 #[derive(Clone)]
@@ -56,7 +58,7 @@ pub(super) struct Framing {
 
 impl Framing {
     pub(super) fn of(scene: &Scene, motion: &Motion) -> Result<Self> {
-        let extent = Extent::of(scene, &scene.framing_poses(motion)?);
+        let extent = Extent::of(scene, &framing_poses(scene, motion)?);
         Ok(Self { extent, motion: motion.clone() })
     }
 
@@ -101,7 +103,7 @@ impl Reading {
                 Some(framing) => framing,
                 None => Framing::of(&scene, &opening_motion(&scene, &first_shot.motion))?,
             };
-            scene.view(&first_shot, &framing.extent)?;
+            place_camera(&scene, &first_shot, &framing.extent)?;
             let geometry = Arc::new(Geometry::new(scene));
             // Flags and the style are in the session from now on, and a reload must not read them again.
             let source = Source { clips: source.clips, ..Source::new(&source.input) };

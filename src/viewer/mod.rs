@@ -36,7 +36,7 @@ use self::window::Display;
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
 use crate::scene::Scene;
-use crate::scene::shot::Shot;
+use crate::settings::shot::Shot;
 
 /// In points.
 pub(crate) const DEFAULT_SIZE: [u32; 2] = [1280, 720];

@@ -14,7 +14,8 @@ use winit::event::WindowEvent;
 use winit::window::Window;
 
 use super::stage::Stage;
-use super::transfer::{self, Arrival, Transfer};
+use super::transfer;
+use super::transfer::{Arrival, Transfer};
 use super::window::Waker;
 use crate::error::{Error, Result};
 use crate::gpu::{Access, Attachment, Commands, Doing, FRAMES_IN_FLIGHT, Image, Owned};

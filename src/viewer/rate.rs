@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 /// A longer gap between two frames is a sleep.
-const LONGEST_GAP: Duration = Duration::from_millis(50);
+const MAX_GAP: Duration = Duration::from_millis(50);
 const REFRESH: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub(super) struct FrameRate {
 impl FrameRate {
     pub(super) fn count(&mut self, began: Instant, ended: Instant) {
         let last_end = self.last_end.replace(ended);
-        let Some(last_end) = last_end.filter(|&end| began - end <= LONGEST_GAP) else { return };
+        let Some(last_end) = last_end.filter(|&end| began - end <= MAX_GAP) else { return };
         self.frames += 1;
         self.busy += ended - last_end;
         if self.busy >= REFRESH || self.shown.is_none() {

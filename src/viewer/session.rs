@@ -6,13 +6,16 @@ use std::path::{Path, PathBuf};
 use super::command;
 use super::loading::Subject;
 use super::steer::{Steering, rounded};
+use crate::animation::pose::pose_at;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
-use crate::scene::camera::{Camera, View};
 use crate::scene::rig::Clip;
-use crate::scene::setting::{Kind, Settings};
-use crate::scene::shot::Shot;
-use crate::scene::style::Style;
+use crate::settings::camera::Camera;
+use crate::settings::setting::{Kind, Settings};
+use crate::settings::shot::Shot;
+use crate::settings::style::Style;
+use crate::setup::framing::{compass_of, place_camera, resolved_camera};
+use crate::setup::view::View;
 
 pub(super) struct Session {
     pub(super) subject: Subject,
@@ -57,7 +60,7 @@ impl Session {
         if reloaded {
             follow(&mut self.shot.camera, &was.camera, &now.camera, true);
             let same_clips = old.source.is_same_as(&self.subject.source);
-            if same_clips && self.subject.scene().pose(&self.shot.motion).is_ok() {
+            if same_clips && pose_at(self.subject.scene(), &self.shot.motion).is_ok() {
                 return follow(&mut self.shot.motion, &was.motion, &now.motion, true);
             }
         } else {
@@ -114,14 +117,14 @@ impl Session {
     }
 
     pub(super) fn view(&self) -> Result<View> {
-        self.subject.scene().view(&self.shot, &self.subject.framing.extent)
+        place_camera(self.subject.scene(), &self.shot, &self.subject.framing.extent)
     }
 
     pub(super) fn steer(&mut self, steering: Steering) -> Result<()> {
         let (scene, extent) = (self.subject.scene(), &self.subject.framing.extent);
         let view = self.view()?;
-        self.shot.camera = scene.resolved_camera(&self.shot, extent)?;
-        let compass = scene.compass(&self.shot.camera)?;
+        self.shot.camera = resolved_camera(scene, &self.shot, extent)?;
+        let compass = compass_of(scene, &self.shot.camera)?;
         steering.apply(&mut self.shot.camera, &view, compass, extent.radius());
         Ok(())
     }

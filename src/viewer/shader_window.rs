@@ -12,15 +12,17 @@ use super::stage::Stage;
 use super::steer::Steering;
 use super::watch::Watcher;
 use super::window::{Painter, Reaction, Waker};
+use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
 use crate::gpu::{Commands, Image};
 use crate::scene::Scene;
-use crate::scene::framing::Extent;
-use crate::scene::motion::Motion;
-use crate::scene::shot::Shot;
-use crate::scene::shown::Shown;
+use crate::settings::motion::Motion;
+use crate::settings::shot::Shot;
+use crate::setup::extent::Extent;
+use crate::setup::framing::{compass_of, place_camera};
+use crate::setup::shown::Shown;
 
 const DEGREES_PER_PIXEL: f64 = 0.4;
 const DEGREES_PER_KEY: f64 = 3.0;
@@ -55,7 +57,7 @@ impl ShaderWindow {
         let watcher = Watcher::new(move || waker.wake());
         watcher.watch(binding.shader.files().to_vec());
         Ok(Self {
-            extent: Extent::of(&scene, &scene.framing_poses(&shot.motion)?),
+            extent: Extent::of(&scene, &framing_poses(&scene, &shot.motion)?),
             own,
             binding,
             fault: None,
@@ -158,20 +160,21 @@ impl Painter for ShaderWindow {
         shot.size = size;
         let steering = std::mem::take(&mut self.steering);
         if steering != Steering::default() {
-            let (view, compass) = (scene.view(shot, extent)?, scene.compass(&shot.camera)?);
+            let (view, compass) =
+                (place_camera(scene, shot, extent)?, compass_of(scene, &shot.camera)?);
             steering.apply(&mut shot.camera, &view, compass, extent.radius());
         }
         // As elsewhere, `--time` holds one moment and `--animation` alone plays.
         let seconds = shot.motion.time.unwrap_or_else(|| self.opened.elapsed().as_secs_f64());
         let plays = shot.motion.animation.is_some();
-        let pose = scene.pose(&Motion {
-            time: shot.motion.time.or(plays.then_some(seconds)),
-            ..shot.motion.clone()
-        })?;
+        let pose = pose_at(
+            scene,
+            &Motion { time: shot.motion.time.or(plays.then_some(seconds)), ..shot.motion.clone() },
+        )?;
         let shown = Shown {
             scene,
             extent,
-            view: &scene.view(shot, extent)?,
+            view: &place_camera(scene, shot, extent)?,
             pose: &pose,
             style: &shot.style,
             seconds,

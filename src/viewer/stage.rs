@@ -92,7 +92,7 @@ impl Stage {
         self.next_slot = (slot + 1) % FRAMES_IN_FLIGHT;
         let (target, drawn) = self.swapchain.image(index);
         let grey = match self.swapchain.is_srgb() {
-            true => crate::scene::color::srgb_to_linear(BACKDROP),
+            true => crate::raster::color::srgb_to_linear(BACKDROP),
             false => BACKDROP,
         };
         submission.run(Some([acquired.raw, drawn]), |commands| {

@@ -3,8 +3,10 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::scene::camera::{Camera, Lens, View};
-use crate::scene::framing::Compass;
+use crate::scene::Lens;
+use crate::settings::camera::Camera;
+use crate::setup::framing::Compass;
+use crate::setup::view::View;
 
 /// How far the eye may be from its target, in model radii.
 const DISTANCES: [f64; 2] = [1e-3, 1e3];
@@ -61,18 +63,21 @@ pub(super) fn rounded(value: f64, scale: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::framing::Extent;
+    use crate::animation::pose::rest_pose;
+    use crate::setup::extent::Extent;
+    use crate::setup::framing::compass_of;
+    use crate::setup::framing::place_camera;
 
     /// The teapot's view before and after `steering`.
     fn steered(ortho: bool, steering: Steering) -> [View; 2] {
         let scene = crate::open("teapot").unwrap();
-        let extent = Extent::of(&scene, &[scene.rest_pose()]);
+        let extent = Extent::of(&scene, &[rest_pose(&scene)]);
         let mut shot = scene.shot();
         (shot.camera.ortho, shot.camera.fov, shot.camera.zoom) = (ortho, 110.0, 1.5);
-        let before = scene.view(&shot, &extent).unwrap();
-        let compass = scene.compass(&shot.camera).unwrap();
+        let before = place_camera(&scene, &shot, &extent).unwrap();
+        let compass = compass_of(&scene, &shot.camera).unwrap();
         steering.apply(&mut shot.camera, &before, compass, extent.radius());
-        [before, scene.view(&shot, &extent).unwrap()]
+        [before, place_camera(&scene, &shot, &extent).unwrap()]
     }
 
     fn seen(view: &View, point: DVec3) -> DVec2 {

@@ -16,7 +16,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{Commands, DeviceOptions, Image};
 
 /// A device or surface that is lost more often than this within [`LOSS_PERIOD`] is given up.
-const MOST_LOSSES: usize = 3;
+const MAX_LOSSES: usize = 3;
 const LOSS_PERIOD: Duration = Duration::from_secs(60);
 
 /// What draws in a window. Each frame calls `update`, then `paint` and `paint_over`.
@@ -184,8 +184,8 @@ impl Runner<'_> {
         while error.kind() == ErrorKind::DeviceLost {
             self.losses.retain(|loss| loss.elapsed() < LOSS_PERIOD);
             self.losses.push(Instant::now());
-            if self.losses.len() > MOST_LOSSES {
-                let message = format!("{error}; starting again {MOST_LOSSES} times did not help");
+            if self.losses.len() > MAX_LOSSES {
+                let message = format!("{error}; starting again {MAX_LOSSES} times did not help");
                 return Err(Error::new(ErrorKind::DeviceLost, message));
             }
             super::log(format_args!("warning: {error}; starting again"));

@@ -6,8 +6,8 @@ use crate::d3d9::constants::unpack_color;
 use crate::d3d9::shader::INPUT_REGISTERS;
 use crate::d3d9::{ConstantTable, Matrix, RegisterSet, Semantic, VertexShader};
 use crate::error::{Error, Result};
-use crate::scene::color::Color;
-use crate::scene::setting::Value;
+use crate::raster::color::Color;
+use crate::settings::setting::Value;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Assignment {

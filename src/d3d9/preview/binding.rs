@@ -163,14 +163,14 @@ fn writes(shader: &VertexShader, semantic: Semantic) -> bool {
 }
 
 fn unset_warning(unset: &[&Constant]) -> Option<String> {
-    const MOST_LISTED: usize = 12;
+    const MAX_LISTED: usize = 12;
     let example = unset.iter().find(|constant| constant.shape.is_matrix).or(unset.first())?;
     let value = match example.shape {
         shape if shape.is_matrix => "worldviewproj",
         shape => &"1,1,1,1"[..2 * shape.columns - 1],
     };
-    let names: Vec<_> = unset.iter().take(MOST_LISTED).map(|constant| constant.name()).collect();
-    let more = if unset.len() > MOST_LISTED { ", …" } else { "" };
+    let names: Vec<_> = unset.iter().take(MAX_LISTED).map(|constant| constant.name()).collect();
+    let more = if unset.len() > MAX_LISTED { ", …" } else { "" };
     Some(format!(
         "not set, and so zero: {}{more}; use for example --set {}={value}",
         names.join(", "),

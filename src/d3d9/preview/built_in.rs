@@ -5,9 +5,10 @@ use glam::{DMat4, DVec3, Vec3};
 use crate::d3d9::constants::Shape;
 use crate::d3d9::{Constant, ConstantTable, Matrix};
 use crate::error::Result;
-use crate::scene::camera::{Lens, View};
-use crate::scene::framing::Extent;
-use crate::scene::light::{Light, LightSpace};
+use crate::scene::Lens;
+use crate::settings::light::{Light, LightSpace};
+use crate::setup::extent::Extent;
+use crate::setup::view::View;
 
 /// What file coordinates are multiplied by, for Direct3D.
 pub(super) const LEFT_HANDED: Vec3 = Vec3::new(1.0, 1.0, -1.0);

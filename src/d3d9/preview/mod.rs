@@ -17,15 +17,15 @@ use super::{
     Address, Blend, Cull, Device, Effect, Filter, RenderStates, Texture, TextureStage, Usage,
     VertexBuffer,
 };
+use crate::animation::pose::Pose;
 use crate::error::Result;
-use crate::scene::Scene;
-use crate::scene::color::Color;
-use crate::scene::image::Image;
-use crate::scene::light::Light;
-use crate::scene::material::{self, Alpha, Wrap};
-use crate::scene::pose::Pose;
-use crate::scene::shown::Shown;
-use crate::scene::style::Style;
+use crate::raster::color::Color;
+use crate::raster::image::Image;
+use crate::scene::material::{Alpha, Wrap};
+use crate::scene::{Scene, material};
+use crate::settings::light::Light;
+use crate::settings::style::Style;
+use crate::setup::shown::Shown;
 
 /// One scene, ready to be drawn with one shader on one device.
 pub(crate) struct Preview {

@@ -5,13 +5,15 @@ use std::collections::HashMap;
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, Vec2, Vec3, Vec4};
 
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::{Pose, joint_matrices};
 use crate::d3d9::{DeclType, Mesh, Usage, VertexElement};
 use crate::geometry::cutout::Opacities;
+use crate::geometry::normals::corner_normals;
 use crate::geometry::surface::Surface;
+use crate::raster::color::{Color, linear_to_srgb};
 use crate::scene::Scene;
-use crate::scene::color::{Color, linear_to_srgb};
 use crate::scene::material::Material;
-use crate::scene::pose::Pose;
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -97,7 +99,7 @@ impl Parts {
             if mesh.triangles.is_empty() {
                 return Vec::new();
             }
-            let normals = Surface::new(mesh, &scene.materials, &opacities).corner_normals();
+            let normals = corner_normals(&Surface::new(mesh, &scene.materials, &opacities));
             let parts = mesh.parts.iter().map(|part| {
                 let (mut corners, mut known) = (Vec::new(), HashMap::new());
                 let mut index = |vertex: u32, normal: Vec3| {
@@ -130,8 +132,8 @@ impl Parts {
         let mut pieces = Vec::new();
         for (node, mesh) in scene.instances() {
             let (parts, mesh) = (&self.0[mesh], &scene.meshes[mesh]);
-            let positions = scene.posed_positions(node, pose);
-            let joints = scene.skin_of(node).map(|skin| scene.joint_matrices(skin, pose));
+            let positions = posed_positions(scene, node, pose);
+            let joints = scene.skin_of(node).map(|skin| joint_matrices(scene, skin, pose));
             let matrix_of = |vertex: usize| {
                 joints.as_ref().map_or(pose.world[node], |joints| {
                     let sets = mesh.influences.iter().map(|set| set[vertex]);

@@ -4,13 +4,15 @@ use std::time::Instant;
 
 use super::assignment::Assignment;
 use super::{Binding, Preview};
+use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::samples::{SILHOUETTE, TOON};
 use crate::d3d9::{Device, ShaderOptions, VertexShader};
 use crate::error::Result;
 use crate::scene::Scene;
-use crate::scene::framing::Extent;
-use crate::scene::shot::Shot;
-use crate::scene::shown::Shown;
+use crate::settings::shot::Shot;
+use crate::setup::extent::Extent;
+use crate::setup::framing::place_camera;
+use crate::setup::shown::Shown;
 
 /// How far the quads reach, in model radii: about as wide as our own lines.
 const WIDTH: f64 = 0.01;
@@ -23,8 +25,9 @@ pub(crate) fn frame_times(
     shot: &Shot,
     frames: u32,
 ) -> Result<Vec<f64>> {
-    let extent = &Extent::of(scene, &scene.framing_poses(&shot.motion)?);
-    let (view, pose, style) = (scene.view(shot, extent)?, &scene.pose(&shot.motion)?, &shot.style);
+    let extent = &Extent::of(scene, &framing_poses(scene, &shot.motion)?);
+    let (view, pose, style) =
+        (place_camera(scene, shot, extent)?, &pose_at(scene, &shot.motion)?, &shot.style);
     let preview = |source, name: &str, value: String| {
         let shader = VertexShader::from_source(source, &ShaderOptions::default())?;
         let binding = Binding::new(shader, &[Assignment { name: name.to_owned(), value }])?;

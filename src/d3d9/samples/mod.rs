@@ -8,7 +8,7 @@ mod textbook;
 use std::f32::consts::{FRAC_PI_4, PI};
 
 pub(super) use self::textbook::{SILHOUETTE, TOON, ramp};
-use crate::d3d9::{Device, IndexBuffer, Matrix, Pass, Primitive, VertexBuffer};
+use super::{Device, IndexBuffer, Matrix, Pass, Primitive, VertexBuffer};
 use crate::error::Result;
 
 /// Makes a sample's buffers and effects, and gives the function that draws a frame with them.

@@ -7,11 +7,11 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::layout::Page;
+use super::layout::Atlas;
+use super::plan::{Cell, SheetJob};
 use super::sprites::Sprites;
-use super::{Cell, SheetJob};
-use crate::export::pixels::Rect;
-use crate::scene::setting::Value as _;
+use crate::raster::rect::Rect;
+use crate::settings::setting::Value as _;
 
 /// Rises only when a key changes its meaning or goes.
 const VERSION: u32 = 1;
@@ -20,14 +20,14 @@ pub(super) fn describe(
     job: &SheetJob,
     cells: &[Cell],
     sprites: &Sprites,
-    pages: &[Page],
+    pages: &[Atlas],
     number: usize,
 ) -> Value {
     let page = &pages[number];
     let (cells, trims) = (&cells[page.items.clone()], &sprites.frames[page.items.clone()]);
-    let whole = Rect::whole(job.stage.view.size);
-    let [x, y] = job.stage.pivot_px;
-    let anchor = [0, 1].map(|i| f64::from(job.stage.pivot_px[i]) / f64::from(whole.size[i]));
+    let whole = Rect::whole(job.camera.view.size);
+    let [x, y] = job.camera.pivot_px;
+    let anchor = [0, 1].map(|i| f64::from(job.camera.pivot_px[i]) / f64::from(whole.size[i]));
 
     let mut frames = Map::new();
     for ((cell, &(_, trim)), &origin) in cells.iter().zip(trims).zip(&page.origins) {
@@ -46,7 +46,7 @@ pub(super) fn describe(
     let (mut tags, mut animations, mut from) = (Vec::new(), Map::new(), 0);
     for run in cells.chunk_by(|a, b| (a.action, a.direction) == (b.action, b.direction)) {
         let (action, to) = (&job.actions[run[0].action], from + run.len() - 1);
-        let name = format!("{}_{}", action.name, job.stage.name(run[0].direction));
+        let name = format!("{}_{}", action.name, job.camera.name(run[0].direction));
         let mut tag = json!({ "name": name, "from": from, "to": to, "direction": "forward" });
         if !action.loops {
             tag["repeat"] = "1".into();
@@ -80,9 +80,9 @@ pub(super) fn describe(
 fn extras(job: &SheetJob, pages: usize, number: usize) -> Value {
     let pages: Vec<String> = (0..pages).map(|page| file_name(&job.file(page, ".json"))).collect();
     let mut extras =
-        json!({ "version": VERSION, "pages": pages, "pixelsPerUnit": job.stage.view.focal_px() });
-    for (layer, look) in job.layers.iter().enumerate().skip(1) {
-        extras[look.style.shading.show()] = file_name(&job.layer_file(number, layer)).into();
+        json!({ "version": VERSION, "pages": pages, "pixelsPerUnit": job.camera.view.focal_px() });
+    for (layer, post) in job.layers.iter().enumerate().skip(1) {
+        extras[post.style.shading.show()] = file_name(&job.layer_file(number, layer)).into();
     }
     extras
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::{Layout, Sheet};
+use super::options::{Layout, Sheet};
 use crate::error::{Error, Result};
 
 /// One frame to be placed. Frames with the same `picture` may share a place.
@@ -15,7 +15,7 @@ pub(super) struct Item {
 }
 
 #[derive(Debug)]
-pub(super) struct Page {
+pub(super) struct Atlas {
     pub(super) size: [u32; 2],
     /// The items on it, and the top left corner of each.
     pub(super) items: Range<usize>,
@@ -23,7 +23,7 @@ pub(super) struct Page {
 }
 
 /// Fills pages in order. A tag is split between pages only if it is too large for an empty one.
-pub(super) fn paginate(items: &[Item], sheet: &Sheet) -> Result<Vec<Page>> {
+pub(super) fn paginate(items: &[Item], sheet: &Sheet) -> Result<Vec<Atlas>> {
     let longest_tag = items.chunk_by(|a, b| a.tag == b.tag).map(<[Item]>::len).max().unwrap_or(1);
     let arrange = |range: Range<usize>| {
         let spacing = Spacing::of(sheet);
@@ -32,7 +32,7 @@ pub(super) fn paginate(items: &[Item], sheet: &Sheet) -> Result<Vec<Page>> {
             Layout::Packed => packed(&items[range.clone()], spacing),
         };
         let fits = size.iter().all(|&side| side <= sheet.max_size);
-        fits.then_some(Page { size, items: range, origins })
+        fits.then_some(Atlas { size, items: range, origins })
     };
     let mut pages = Vec::new();
     let mut start = 0;

@@ -1,10 +1,6 @@
 //! The settings of a sprite sheet.
 
 use crate::export::options::Take;
-use crate::scene::Scene;
-use crate::scene::camera::Camera;
-use crate::scene::color::Color;
-use crate::scene::shot::Shot;
 
 settings! {
     /// What [`Renderer::save_sheet`](crate::Renderer::save_sheet) draws, and how it is laid out.
@@ -65,22 +61,5 @@ choices! {
         Grid = "grid",
         /// Frames trimmed to what they show, with equal ones stored once.
         Packed = "packed",
-    }
-}
-
-impl Scene {
-    /// [`Scene::shot`] with the defaults for sprites: 128×128, transparent, 12 frames a second,
-    /// and no camera of the scene's own.
-    pub fn sprite_shot(&self) -> Shot {
-        let (mut shot, usual) = (self.shot(), Shot::default());
-        if shot.size == usual.size {
-            shot.size = [128, 128];
-        }
-        if shot.motion.fps == usual.motion.fps {
-            shot.motion.fps = 12.0;
-        }
-        shot.style.background = Color::TRANSPARENT;
-        shot.camera = Camera { up: shot.camera.up, ..Camera::default() };
-        shot
     }
 }

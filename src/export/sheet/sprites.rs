@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 
-use super::layout::Page;
-use super::{Layout, Sheet, SheetJob};
-use crate::export::look::Look;
-use crate::export::pixels::{Pixel, Rect};
-use crate::scene::image::Image;
-use crate::scene::style::Shading;
+use super::layout::Atlas;
+use super::options::{Layout, Sheet};
+use super::plan::SheetJob;
+use crate::export::post_process::PostProcess;
+use crate::raster::image::{Image, Pixel};
+use crate::raster::rect::Rect;
+use crate::settings::style::Shading;
 
 #[derive(Default)]
 pub(super) struct Sprites {
@@ -29,7 +30,7 @@ impl Sprites {
                 Layout::Packed => Rect::around(color.size(), |at| color.pixels()[at][3] > 0),
             };
             let maps = job.layers[1..].iter().zip(&mut *drawn);
-            let maps = maps.map(|(look, map)| matched(map, look, &color).cropped(rect));
+            let maps = maps.map(|(post, map)| matched(map, post, &color).cropped(rect));
             let layers: Vec<Image> = [color.cropped(rect)].into_iter().chain(maps).collect();
 
             let hash = hasher.hash_one(layers.iter().map(Image::rgba).collect::<Vec<_>>());
@@ -44,7 +45,7 @@ impl Sprites {
         sprites
     }
 
-    pub(super) fn page(&self, page: &Page, layer: usize, sheet: &Sheet) -> Image {
+    pub(super) fn page(&self, page: &Atlas, layer: usize, sheet: &Sheet) -> Image {
         let mut image = Image::clear(page.size);
         for (&(picture, _), &origin) in self.frames[page.items.clone()].iter().zip(&page.origins) {
             image.paste(&self.pictures[picture][layer], origin, sheet.extrude);
@@ -55,9 +56,9 @@ impl Sprites {
 }
 
 /// Gives a map the colours' alpha. Ink beyond the surface takes the value of the surface beside it.
-fn matched(mut map: Image, look: &Look, color: &Image) -> Image {
+fn matched(mut map: Image, post: &PostProcess, color: &Image) -> Image {
     let flat: Pixel =
-        if look.style.shading == Shading::Normal { [128, 128, 255, 0] } else { [255, 255, 255, 0] };
+        if post.style.shading == Shading::Normal { [128, 128, 255, 0] } else { [255, 255, 255, 0] };
     map.pixels_mut().iter_mut().filter(|pixel| pixel[3] == 0).for_each(|pixel| *pixel = flat);
     map.bleed((map.width.max(map.height) / 32).max(8));
     for (pixel, &[.., alpha]) in map.pixels_mut().iter_mut().zip(color.pixels()) {

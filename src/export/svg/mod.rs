@@ -1,11 +1,7 @@
 //! Line art as SVG, for pen plotters and illustration programs.
 
-mod hatch;
-mod lighting;
 mod options;
-mod page;
-mod shading;
-mod travel;
+mod paper_fit;
 mod xml;
 
 use std::collections::BTreeSet;
@@ -13,51 +9,30 @@ use std::collections::BTreeSet;
 use glam::DVec2;
 use rayon::prelude::*;
 
-use self::hatch::hatch;
 pub use self::options::{Paper, SvgFill, SvgOptions};
-use self::page::Page;
-use self::shading::{Region, regions};
+use self::paper_fit::PaperFit;
 use self::xml::{Document, Group, Layer, Paint};
 use crate::error::{Error, Result};
 use crate::geometry::polyline::simplify;
-use crate::geometry::visible::{LineKind, Sketch, Stroke, World};
-use crate::render::Frame;
+use crate::raster::color::Color;
 use crate::scene::Scene;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
-use crate::scene::framing::Extent;
-use crate::scene::setting::Settings;
-use crate::scene::shot::Shot;
-use crate::scene::style::{Outline, Style};
+use crate::settings::setting::Settings;
+use crate::settings::style::{Outline, Style};
+use crate::setup::frame::Frame;
+use crate::setup::view::View;
+use crate::vector::fills::{Region, regions};
+use crate::vector::hatch::hatch;
+use crate::vector::strokes::{Stroke, find_strokes};
+use crate::vector::{LineKind, MeshCache, World};
 
 /// The numbers of the layers that follow those of [`LineKind::ALL`].
 const HATCHING_LAYER: usize = LineKind::ALL.len() + 1;
 const FILLS_LAYER: usize = HATCHING_LAYER + 1;
 /// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
-const MOST_TRIANGLES: usize = 50_000_000;
-
-impl Scene {
-    /// The text of an SVG file of this scene's lines, with hidden lines removed and each kind of
-    /// line on a layer of its own. It needs no GPU.
-    ///
-    /// ```
-    /// let scene = inkquad::open("teapot")?;
-    /// let mut options = inkquad::SvgOptions::default();
-    /// options.paper = Some("a4".parse()?);
-    /// let svg = scene.to_svg(&scene.shot(), &options)?;
-    /// assert!(svg.contains("Silhouettes"));
-    /// # Ok::<(), inkquad::Error>(())
-    /// ```
-    pub fn to_svg(&self, shot: &Shot, options: &SvgOptions) -> Result<String> {
-        shot.check_all()?;
-        let extent = Extent::of(self, &self.framing_poses(&shot.motion)?);
-        let (view, pose) = (self.view(shot, &extent)?, self.pose(&shot.motion)?);
-        document(&Sketch::new(self), &Frame::new(view, &shot.style, &pose, &extent), options)
-    }
-}
+const MAX_TRIANGLES: usize = 50_000_000;
 
 pub(crate) fn document(
-    sketch: &Sketch<'_>,
+    meshes: &MeshCache<'_>,
     frame: &Frame<'_>,
     options: &SvgOptions,
 ) -> Result<String> {
@@ -66,19 +41,19 @@ pub(crate) fn document(
     if style.outline == Outline::None && options.svg_fill == SvgFill::None {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
     }
-    let scene = sketch.scene;
+    let scene = meshes.scene;
     let count: usize = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
-    if count > MOST_TRIANGLES {
+    if count > MAX_TRIANGLES {
         return Err(Error::usage(format!(
-            "an SVG can be made of at most {MOST_TRIANGLES} triangles, and the scene draws {count}"
+            "an SVG can be made of at most {MAX_TRIANGLES} triangles, and the scene draws {count}"
         )));
     }
     let size = DVec2::from_array(view.size.map(f64::from));
     // The drawing's own bounds are not known yet; the picture's give a close enough pen.
-    let rough_page = Page::new(size, [DVec2::ZERO, size], options)?;
+    let rough_page = PaperFit::new(size, [DVec2::ZERO, size], options)?;
     let one_width_px = options.pen_width.map(|mm| rough_page.px_of_mm(mm) as f32);
 
-    let world = World::new(sketch, pose, style);
+    let world = World::new(meshes, pose, style);
     let seen = world.occluders(view);
     let mut layers = match options.svg_fill {
         SvgFill::None => Vec::new(),
@@ -87,7 +62,7 @@ pub(crate) fn document(
             vec![hatch_layer(&regions(&world, &seen, frame, false)?, style, view)]
         }
     };
-    layers.extend(line_layers(world.strokes(&seen, one_width_px)));
+    layers.extend(line_layers(find_strokes(&world, &seen, one_width_px)));
     layers
         .par_iter_mut()
         .flat_map(|layer| &mut layer.groups)
@@ -95,7 +70,7 @@ pub(crate) fn document(
     layers.iter_mut().for_each(|layer| layer.groups.retain(|group| !group.paths.is_empty()));
     layers.retain(|layer| !layer.groups.is_empty());
 
-    let page = Page::new(size, bounds(&layers).unwrap_or([DVec2::ZERO, size]), options)?;
+    let page = PaperFit::new(size, bounds(&layers).unwrap_or([DVec2::ZERO, size]), options)?;
     for group in layers.iter_mut().flat_map(|layer| &mut layer.groups) {
         if let (Paint::Pen { width_px }, Some(mm)) = (&mut group.paint, options.pen_width) {
             *width_px = page.px_of_mm(mm);
@@ -148,13 +123,13 @@ fn hatch_layer(regions: &[Region], style: &Style, view: &View) -> Layer {
 
 fn tidy(group: &mut Group, tolerance_px: f64) {
     /// Even with no tolerance, points in the middle of a straight line go.
-    const LEAST_PX: f64 = 1e-4;
+    const MIN_PX: f64 = 1e-4;
     for path in &mut group.paths {
-        *path = simplify(path, tolerance_px.max(LEAST_PX));
+        *path = simplify(path, tolerance_px.max(MIN_PX));
     }
     group.paths.retain(|path| path.iter().any(|point| *point != path[0]));
     if matches!(group.paint, Paint::Pen { .. }) {
-        group.paths = travel::ordered(std::mem::take(&mut group.paths));
+        group.paths = crate::vector::travel::ordered(std::mem::take(&mut group.paths));
     }
 }
 
@@ -165,14 +140,14 @@ fn bounds(layers: &[Layer]) -> Option<[DVec2; 2]> {
 
 /// The model's name, and those of its parts.
 fn captions(scene: &Scene) -> (String, String) {
-    const MOST_PARTS: usize = 64;
+    const MAX_PARTS: usize = 64;
     let names = scene.instances().filter_map(|(node, mesh)| {
         [&scene.nodes[node].name, &scene.meshes[mesh].name]
             .into_iter()
             .find(|name| !name.is_empty())
     });
     let names: BTreeSet<&str> = names.map(String::as_str).collect();
-    let parts = Vec::from_iter(names.into_iter().take(MOST_PARTS)).join(", ");
+    let parts = Vec::from_iter(names.into_iter().take(MAX_PARTS)).join(", ");
     let file = scene.sources.first().and_then(|path| path.file_stem());
     (file.map_or_else(|| parts.clone(), |stem| stem.to_string_lossy().into_owned()), parts)
 }
@@ -180,16 +155,19 @@ fn captions(scene: &Scene) -> (String, String) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::animation::pose::rest_pose;
+    use crate::setup::extent::Extent;
+    use crate::setup::framing::place_camera;
 
     #[test]
     fn too_many_copies_of_a_mesh_are_refused() {
-        let mut scene = crate::geometry::shapes::builtin("sphere").unwrap();
-        let (shot, extent) = (scene.shot(), Extent::of(&scene, &[scene.rest_pose()]));
-        let view = scene.view(&shot, &extent).unwrap();
+        let mut scene = crate::builtin::by_name("sphere").unwrap();
+        let (shot, extent) = (scene.shot(), Extent::of(&scene, &[rest_pose(&scene)]));
+        let view = place_camera(&scene, &shot, &extent).unwrap();
         scene.nodes = vec![scene.nodes[0].clone(); 10_000];
-        let pose = scene.rest_pose();
+        let pose = rest_pose(&scene);
         let frame = Frame::new(view, &shot.style, &pose, &extent);
-        let error = document(&Sketch::new(&scene), &frame, &SvgOptions::default()).unwrap_err();
+        let error = document(&MeshCache::new(&scene), &frame, &SvgOptions::default()).unwrap_err();
         assert!(error.to_string().contains("at most 50000000 triangles"), "{error}");
     }
 }

@@ -1,6 +1,6 @@
 //! The settings that only SVG has.
 
-use crate::scene::setting::{Kind, Value};
+use crate::settings::setting::{Kind, Value};
 
 settings! {
     /// How a drawing becomes an SVG file. Lengths in pixels are those of the shot's size.

@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use glam::DVec2;
 
-use super::page::Page;
-use crate::scene::color::Color;
+use super::paper_fit::PaperFit;
+use crate::raster::color::Color;
 
 /// Neighbouring shapes overlap by this much, so that the background does not show between them.
 const BLEED_PX: f64 = 0.7;
@@ -13,7 +13,7 @@ const BLEED_PX: f64 = 0.7;
 pub(super) struct Document {
     pub(super) title: String,
     pub(super) description: String,
-    pub(super) page: Page,
+    pub(super) page: PaperFit,
     pub(super) background: Color,
     /// Whether the background is also a rectangle. A plotter would draw that.
     pub(super) has_backdrop: bool,

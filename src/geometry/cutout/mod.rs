@@ -4,16 +4,16 @@ mod pyramid;
 mod rim;
 #[cfg(test)]
 mod tests;
+mod tiling;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::DVec2;
 use rayon::prelude::*;
 
 use self::pyramid::Pyramid;
 pub(crate) use self::rim::{Rim, Rims};
-use crate::scene::material::{Alpha, Material, Wrap};
+use crate::scene::material::{Alpha, Material};
 use crate::scene::mesh::Mesh;
 
 /// Blended alpha this near 0 or 1 cannot be told from it in eight bits.
@@ -91,26 +91,4 @@ impl<'a> Opacities<'a> {
             Opacity::Mixed
         }
     }
-}
-
-/// The triangle as each copy of the image that comes within `margin` of it sees it, or none if
-/// there are more than `most` copies. A clamped image is one copy with no end.
-fn tiles(
-    corners: [DVec2; 3],
-    wrap: [Wrap; 2],
-    margin: DVec2,
-    most: usize,
-) -> Option<impl Iterator<Item = [DVec2; 3]>> {
-    let [a, b, c] = corners;
-    let repeats = glam::BVec2::from_array(wrap.map(|wrap| wrap != Wrap::Clamp));
-    let first = DVec2::select(repeats, (a.min(b).min(c) - margin).floor(), DVec2::ZERO);
-    let counts = DVec2::select(repeats, (a.max(b).max(c) + margin).ceil() - first, DVec2::ONE);
-    let seen_from = move |tile: usize| {
-        let columns = counts.x as usize;
-        let tile = first + DVec2::new((tile % columns) as f64, (tile / columns) as f64);
-        let flipped = [0, 1].map(|axis| wrap[axis] == Wrap::Mirror && tile[axis] % 2.0 != 0.0);
-        corners.map(|uv| DVec2::select(flipped.into(), 1.0 - (uv - tile), uv - tile))
-    };
-    let count = counts.element_product();
-    (count <= most as f64).then(|| (0..count as usize).map(seen_from))
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use glam::{DVec2, UVec2};
 use rayon::prelude::*;
 
-use super::tiles;
+use super::tiling::tiles;
 use crate::geometry::polyline::double_area;
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 use crate::scene::material::Wrap;
 
 /// A triangle over more copies of the image than this is taken to touch every texel.
-const MOST_TILES: usize = 16;
+const MAX_TILES: usize = 16;
 
 pub(super) struct Pyramid {
     image: Arc<Image>,
@@ -47,7 +47,7 @@ impl Pyramid {
         holds: &dyn Fn(f32) -> bool,
     ) -> bool {
         let (top, size) = (self.levels.len(), self.size(0).as_dvec2());
-        match tiles(uvs, wrap, 0.5 / size, MOST_TILES) {
+        match tiles(uvs, wrap, 0.5 / size, MAX_TILES) {
             Some(mut tiles) => tiles
                 .any(|uvs| self.any_under(top, UVec2::ZERO, uvs.map(|uv| uv * size), wrap, holds)),
             None => self.may_hold(top, UVec2::ZERO, holds),

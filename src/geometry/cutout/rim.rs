@@ -7,26 +7,26 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::tiles;
+use super::tiling::tiles;
 use crate::geometry::bvh::{Aabb, Bvh};
-use crate::geometry::contour::{GridPoint, trace};
+use crate::geometry::marching_squares::{GridPoint, trace};
 use crate::geometry::polyline::{Span, corner_areas, double_area, length, simplify};
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 use crate::scene::mesh::{Mesh, Part};
 
 /// Larger images are averaged down to this many samples a side.
-const MOST_SAMPLES: u32 = 2048;
+const MAX_SAMPLES: u32 = 2048;
 /// An image that changes from clear to opaque more often than this is averaged down further.
-const MOST_CROSSINGS: usize = 200_000;
+const MAX_CROSSINGS: usize = 200_000;
 /// A triangle that repeats the image more often than this shows it too small to ink.
-const MOST_TILES: usize = 4096;
+const MAX_TILES: usize = 4096;
 /// A part whose rims would have more segments gets coarser ones, or in the end none.
-const MOST_SEGMENTS: usize = 500_000;
+const MAX_SEGMENTS: usize = 500_000;
 /// How far a rim may stray, in samples, from the finest version to the coarsest.
 const TOLERANCES: [f64; 5] = [0.3, 0.8, 2.0, 5.0, 12.0];
 /// How far a clamped image reaches, in its own widths.
-const CLAMPED_REACH: f64 = 1e5;
+const CLAMPED_EXTENT: f64 = 1e5;
 
 /// A straight piece of a rim, whose ends are weights for the three corners of `triangle`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,7 +38,7 @@ pub(crate) struct Rim {
 /// The outlines of a scene's cutout textures, traced once for all its meshes.
 pub(crate) struct Rims<'a> {
     materials: &'a [Material],
-    outlines: Vec<Option<Arc<Outline>>>,
+    outlines: Vec<Option<Arc<AlphaContour>>>,
 }
 
 impl<'a> Rims<'a> {
@@ -48,7 +48,7 @@ impl<'a> Rims<'a> {
             let Alpha::Cutout(cutoff) = material.alpha else { return None };
             let (texture, level) = (material.color_texture.as_ref()?, cutoff / material.color.w);
             let key = (Arc::as_ptr(&texture.image), texture.sampling.wrap, level.to_bits());
-            let trace = || Arc::new(Outline::new(texture, level));
+            let trace = || Arc::new(AlphaContour::new(texture, level));
             Some(traced.entry(key).or_insert_with(trace).clone())
         });
         Self { materials, outlines: outlines.collect() }
@@ -67,7 +67,7 @@ impl<'a> Rims<'a> {
             let rims = part.triangles.clone().into_par_iter().map(|triangle| {
                 let (rims, tiles) = segments.on(texture, mesh, triangle, &work)?;
                 let cost = rims.len() + tiles.saturating_sub(4);
-                (work.fetch_add(cost, Ordering::Relaxed) + cost <= MOST_SEGMENTS).then_some(rims)
+                (work.fetch_add(cost, Ordering::Relaxed) + cost <= MAX_SEGMENTS).then_some(rims)
             });
             Some(rims.collect::<Option<Vec<_>>>()?.concat())
         })
@@ -75,24 +75,24 @@ impl<'a> Rims<'a> {
 }
 
 /// Where the alpha of one copy of an image passes a level.
-struct Outline {
+struct AlphaContour {
     /// In samples.
     paths: Vec<Vec<DVec2>>,
     samples: DVec2,
     simplified: [OnceLock<Segments>; TOLERANCES.len()],
 }
 
-impl Outline {
+impl AlphaContour {
     fn new(texture: &Texture, level: f32) -> Self {
         let image = &texture.image;
-        let mut shrink = image.width.max(image.height).div_ceil(MOST_SAMPLES);
+        let mut shrink = image.width.max(image.height).div_ceil(MAX_SAMPLES);
         let (alpha, size, inside) = loop {
             let size = [image.width, image.height].map(|side| side.div_ceil(shrink) as usize);
             let alpha = bordered(&averaged(image, size), size, texture.sampling.wrap);
             let inside: Vec<_> =
                 alpha.iter().map(|&alpha| (alpha >= level).then_some(())).collect();
             let changes = |step| inside.iter().zip(&inside[step..]).filter(|(a, b)| a != b).count();
-            if changes(1) + changes(size[0] + 2) <= MOST_CROSSINGS {
+            if changes(1) + changes(size[0] + 2) <= MAX_CROSSINGS {
                 break (alpha, size, inside);
             }
             shrink *= 2;
@@ -102,7 +102,7 @@ impl Outline {
                 let (side, centre) = (size[axis] as f64, point[axis] as f64 - 0.5);
                 let beyond = centre - centre.clamp(0.0, side);
                 match texture.sampling.wrap[axis] {
-                    Wrap::Clamp => centre + beyond * side * CLAMPED_REACH,
+                    Wrap::Clamp => centre + beyond * side * CLAMPED_EXTENT,
                     Wrap::Repeat | Wrap::Mirror => centre - beyond,
                 }
             }))
@@ -151,7 +151,7 @@ impl Segments {
     ) -> Option<(Vec<Rim>, usize)> {
         let (mut rims, mut searched) = (Vec::new(), 0);
         let uvs = texture.corners(mesh, triangle);
-        let tiles = tiles(uvs, texture.sampling.wrap, DVec2::ZERO, MOST_TILES);
+        let tiles = tiles(uvs, texture.sampling.wrap, DVec2::ZERO, MAX_TILES);
         for uvs in tiles.into_iter().flatten().filter(|&uvs| double_area(uvs) != 0.0) {
             let bounds = Aabb::around(uvs.map(|uv| uv.extend(0.0)));
             let clip = |segment: usize| {
@@ -164,7 +164,7 @@ impl Segments {
             };
             self.bvh.each(|other| bounds.overlaps(other), clip);
             searched += 1;
-            if work.load(Ordering::Relaxed) + rims.len() > MOST_SEGMENTS {
+            if work.load(Ordering::Relaxed) + rims.len() > MAX_SEGMENTS {
                 return None;
             }
         }

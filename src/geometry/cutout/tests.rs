@@ -1,11 +1,11 @@
 use std::f32::consts::TAU;
 
-use glam::{Affine2, DVec3, Vec2, Vec3, Vec4};
+use glam::{Affine2, DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use super::*;
 use crate::geometry::polyline::{corner_areas, double_area};
-use crate::scene::image::Image;
-use crate::scene::material::Texture;
+use crate::raster::image::Image;
+use crate::scene::material::{Texture, Wrap};
 use crate::scene::mesh::Part;
 
 const WRAPS: [Wrap; 3] = [Wrap::Repeat, Wrap::Mirror, Wrap::Clamp];

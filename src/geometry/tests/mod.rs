@@ -4,7 +4,7 @@ use glam::{Vec3, vec3};
 
 use super::Geometry;
 use super::chunk::Chunk;
-use super::shapes::{cuboid, cylinder, sphere};
+use crate::builtin::shapes::{cuboid, cylinder, sphere};
 use crate::scene::material::Material;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 use crate::scene::{Node, Scene};

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::frame_key;
 use super::object::{Object, right_handed_matrix};
 use crate::load::words::quoted;
-use crate::scene::keyframes::Transform;
 use crate::scene::rig::{Channel, Clip, Property};
+use crate::scene::transform::Transform;
 
 /// What Direct3D assumes where a file does not say.
 const TICKS_A_SECOND: f64 = 4800.0;

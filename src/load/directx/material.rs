@@ -6,11 +6,11 @@ use std::path::Path;
 use glam::{Vec3, Vec4};
 
 use super::object::Object;
-use crate::load::image::{self, Source};
+use crate::load::image::Source;
 use crate::load::indexing::Pool;
-use crate::load::limits;
+use crate::load::{image, limits};
+use crate::raster::color::srgb_to_linear;
 use crate::scene::Scene;
-use crate::scene::color::srgb_to_linear;
 use crate::scene::material::{Alpha, Material, Texture};
 
 /// The materials that meshes use, each once.

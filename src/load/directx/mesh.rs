@@ -4,7 +4,8 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::material::Materials;
 use super::object::{Object, right_handed};
-use super::skin::{self, Bone};
+use super::skin;
+use super::skin::Bone;
 use crate::load::indexing::Splitter;
 use crate::load::{assemble, polygon};
 use crate::scene::mesh::Mesh;

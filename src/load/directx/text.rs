@@ -1,7 +1,8 @@
 //! The text form of `.x`.
 
 use super::object::{Builder, Object};
-use crate::load::words::{self, quoted};
+use crate::load::words;
+use crate::load::words::quoted;
 
 struct Reader<'a> {
     rest: &'a str,

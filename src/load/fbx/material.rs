@@ -4,7 +4,8 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use crate::load::image::{self, Source};
+use crate::load::image;
+use crate::load::image::Source;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 

@@ -12,10 +12,9 @@ use glam::{DMat3, DMat4, DVec3};
 
 use super::{limits, text};
 use crate::error::{Error, Result};
-use crate::scene::camera::Lens;
-use crate::scene::color::Color;
-use crate::scene::light::Light;
-use crate::scene::{FileCamera, Node, Scene};
+use crate::raster::color::Color;
+use crate::scene::{FileCamera, Lens, Node, Scene};
+use crate::settings::light::Light;
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let text = (!bytes.starts_with(b"Kaydara")).then(|| text::decode(bytes));
@@ -163,17 +162,19 @@ fn matrix(m: &ufbx::Matrix) -> DMat4 {
 
 #[cfg(test)]
 mod tests {
+    use crate::animation::deform::posed_positions;
+    use crate::animation::pose::pose_at;
     use glam::{Vec2, Vec4};
 
     use super::*;
     use crate::scene::material::Alpha;
-    use crate::scene::motion::Motion;
+    use crate::settings::motion::Motion;
 
     const FLAG: &[u8] = include_bytes!("../../../tests/data/flag.fbx");
 
     fn open(bytes: &[u8]) -> Result<Scene, String> {
         let mut scene = read(Path::new("/nowhere/flag.fbx"), bytes)?;
-        crate::load::mend::mend(&mut scene).map(|()| scene)
+        crate::load::repair::repair(&mut scene).map(|()| scene)
     }
 
     #[test]
@@ -194,9 +195,9 @@ mod tests {
         let scene = open(FLAG).unwrap();
         assert_eq!((&*scene.clips[0].name, scene.clips[0].duration), ("wave", 1.0));
         assert_eq!(scene.meshes[0].morphs[0].name, "raise");
-        let pose = scene.pose(&Motion { time: Some(0.25), ..Motion::default() }).unwrap();
+        let pose = pose_at(&scene, &Motion { time: Some(0.25), ..Motion::default() }).unwrap();
         let (node, _) = scene.instances().next().unwrap();
-        let points = scene.posed_positions(node, &pose);
+        let points = posed_positions(&scene, node, &pose);
         for corner in [[0.0; 3], [1.0, 25.0, 0.0], [1.0, 25.0, 1.0], [0.0, 0.0, 1.5]] {
             assert!(points.iter().any(|it| it.abs_diff_eq(corner.into(), 1e-5)), "{points:?}");
         }
@@ -213,7 +214,7 @@ mod tests {
             let mut bytes = FLAG.to_vec();
             bytes[place] = b"0179-"[place % 5];
             if let Ok(scene) = open(&bytes) {
-                scene.pose(&Motion { time: Some(0.5), ..Motion::default() }).unwrap();
+                pose_at(&scene, &Motion { time: Some(0.5), ..Motion::default() }).unwrap();
             }
         }
     }

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::accessor::Accessor;
 use super::container::Document;
 use super::json::Json;
-use super::nodes::{self, Tree};
+use super::nodes;
+use super::nodes::Tree;
 use crate::scene::Scene;
 use crate::scene::rig::{Channel, Clip, Interpolation, Property};
 

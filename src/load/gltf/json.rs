@@ -78,7 +78,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Value, String> {
     })
 }
 
-/// Mends what scripts and people write that is not JSON: `NaN`, `Infinity`, a last comma, and a
+/// Repairs what scripts and people write that is not JSON: `NaN`, `Infinity`, a last comma, and a
 /// Windows path with its backslashes left single.
 fn repair(text: &str) -> String {
     let mut repaired = String::with_capacity(text.len());

@@ -13,7 +13,7 @@ use super::material::VertexNeeds;
 use crate::load::limits;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 
-const MOST_MORPHS: usize = 4096;
+const MAX_MORPHS: usize = 4096;
 /// About what welding needs for a vertex. Packed, sixteen equal vertices fit in a byte.
 const PACKED_VERTEX_BYTES: usize = 64;
 
@@ -36,7 +36,7 @@ pub(super) fn read(
 fn named_morphs(mesh: Json) -> Result<Vec<Morph>, String> {
     let primitives = mesh.get("primitives").items();
     let count = primitives.clone().map(|it| it.get("targets").items().len()).max().unwrap_or(0);
-    limits::check(count, MOST_MORPHS, "morph targets")?;
+    limits::check(count, MAX_MORPHS, "morph targets")?;
     // Most writers name targets on the mesh, and early UniVRM on each primitive.
     let mut holders = std::iter::once(mesh).chain(primitives);
     let names = holders.find_map(|holder| holder.get("extras").get("targetNames").present());

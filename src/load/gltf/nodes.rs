@@ -6,12 +6,11 @@ use super::accessor::Accessor;
 use super::container::Document;
 use super::json::Json;
 use crate::load::limits;
-use crate::scene::camera::Lens;
-use crate::scene::color::Color;
-use crate::scene::keyframes::{Transform, unit_rotation};
-use crate::scene::light::Light;
+use crate::raster::color::Color;
 use crate::scene::rig::Skin;
-use crate::scene::{FileCamera, Node, Scene};
+use crate::scene::transform::{Transform, unit_rotation};
+use crate::scene::{FileCamera, Lens, Node, Scene};
+use crate::settings::light::Light;
 
 /// The file's nodes, put in an order with parents first.
 pub(super) struct Tree<'a> {

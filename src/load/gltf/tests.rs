@@ -3,13 +3,15 @@ use serde_json::json;
 
 use super::fixture::Gltf;
 use super::*;
-use crate::scene::camera::Lens;
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::pose_at;
+use crate::scene::Lens;
 use crate::scene::material::{Alpha, Wrap};
-use crate::scene::motion::Motion;
+use crate::settings::motion::Motion;
 
 fn from_bytes(bytes: &[u8]) -> Result<Scene, String> {
     let mut scene = read(Path::new("/nowhere/model.glb"), bytes)?;
-    crate::load::mend::mend(&mut scene)?;
+    crate::load::repair::repair(&mut scene)?;
     Ok(scene)
 }
 
@@ -23,8 +25,8 @@ fn refusal(gltf: &Gltf) -> String {
 
 /// Every drawn vertex, in the world.
 fn points(scene: &Scene, time: Option<f64>) -> Vec<[f32; 3]> {
-    let pose = scene.pose(&Motion { time, ..Motion::default() }).unwrap();
-    let points = scene.instances().flat_map(|(node, _)| scene.posed_positions(node, &pose));
+    let pose = pose_at(scene, &Motion { time, ..Motion::default() }).unwrap();
+    let points = scene.instances().flat_map(|(node, _)| posed_positions(scene, node, &pose));
     points.map(|point| ((point * 1e4).round() / 1e4).as_vec3().into()).collect()
 }
 
@@ -305,9 +307,9 @@ fn no_value_in_any_place_causes_a_panic_or_a_pose_that_is_not_finite() {
             let Ok(scene) = from_bytes(&gltf.glb()) else { continue };
             let springs = place.contains("Bone") || place.contains("secondary");
             let pose =
-                scene.pose(&Motion { time: Some(0.1), springs, ..Motion::default() }).unwrap();
+                pose_at(&scene, &Motion { time: Some(0.1), springs, ..Motion::default() }).unwrap();
             let mut points =
-                scene.instances().flat_map(|(node, _)| scene.posed_positions(node, &pose));
+                scene.instances().flat_map(|(node, _)| posed_positions(&scene, node, &pose));
             assert!(points.all(DVec3::is_finite), "{place} = {value}");
             assert!(pose.world.iter().all(|matrix| matrix.is_finite()), "{place} = {value}");
         }

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 
-use super::container::{self, Document};
+use super::container;
+use super::container::Document;
 use super::json::Json;
-use crate::load::image::{self, Source};
+use crate::load::image;
+use crate::load::image::Source;
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::image::Image;
 use crate::scene::material::{Sampling, Texture, Wrap};
 
 /// The extensions that give a texture a better image than its plain `source`.

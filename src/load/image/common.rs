@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image::{ColorType, ImageDecoder, ImageFormat, ImageReader, Limits};
 
 use crate::load::limits;
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 
 /// For what a decoder unpacks beside the pixels: a colour profile, or a GIF's inner frame.
 const WORKING_BYTES: u64 = 64 << 20;

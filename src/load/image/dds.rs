@@ -1,6 +1,6 @@
 //! DirectDraw Surface images: the top level of the first surface, block-compressed or not.
 
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 
 pub(super) const MAGIC: &[u8] = b"DDS ";
 const HEADER_BYTES: usize = 128;

@@ -3,7 +3,7 @@
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 
 use crate::load::limits;
-use crate::scene::image::Image;
+use crate::raster::image::Image;
 
 pub(super) const MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
 

@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::files::{self, Finder};
-use super::limits;
+use super::files::Finder;
+use super::{files, limits};
 use crate::error::{Error, Result};
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::image::Image;
 use crate::scene::material::Alpha;
 
 /// Where a model keeps an image.

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::mtl::{Definition, Map};
-use crate::load::image::{self, Source};
-use crate::load::limits;
+use crate::load::image::Source;
+use crate::load::{image, limits};
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::image::Image;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 
 pub(super) fn apply(definitions: &[&Definition], materials: &mut [Material], scene: &mut Scene) {

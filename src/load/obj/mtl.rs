@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use glam::{Affine2, Vec2, Vec3};
 
 use super::{maps, statements};
-use crate::load::words::{self, Words};
-use crate::load::{files, text};
+use crate::load::words::Words;
+use crate::load::{files, text, words};
+use crate::raster::color::srgb_to_linear;
 use crate::scene::Scene;
-use crate::scene::color::srgb_to_linear;
 use crate::scene::material::{Alpha, Material};
 
 /// One `newmtl` block. Colours are linear.
@@ -76,11 +76,11 @@ pub(super) fn materials(
 }
 
 fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scene) -> Vec<PathBuf> {
-    const MOST_LOOKED_FOR: usize = 1024;
+    const MAX_LOOKED_FOR: usize = 1024;
     let mut finder = files::Finder::default();
     let (mut found, mut missing) = (Vec::new(), Vec::new());
     let mut seen = HashSet::new();
-    for &line in lines.iter().filter(|&line| seen.insert(line)).take(MOST_LOOKED_FOR) {
+    for &line in lines.iter().filter(|&line| seen.insert(line)).take(MAX_LOOKED_FOR) {
         // One name with spaces in it, or several names.
         if let Some(path) = finder.find(without_comment(line), model) {
             found.push(path);

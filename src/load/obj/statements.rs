@@ -5,7 +5,8 @@ use std::borrow::Cow;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use crate::load::words::{self, Words};
+use crate::load::words;
+use crate::load::words::Words;
 
 /// In place of an index that a corner does not have.
 pub(super) const ABSENT: u32 = u32::MAX;

@@ -1,6 +1,7 @@
 //! A PLY header: which elements follow, and what each one's properties mean to us.
 
-use crate::load::words::{self, Words};
+use crate::load::words;
+use crate::load::words::Words;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Encoding {

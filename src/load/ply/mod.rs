@@ -9,9 +9,9 @@ use glam::{DVec3, Vec2, Vec4};
 
 use self::header::{Element, Encoding, Header, Role, Scalar};
 use self::records::Batch;
-use super::image::{self, Source};
+use super::image::Source;
 use super::indexing::Splitter;
-use super::{assemble, polygon, text};
+use super::{assemble, image, polygon, text};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material, Texture};

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use super::header::{Element, Role, Scalar};
 use crate::load::assemble::index;
-use crate::load::words::{self, Words};
+use crate::load::words;
+use crate::load::words::Words;
 
 const BATCH: usize = 8192;
 

@@ -1,7 +1,9 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::*;
-use crate::scene::motion::Motion;
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::pose_at;
+use crate::settings::motion::Motion;
 
 /// A quad whose right side hangs on a bone, and two clips that turn the bone the same way: by a
 /// quaternion, and by the matrix that Direct3D documents for a quarter turn about Y.
@@ -72,7 +74,7 @@ fn assert_is_rigged(bytes: &[u8]) {
     for clip in ["byQuaternion", "byMatrix"] {
         let motion = Motion { animation: Some(clip.into()), time: Some(2.0), ..Motion::default() };
         let (node, _) = scene.instances().next().unwrap();
-        let points = scene.posed_positions(node, &scene.pose(&motion).unwrap());
+        let points = posed_positions(&scene, node, &pose_at(&scene, &motion).unwrap());
         assert_eq!(points[1], DVec3::new(0.0, 1.0, -5.0));
         assert!(points[3].distance(DVec3::new(0.0, 0.0, -3.0)) < 1e-5, "{clip}: {}", points[3]);
     }

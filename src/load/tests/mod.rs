@@ -9,9 +9,11 @@ mod stl;
 
 use glam::DVec3;
 
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::rest_pose;
 use crate::error::Result;
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::image::Image;
 use crate::scene::material::Material;
 
 /// Writes the files into a new folder, and opens the first.
@@ -37,9 +39,9 @@ fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
 
 /// Every triangle that is drawn, in the world and at rest.
 fn triangles(scene: &Scene) -> Vec<[[f64; 3]; 3]> {
-    let pose = scene.rest_pose();
+    let pose = rest_pose(scene);
     let of_node = |(node, mesh): (usize, usize)| {
-        let points: Vec<DVec3> = scene.posed_positions(node, &pose);
+        let points: Vec<DVec3> = posed_positions(scene, node, &pose);
         let corners = scene.meshes[mesh].triangles.iter();
         corners.map(move |each| each.map(|corner| points[corner as usize].to_array()))
     };

@@ -1,7 +1,9 @@
 use glam::Vec4;
 
 use super::*;
-use crate::scene::motion::Motion;
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::pose_at;
+use crate::settings::motion::Motion;
 
 const WEDGE: &[u8] = b"v 0 0 0\nv 1 0 0\nv 0 2 0\nf 1 2 3";
 
@@ -93,9 +95,9 @@ fn each_model_plays_its_own_clip_and_short_loops_repeat() {
     let clips: Vec<_> =
         scene.clips.iter().map(|clip| (clip.name.as_str(), clip.duration)).collect();
     assert_eq!(clips, [("scene", 6.0), ("Hop", 2.0), ("Slide", 6.0)]);
-    let pose = scene.pose(&Motion { time: Some(3.0), ..Motion::default() }).unwrap();
+    let pose = pose_at(&scene, &Motion { time: Some(3.0), ..Motion::default() }).unwrap();
     let places: Vec<_> =
-        scene.instances().map(|(node, _)| scene.posed_positions(node, &pose)[0]).collect();
+        scene.instances().map(|(node, _)| posed_positions(&scene, node, &pose)[0]).collect();
     assert_eq!(places, [DVec3::new(3.0, 0.0, 0.0), DVec3::new(0.0, 4.0, 9.0)]);
 }
 

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Key, TableLike, Value};
 
-use super::{LONGEST_CHAIN, VERSION};
+use super::{MAX_CHAIN, VERSION};
 use crate::error::{Error, Result, suggest};
 use crate::load::{files, limits, text};
-use crate::scene::setting::{Kind, Setting, Settings};
+use crate::settings::setting::{Kind, Setting, Settings};
 
 pub(super) struct Document {
     path: PathBuf,
@@ -202,8 +202,8 @@ impl<'a> Entry<'a> {
         if chain.contains(&file) {
             return Err(self.error(format!("`{}` includes itself", self.text()?)));
         }
-        if chain.len() >= LONGEST_CHAIN {
-            return Err(self.error(format!("files include each other over {LONGEST_CHAIN} deep")));
+        if chain.len() >= MAX_CHAIN {
+            return Err(self.error(format!("files include each other over {MAX_CHAIN} deep")));
         }
         Ok([chain, &[file]].concat())
     }

@@ -8,4 +8,4 @@ pub(crate) mod style;
 /// The version that is written, and the newest that is read.
 pub(crate) const VERSION: i64 = 1;
 /// How long a chain of base styles, or of scenes within scenes, may be.
-const LONGEST_CHAIN: usize = 16;
+const MAX_CHAIN: usize = 16;

@@ -10,15 +10,16 @@ use super::document::{Document, Entry, settings};
 use super::style;
 use crate::error::{Error, Result};
 use crate::load::format::Format;
-use crate::load::merge::{self, Placement};
-use crate::load::{self, Builtins, assemble, files, limits};
+use crate::load::merge::Placement;
+use crate::load::{assemble, files, limits, merge};
+use crate::raster::color::Color;
 use crate::scene::Scene;
-use crate::scene::camera::Camera;
-use crate::scene::color::Color;
-use crate::scene::motion::Motion;
-use crate::scene::playback::{find_name, unknown_name};
-use crate::scene::setting::{Kind, Settings, Value};
-use crate::scene::style::Style;
+use crate::scene::names::{find_name, unknown_name};
+use crate::settings::camera::Camera;
+use crate::settings::motion::Motion;
+use crate::settings::setting::{Kind, Settings, Value};
+use crate::settings::style::Style;
+use crate::{builtin, load};
 
 const TOP_KEYS: &[&str] = &["version", "up", "style", "camera", "motion", "light", "model"];
 const FILE_KEYS: &[&str] = &["file", "clips"];
@@ -76,14 +77,13 @@ struct Layout {
 
 /// Reads each file once, however often it is named.
 struct Reader {
-    builtins: Builtins,
     models: Vec<Scene>,
     /// By the file, and the file of clips that was added to it.
     layouts: HashMap<(PathBuf, Option<PathBuf>), Rc<Layout>>,
     scene_files: Vec<PathBuf>,
 }
 
-pub(in crate::load) fn load(path: &Path, builtins: Builtins) -> Result<Scene> {
+pub(in crate::load) fn load(path: &Path) -> Result<Scene> {
     let document = Document::read(path)?;
     let entries = document.entries();
     if entries.iter().all(|entry| !entry.name.starts_with("model")) {
@@ -94,7 +94,7 @@ pub(in crate::load) fn load(path: &Path, builtins: Builtins) -> Result<Scene> {
     }
     let mut scene = stage(&entries)?;
     let (models, layouts, scene_files) = Default::default();
-    let mut reader = Reader { builtins, models, layouts, scene_files };
+    let mut reader = Reader { models, layouts, scene_files };
     let layout = reader.layout(&entries, &[files::identity(path)])?;
     scene.sources.extend(reader.scene_files);
     merge::merge(&mut scene, reader.models, &layout.placements)
@@ -117,7 +117,7 @@ fn stage(entries: &[Entry]) -> Result<Scene> {
             }
             "style" => style = style::referred(entry, &[], &mut scene.sources)?,
             "light" => {
-                scene.stage_lights = style::lights(entry)?;
+                scene.scene_file_lights = style::lights(entry)?;
                 scene.lit(Style::default()).named_lights().map_err(|error| entry.error(error))?;
             }
             name if Style::find(name).is_some() => {
@@ -202,10 +202,10 @@ impl Reader {
         chain: &[PathBuf],
     ) -> Result<Rc<Layout>> {
         let name = &*file.text()?.to_lowercase();
-        let is_builtin = self.builtins.names.contains(&name);
+        let is_builtin = builtin::NAMES.contains(&name);
         let path = match if is_builtin { Ok(name.into()) } else { file.file() } {
             Err(_) if files::is_bare_name(name) => {
-                return Err(file.error(format!("`{name}`: {}", self.builtins.unknown(name))));
+                return Err(file.error(format!("`{name}`: {}", builtin::unknown(name))));
             }
             path => path?,
         };
@@ -222,10 +222,10 @@ impl Reader {
             self.scene_files.push(path.clone());
             self.layout(&Document::read(&path)?.entries(), &chain)?
         } else {
-            let model = (self.builtins.make)(name).map_or_else(|| load::model(&path), Ok);
+            let model = builtin::by_name(name).map_or_else(|| load::model(&path), Ok);
             let mut model = model.map_err(|error| file.error(error))?;
             if let Some((entry, path)) = clips.zip(key.1.as_ref()) {
-                model.add_clips(path).map_err(|error| entry.error(error))?;
+                load::clips::add_clips(&mut model, path).map_err(|error| entry.error(error))?;
             }
             self.add(model, &path)
         };

@@ -5,22 +5,8 @@ use std::path::{Path, PathBuf};
 use super::document::{Document, Entry, settings};
 use crate::error::{Error, Result, suggest};
 use crate::load::files;
-use crate::scene::light::Light;
-use crate::scene::style::Style;
-
-impl Style {
-    /// The styles that [`Style::open`] knows by name.
-    pub const NAMES: &[&str] =
-        &["default", "plain", "classic", "anime", "comic", "manga", "blueprint", "technical"];
-
-    /// One of [`Style::NAMES`], or else the style in a TOML file.
-    ///
-    /// # Errors
-    /// If there is no such style, or the file has a fault. The message gives its line.
-    pub fn open(name_or_path: impl AsRef<Path>) -> Result<Self> {
-        open(name_or_path.as_ref(), &mut Vec::new())
-    }
-}
+use crate::settings::light::Light;
+use crate::settings::style::Style;
 
 /// [`Style::open`], which also lists the files that the style is made from.
 pub(crate) fn open(path: &Path, sources: &mut Vec<PathBuf>) -> Result<Style> {

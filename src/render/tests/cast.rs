@@ -2,12 +2,13 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::stage::{centre, distance, kept, pixels};
+use super::fixture::{centre, distance, kept, pixels};
+use crate::animation::deform::posed_positions;
+use crate::animation::pose::Pose;
+use crate::raster::color::Color;
+use crate::raster::image::Image;
 use crate::scene::Scene;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
-use crate::scene::image::Image;
-use crate::scene::pose::Pose;
+use crate::setup::view::View;
 
 /// This many triangles in a row share a bounding sphere.
 const RUN: usize = 12;
@@ -38,7 +39,7 @@ impl World {
     pub(super) fn of(scene: &Scene, pose: &Pose) -> Self {
         let mut triangles = Vec::new();
         for (node, mesh) in scene.instances() {
-            let (mesh, points) = (&scene.meshes[mesh], scene.posed_positions(node, pose));
+            let (mesh, points) = (&scene.meshes[mesh], posed_positions(scene, node, pose));
             let turn = DMat3::from_mat4(pose.world[node]).inverse().transpose();
             let normal =
                 |vertex: u32| (turn * mesh.normals[vertex as usize].as_dvec3()).normalize();

@@ -4,17 +4,19 @@ use fastrand::Rng;
 use glam::{DMat4, DVec3, Vec3};
 
 use super::edge_oracle::assert_lines;
+use super::fixture::*;
 use super::scenes::*;
-use super::shadows::{self, lamp, sun};
-use super::stage::*;
-use crate::geometry::shapes::torus;
-use crate::render::deform::PosedNode;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
+use super::shadows;
+use super::shadows::{lamp, sun};
+use crate::animation::deform::posed_positions;
+use crate::builtin::shapes::torus;
+use crate::raster::color::Color;
+use crate::render::plan::posed_node::PosedNode;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta};
 use crate::scene::rig::Skin;
-use crate::scene::style::Shading;
 use crate::scene::{Node, Scene};
+use crate::settings::style::Shading;
+use crate::setup::view::View;
 
 /// Skins the first node to new joints, which stand at `places` and were bound at the origin.
 fn add_joints(scene: &mut Scene, places: impl Iterator<Item = DMat4>) {
@@ -63,18 +65,18 @@ fn deformed_positions_match_the_cpu_s() {
                 (0..120).map(|_| if rng.bool() { rng.f32() * 2.0 - 0.5 } else { 0.0 }).collect();
         }
         add_joints(&mut scene, (0..300).map(|_| far * random_placement(rng)));
-        let stage = Stage::new(scene);
-        stage.draw(view_from([0.0, 0.0, 5.0]), &surfaces_only(Shading::Unlit));
+        let fixture = Fixture::new(scene);
+        fixture.draw(view_from([0.0, 0.0, 5.0]), &surfaces_only(Shading::Unlit));
 
-        let (geometry, mut checked) = (&stage.model.geometry, 0);
-        for page in &stage.model.device.pages {
+        let (geometry, mut checked) = (&fixture.model.geometry, 0);
+        for page in &fixture.model.device.pages {
             for resident in &page.contents.residents {
                 let (node, sources) = (resident.nodes[0], &resident.chunk(geometry).sources);
                 let offset = (resident.first.vertices * size_of::<Vec3>()) as u64;
-                let to_world = PosedNode::new(geometry, &stage.pose, node).matrix;
-                let expected = geometry.scene.posed_positions(node, &stage.pose);
+                let to_world = PosedNode::new(geometry, &fixture.pose, node).matrix;
+                let expected = posed_positions(&geometry.scene, node, &fixture.pose);
                 for (position, source) in
-                    stage.read::<Vec3>(&page.positions, offset, sources.len()).iter().zip(sources)
+                    fixture.read::<Vec3>(&page.positions, offset, sources.len()).iter().zip(sources)
                 {
                     let error = to_world.transform_point3(position.as_dvec3())
                         - expected[source.vertex as usize];
@@ -110,12 +112,12 @@ fn folded_ring() -> Scene {
 
 #[test]
 fn ink_and_shadows_follow_each_pose() {
-    let (mut stage, view) = (Stage::new(folded_ring()), view_from([1.5, 3.5, 5.0]));
+    let (mut fixture, view) = (Fixture::new(folded_ring()), view_from([1.5, 3.5, 5.0]));
     for case in ["first pose", "second pose"] {
-        assert_lines(case, &stage.world(), view, 2.0, &stage.draw(view, &lines_only(2.0)));
-        shadows::check(case, &stage, view, &[sun([-0.4, 1.0, -0.2]), lamp([-1.0, 5.0, 0.0])]);
-        stage.pose.world[3] = DMat4::from_rotation_x(-0.6);
-        stage.pose.morph_weights[0][0] = -0.3;
+        assert_lines(case, &fixture.world(), view, 2.0, &fixture.draw(view, &lines_only(2.0)));
+        shadows::check(case, &fixture, view, &[sun([-0.4, 1.0, -0.2]), lamp([-1.0, 5.0, 0.0])]);
+        fixture.pose.world[3] = DMat4::from_rotation_x(-0.6);
+        fixture.pose.morph_weights[0][0] = -0.3;
     }
 }
 
@@ -130,9 +132,9 @@ fn faces_that_reach_from_one_joint_to_another_are_drawn_whole() {
     let mut scene = made_of(bar, paint(Color::BLACK));
     add_joints(&mut scene, [at(-4.0, -8.0, 0.0), at(4.0, 8.0, 0.0)].into_iter());
     let view = View { size: [200, 320], ..orthographic([0.0, 0.0, 9.0], 20.0) };
-    let stage = Stage::new(scene);
-    let image = stage.draw(view, &surfaces_only(Shading::Unlit));
-    stage.world().assert_shaded(view, &image, |_| Some(DVec3::ZERO));
+    let fixture = Fixture::new(scene);
+    let image = fixture.draw(view, &surfaces_only(Shading::Unlit));
+    fixture.world().assert_shaded(view, &image, |_| Some(DVec3::ZERO));
 }
 
 #[test]
@@ -140,13 +142,14 @@ fn normals_turn_with_their_joint_even_a_mirrored_one() {
     for scale in [scaled(1.3, 0.6, 1.0), scaled(-1.3, 0.6, 1.0)] {
         let (place, mut mesh) =
             (DMat4::from_axis_angle(DVec3::ONE.normalize(), 1.0) * scale, ball());
-        let rigid = Stage::new(scene([(mesh.clone(), place)]));
+        let rigid = Fixture::new(scene([(mesh.clone(), place)]));
         let influence = Influences { joints: [1; 4], weights: [1.0, 0.0, 0.0, 0.0] };
         mesh.influences = vec![vec![influence; mesh.positions.len()]];
         let mut skinned = alone(mesh);
         add_joints(&mut skinned, [DMat4::IDENTITY, place].into_iter());
-        let [rigid, skinned] = [rigid, Stage::new(skinned)]
-            .map(|stage| stage.draw(view_from([1.0, 1.0, 4.0]), &surfaces_only(Shading::Normal)));
+        let [rigid, skinned] = [rigid, Fixture::new(skinned)].map(|fixture| {
+            fixture.draw(view_from([1.0, 1.0, 4.0]), &surfaces_only(Shading::Normal))
+        });
         assert!(differing(&rigid, &skinned, 2) <= 3, "{scale}; {}", kept(&skinned));
     }
 }

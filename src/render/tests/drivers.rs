@@ -2,18 +2,18 @@
 
 use glam::DMat4;
 
+use super::fixture::*;
 use super::scenes::*;
 use super::shadows::{lamp, sun};
-use super::stage::*;
 use crate::error::{ErrorKind, Result};
 use crate::geometry::Geometry;
 use crate::gpu::Gpu;
-use crate::render::Renderer;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
-use crate::scene::image::Image;
+use crate::raster::color::Color;
+use crate::raster::image::Image;
+use crate::render::FrameQueue;
 use crate::scene::mesh::{Morph, MorphDelta};
-use crate::scene::style::{Shading, Style};
+use crate::settings::style::{Shading, Style};
+use crate::setup::view::View;
 
 /// With [`style`], it takes every pass and every kind of buffer.
 fn busy_scene() -> Geometry {
@@ -43,8 +43,8 @@ fn view() -> View {
     view_from([2.0, 3.0, 6.0])
 }
 
-fn draw_on(renderer: &mut Renderer, style: &Style) -> Result<Image> {
-    Stage::on(renderer, busy_scene())?.draw_on(renderer, view(), style)
+fn draw_on(renderer: &mut FrameQueue, style: &Style) -> Result<Image> {
+    Fixture::on(renderer, busy_scene())?.draw_on(renderer, view(), style)
 }
 
 #[test]
@@ -67,7 +67,8 @@ fn every_allocation_and_every_submit_can_fail_cleanly() {
     ] {
         for call in 1.. {
             gpu.forced.replace(&format!("{word}@{call}"));
-            let outcome = Renderer::on(gpu.clone()).and_then(|mut it| draw_on(&mut it, &style()));
+            let outcome =
+                FrameQueue::new(gpu.clone()).and_then(|mut it| draw_on(&mut it, &style()));
             assert_eq!(gpu.live_objects(), 0, "{word}@{call}");
             gpu.check_validation().unwrap();
             match outcome {
@@ -86,13 +87,13 @@ fn every_allocation_and_every_submit_can_fail_cleanly() {
 #[test]
 fn a_renderer_that_ran_out_of_memory_draws_the_next_picture() {
     let (renderer, style) = (&mut own_renderer(""), style());
-    let stage = Stage::on(renderer, busy_scene()).unwrap();
-    let expected = stage.draw_on(renderer, view(), &style).unwrap();
+    let fixture = Fixture::on(renderer, busy_scene()).unwrap();
+    let expected = fixture.draw_on(renderer, view(), &style).unwrap();
     for call in 1.. {
         renderer.gpu().forced.replace(&format!("out-of-memory@{call}"));
-        let larger = stage.draw_on(renderer, View { size: [300, 200], ..view() }, &style);
+        let larger = fixture.draw_on(renderer, View { size: [300, 200], ..view() }, &style);
         renderer.gpu().forced.replace("");
-        assert_eq!(stage.draw_on(renderer, view(), &style).unwrap(), expected);
+        assert_eq!(fixture.draw_on(renderer, view(), &style).unwrap(), expected);
         if larger.is_ok() {
             return assert!(call > 5);
         }
@@ -102,9 +103,9 @@ fn a_renderer_that_ran_out_of_memory_draws_the_next_picture() {
 #[test]
 fn loads_and_resizes_leak_nothing() {
     let (renderer, style) = (&mut own_renderer(""), style());
-    let stage = Stage::on(renderer, busy_scene()).unwrap();
-    let settle = |renderer: &mut Renderer| {
-        let image = stage.draw_on(renderer, view(), &style).unwrap();
+    let fixture = Fixture::on(renderer, busy_scene()).unwrap();
+    let settle = |renderer: &mut FrameQueue| {
+        let image = fixture.draw_on(renderer, view(), &style).unwrap();
         (renderer.gpu().live_objects(), image)
     };
     let tiny = View { size: [16, 12], ..view() };
@@ -112,10 +113,10 @@ fn loads_and_resizes_leak_nothing() {
     let simple = surfaces_only(Shading::Unlit);
     let style_of = |round: u32| if round.is_multiple_of(20) { &style } else { &simple };
     // Pipelines are made once and kept, so they are made before the count.
-    stage.draw_on(renderer, tiny, &simple).unwrap();
+    fixture.draw_on(renderer, tiny, &simple).unwrap();
     let before = settle(renderer);
     for round in 0..200 {
-        Stage::on(renderer, busy_scene())
+        Fixture::on(renderer, busy_scene())
             .unwrap()
             .draw_on(renderer, tiny, style_of(round))
             .unwrap();
@@ -125,7 +126,7 @@ fn loads_and_resizes_leak_nothing() {
     let mut rng = fastrand::Rng::with_seed(3);
     for round in 0..1000 {
         let view = View { size: [rng.u32(1..48), rng.u32(1..48)], ..tiny };
-        let image = stage.draw_on(renderer, view, style_of(round)).unwrap();
+        let image = fixture.draw_on(renderer, view, style_of(round)).unwrap();
         assert_eq!([image.width, image.height], view.size);
     }
     assert_eq!(settle(renderer), before);
@@ -133,13 +134,13 @@ fn loads_and_resizes_leak_nothing() {
 
 #[test]
 fn two_frames_in_flight_do_not_disturb_each_other() {
-    let (stage, styles) = (Stage::of(busy_scene()), [style(), Style::plain()]);
+    let (fixture, styles) = (Fixture::of(busy_scene()), [style(), Style::plain()]);
     let views = [view(), View { size: [300, 80], ..view_from([-4.0, 2.0, 5.0]) }];
-    let expected = [0, 1].map(|which| stage.draw(views[which], &styles[which]));
+    let expected = [0, 1].map(|which| fixture.draw(views[which], &styles[which]));
     let mut renderer = shared_renderer();
     for which in [0, 1] {
-        renderer.submit(&stage.model, &stage.frame(views[which], &styles[which])).unwrap();
+        renderer.submit(&fixture.model, &fixture.frame(views[which], &styles[which])).unwrap();
     }
-    drop(stage);
+    drop(fixture);
     assert_eq!([(); 2].map(|()| renderer.collect().unwrap()), expected);
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use glam::{DVec2, DVec3};
 
 use super::cast::World;
-use super::stage::{centre, ink, kept, pixels, total_ink};
-use crate::scene::camera::View;
-use crate::scene::image::Image;
+use super::fixture::{centre, ink, kept, pixels, total_ink};
+use crate::raster::image::Image;
+use crate::setup::view::View;
 
 pub(super) struct Edge {
     pub(super) ends: [DVec3; 2],

@@ -4,15 +4,15 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat4, DVec3, Vec3};
 
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
+use crate::builtin::shapes::sphere;
 use crate::geometry::bounds::Bounds;
-use crate::geometry::shapes::sphere;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
-use crate::scene::image::Image;
+use crate::raster::color::Color;
+use crate::raster::image::Image;
 use crate::scene::mesh::Part;
-use crate::scene::style::{DebugView, HiddenLines, MaterialStyle, Outline, Style};
+use crate::settings::style::{DebugView, HiddenLines, MaterialStyle, Outline, Style};
+use crate::setup::view::View;
 
 /// From the front, with 32 pixels to a unit.
 fn front() -> View {
@@ -31,8 +31,8 @@ fn color_at(image: &Image, view: View, point: [f64; 3]) -> [u8; 4] {
 }
 
 /// Seen from the front, its outline is at x = ±√2, and its nearest and farthest edges at x = 0.
-fn cube_on_edge() -> Stage {
-    Stage::new(scene([(cube(), DMat4::from_rotation_y(PI / 4.0))]))
+fn cube_on_edge() -> Fixture {
+    Fixture::new(scene([(cube(), DMat4::from_rotation_y(PI / 4.0))]))
 }
 
 const OUTLINE: [f64; 3] = [std::f64::consts::SQRT_2, 0.0, 0.0];
@@ -43,23 +43,23 @@ fn hull(width: f32) -> Style {
 
 #[test]
 fn a_hull_is_as_wide_as_asked_in_pixels_or_in_units() {
-    let stage = Stage::new(alone(sphere(1.0, 96)));
+    let fixture = Fixture::new(alone(sphere(1.0, 96)));
     for (distance, hull_width) in [(4.0, None), (9.0, None), (4.0, Some(0.1)), (9.0, Some(0.1_f32))]
     {
         let view = view_from([0.0, 0.0, distance]);
         let radius_px = view.focal_px() / (distance * distance - 1.0).sqrt();
         let in_units = |units| f64::from(units) * view.focal_px() / (distance - 1.0 / distance);
         let outer = radius_px + hull_width.map_or(4.0, in_units);
-        let image = stage.draw(view, &Style { hull_width, ..hull(4.0) });
+        let image = fixture.draw(view, &Style { hull_width, ..hull(4.0) });
         assert_near(total_ink(&image) / (PI * (outer * outer - radius_px * radius_px)), 1.0, 0.06);
     }
 }
 
 #[test]
 fn a_cube_s_hull_is_unbroken_at_its_corners_and_takes_its_strength() {
-    let (stage, view) = (Stage::new(alone(cube())), view_from([3.0, 2.5, 5.0]));
+    let (fixture, view) = (Fixture::new(alone(cube())), view_from([3.0, 2.5, 5.0]));
     let style = Style { line_color: Color::rgb(255, 0, 0), hull_strength: 0.25, ..hull(6.0) };
-    let image = stage.draw(view, &style);
+    let image = fixture.draw(view, &style);
     for step in 0..360 {
         let way = glam::DVec2::from_angle(TAU * f64::from(step) / 360.0);
         let pixel = |reach: u32| (centre([64, 48]) + way * f64::from(reach)).as_uvec2().to_array();
@@ -76,11 +76,11 @@ fn silhouettes_creases_and_the_contour_each_have_a_weight() {
     assert_near(width_at(&image, front(), [0.0; 3]), 2.0, 0.1);
 
     // The small card's left side has the large card behind it, and its right side nothing.
-    let stage = Stage::new(scene([
+    let fixture = Fixture::new(scene([
         (card(), at(-0.5, 0.0, 0.0)),
         (card(), at(0.6, 0.0, 1.0) * scaled(0.7, 0.5, 1.0)),
     ]));
-    let image = stage.draw(front(), &Style { contour_weight: 2.0, ..lines_only(3.0) });
+    let image = fixture.draw(front(), &Style { contour_weight: 2.0, ..lines_only(3.0) });
     for (x, width) in [(-1.5, 6.0), (-0.1, 3.0), (1.3, 6.0)] {
         assert_near(width_at(&image, front(), [x, 0.0, 0.0]), width, 0.1);
     }
@@ -88,10 +88,10 @@ fn silhouettes_creases_and_the_contour_each_have_a_weight() {
 
 #[test]
 fn falloff_thins_lines_as_perspective_shrinks_objects() {
-    let stage = Stage::new(scene([(card(), at(-2.0, 0.0, 0.0)), (card(), at(3.0, 0.0, -5.0))]));
+    let fixture = Fixture::new(scene([(card(), at(-2.0, 0.0, 0.0)), (card(), at(3.0, 0.0, -5.0))]));
     let view = view_from([0.0, 0.0, 5.0]);
     for (line_falloff, far) in [(1.0, 3.0), (2.0, 1.5)] {
-        let image = stage.draw(view, &Style { line_falloff, ..lines_only(6.0) });
+        let image = fixture.draw(view, &Style { line_falloff, ..lines_only(6.0) });
         assert_near(width_at(&image, view, [-1.0, 0.0, 0.0]), 6.0, 0.1);
         assert_near(width_at(&image, view, [2.0, 0.0, -5.0]), far, 0.1);
     }
@@ -101,8 +101,8 @@ fn falloff_thins_lines_as_perspective_shrinks_objects() {
 fn tinted_lines_are_a_dark_shade_of_their_own_surface() {
     let mut scene = scene([-1.0, 1.0].map(|x| (card(), at(x, 0.0, 0.0) * scaled(0.6, 1.0, 1.0))));
     scene.materials = vec![paint(Color::rgb(250, 60, 60)), paint(Color::rgb(60, 60, 250))];
-    let image =
-        Stage::new(scene).draw(front(), &Style { color: None, line_tint: 1.0, ..lines_only(4.0) });
+    let image = Fixture::new(scene)
+        .draw(front(), &Style { color: None, line_tint: 1.0, ..lines_only(4.0) });
     for (x, channel) in [(-1.6, 0), (-0.4, 0), (0.4, 2), (1.6, 2)] {
         let color = color_at(&image, front(), [x, 0.0, 0.0]);
         assert!((60..160).contains(&color[channel]) && color[1] < 30, "{x}: {color:?}");
@@ -111,7 +111,7 @@ fn tinted_lines_are_a_dark_shade_of_their_own_surface() {
 
 #[test]
 fn a_material_has_its_own_width_and_colour_or_no_lines() {
-    let stage = Stage::new(scene(
+    let fixture = Fixture::new(scene(
         [-1.2, 0.0, 1.2].map(|x| (card(), at(x, 0.0, 0.0) * scaled(0.3, 1.0, 1.0))),
     ));
     let (mut style, red) = (lines_only(2.0), Color::rgb(200, 0, 0));
@@ -119,7 +119,7 @@ fn a_material_has_its_own_width_and_colour_or_no_lines() {
         MaterialStyle { line_width: Some(6.0), line_color: Some(red), ..MaterialStyle::default() };
     style.materials.insert("1".into(), own);
     style.materials.insert("2".into(), MaterialStyle { lines: false, ..MaterialStyle::default() });
-    let image = stage.draw(front(), &style);
+    let image = fixture.draw(front(), &style);
     for (x, width) in [(-1.5, 2.0), (0.3, 6.0), (1.5, 0.0)] {
         assert_near(width_at(&image, front(), [x, 0.0, 0.0]), width, 0.1);
     }
@@ -127,8 +127,8 @@ fn a_material_has_its_own_width_and_colour_or_no_lines() {
 }
 
 /// The ink that `with` has and `without` lacks, in pixels' length of a line 2 wide.
-fn added_length(stage: &Stage, view: View, without: &Style, with: &Style) -> f64 {
-    (total_ink(&stage.draw(view, with)) - total_ink(&stage.draw(view, without))) / 2.0
+fn added_length(fixture: &Fixture, view: View, without: &Style, with: &Style) -> f64 {
+    (total_ink(&fixture.draw(view, with)) - total_ink(&fixture.draw(view, without))) / 2.0
 }
 
 #[test]
@@ -137,38 +137,38 @@ fn material_lines_run_between_materials() {
     scene.materials.push(paint(Color::WHITE));
     scene.meshes[0].parts = (0..2).map(|it| Part { triangles: it..it + 1, material: it }).collect();
     let with = Style { material_lines: true, ..lines_only(2.0) };
-    let length = added_length(&Stage::new(scene), front(), &lines_only(2.0), &with);
+    let length = added_length(&Fixture::new(scene), front(), &lines_only(2.0), &with);
     // Its ends run into the border.
     assert_near(length, 64.0 * 2_f64.sqrt() - 4.0, 4.0);
 }
 
 #[test]
 fn intersection_lines_run_where_a_ball_passes_through_a_card() {
-    let stage =
-        Stage::new(scene([(card(), DMat4::IDENTITY), (sphere(1.0, 64), at(0.0, 0.0, -0.8))]));
+    let fixture =
+        Fixture::new(scene([(card(), DMat4::IDENTITY), (sphere(1.0, 64), at(0.0, 0.0, -0.8))]));
     let with = Style { intersection_lines: true, ..lines_only(2.0) };
-    assert_near(added_length(&stage, front(), &lines_only(2.0), &with), TAU * 0.6 * 32.0, 4.0);
-    assert_near(width_at(&stage.draw(front(), &with), front(), [0.6, 0.0, 0.0]), 2.0, 0.2);
+    assert_near(added_length(&fixture, front(), &lines_only(2.0), &with), TAU * 0.6 * 32.0, 4.0);
+    assert_near(width_at(&fixture.draw(front(), &with), front(), [0.6, 0.0, 0.0]), 2.0, 0.2);
 }
 
 #[test]
 fn a_cutout_s_rim_is_inked_and_its_quad_is_not() {
-    let stage = Stage::new(made_of(card(), disc(Color::WHITE)));
+    let fixture = Fixture::new(made_of(card(), disc(Color::WHITE)));
     let without = Style { color: None, ..lines_only(2.0) };
-    assert_eq!(total_ink(&stage.draw(front(), &without)), 0.0);
-    let image = stage.draw(front(), &Style { cutout_lines: true, ..without });
+    assert_eq!(total_ink(&fixture.draw(front(), &without)), 0.0);
+    let image = fixture.draw(front(), &Style { cutout_lines: true, ..without });
     assert_near(total_ink(&image) / 2.0, TAU * 16.0, 5.0);
     assert_near(width_at(&image, front(), [0.5, 0.0, 0.0]), 2.0, 0.2);
 }
 
 #[test]
 fn hidden_lines_are_dashed_or_faint() {
-    let stage = Stage::new(scene([(cube(), DMat4::from_rotation_y(0.4))]));
+    let fixture = Fixture::new(scene([(cube(), DMat4::from_rotation_y(0.4))]));
     let far_edge = DMat4::from_rotation_y(0.4).transform_point3(DVec3::new(1.0, 0.0, -1.0));
     let [x, _] = pixel_of(front(), far_edge.into());
     let [off, dashed, faint] =
         [HiddenLines::Off, HiddenLines::Dashed, HiddenLines::Faint].map(|hidden_lines| {
-            let image = stage.draw(front(), &Style { hidden_lines, ..lines_only(4.0) });
+            let image = fixture.draw(front(), &Style { hidden_lines, ..lines_only(4.0) });
             (22..74).map(|y| ink(&image, [x, y])).collect::<Vec<_>>()
         });
     assert!(off.iter().all(|&ink| ink == 0.0));
@@ -182,7 +182,7 @@ fn hidden_lines_are_dashed_or_faint() {
 }
 
 /// A rough ball, divided from an octahedron, because a lathe's long thin faces make true ridges.
-fn noisy_scan() -> Stage {
+fn noisy_scan() -> Fixture {
     const STEPS: u8 = 32;
     let mut octant = Vec::new();
     for (x, y) in (0..STEPS).flat_map(|x| (0..STEPS - x).map(move |y| (x, y))) {
@@ -194,7 +194,7 @@ fn noisy_scan() -> Stage {
     let signs = Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }.corners();
     let faces =
         signs.iter().flat_map(|sign| octant.iter().map(move |it| it.map(|it| point(it) * sign)));
-    Stage::new(alone(roughened(faceted(faces), 0.012, 1)))
+    Fixture::new(alone(roughened(faceted(faces), 0.012, 1)))
 }
 
 fn inner_ink(image: &Image) -> f64 {
@@ -235,16 +235,16 @@ fn calm_lines_are_steady_in_a_slow_orbit() {
 fn the_debug_views_show_every_edge_and_each_kind() {
     let wireframe =
         Style { debug: DebugView::Wireframe, outline: Outline::None, ..lines_only(1.0) };
-    let image = Stage::new(alone(card())).draw(front(), &wireframe);
+    let image = Fixture::new(alone(card())).draw(front(), &wireframe);
     assert_near(total_ink(&image), 64.0 * (4.0 + 2_f64.sqrt()), 12.0);
 
     let kinds = Style { debug: DebugView::EdgeKinds, ..lines_only(4.0) };
-    let strongest = |stage: Stage, point| {
-        let color = color_at(&stage.draw(front(), &kinds), front(), point);
+    let strongest = |fixture: Fixture, point| {
+        let color = color_at(&fixture.draw(front(), &kinds), front(), point);
         Vec3::from_array([0, 1, 2].map(|channel| f32::from(color[channel]))).max_position()
     };
     let [red, green, blue] = [0, 1, 2];
-    assert_eq!(strongest(Stage::new(alone(card())), [1.0, 0.0, 0.0]), red);
+    assert_eq!(strongest(Fixture::new(alone(card())), [1.0, 0.0, 0.0]), red);
     assert_eq!(strongest(cube_on_edge(), [0.0; 3]), green);
     assert_eq!(strongest(cube_on_edge(), OUTLINE), blue);
 }

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use crate::geometry::chunk::Cluster;
 use crate::gpu::Shader;
-use crate::render::uniforms::{COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES, WORK_BYTES};
+use crate::render::resources::uniforms::{
+    COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES, WORK_BYTES,
+};
 use crate::shaders::{CULL_COMP, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
 
 #[derive(Default)]

@@ -4,19 +4,19 @@ use fastrand::Rng;
 use glam::{DMat4, DVec2, DVec3, Vec3, vec3};
 
 use super::edge_oracle::assert_lines;
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
-use crate::geometry::shapes::cylinder;
-use crate::scene::Scene;
-use crate::scene::camera::{Lens, View};
-use crate::scene::style::Style;
+use crate::builtin::shapes::cylinder;
+use crate::scene::{Lens, Scene};
+use crate::settings::style::Style;
+use crate::setup::view::View;
 
 const EYE: [f64; 3] = [3.1, 2.3, 4.7];
 
 #[track_caller]
 fn check(case: &str, scene: Scene, view: View) {
-    let stage = Stage::new(scene);
-    assert_lines(case, &stage.world(), view, 3.0, &stage.draw(view, &lines_only(3.0)));
+    let fixture = Fixture::new(scene);
+    assert_lines(case, &fixture.world(), view, 3.0, &fixture.draw(view, &lines_only(3.0)));
 }
 
 fn still_life(place: DMat4) -> Scene {
@@ -34,18 +34,18 @@ fn silhouettes_creases_and_borders_are_found_and_hidden_ones_are_not() {
 
 #[test]
 fn lines_are_right_at_any_width_with_or_without_msaa() {
-    let (stage, view) = (Stage::new(still_life(DMat4::IDENTITY)), view_from(EYE));
+    let (fixture, view) = (Fixture::new(still_life(DMat4::IDENTITY)), view_from(EYE));
     for (width, msaa) in [(2.0, 4), (3.5, 1), (9.0, 4)] {
-        let image = stage.draw(view, &Style { msaa, ..lines_only(width) });
-        assert_lines(&format!("{width} px"), &stage.world(), view, width.into(), &image);
+        let image = fixture.draw(view, &Style { msaa, ..lines_only(width) });
+        assert_lines(&format!("{width} px"), &fixture.world(), view, width.into(), &image);
     }
 }
 
 #[test]
 fn a_line_holds_as_much_ink_as_its_width_even_below_a_pixel() {
-    let stage = Stage::new(scene([(card(), DMat4::from_rotation_z(0.3))]));
+    let fixture = Fixture::new(scene([(card(), DMat4::from_rotation_z(0.3))]));
     for width in [0.25, 0.5, 1.0, 1.5, 6.0] {
-        let image = stage.draw(orthographic([0.0, 0.0, 5.0], 3.0), &lines_only(width));
+        let image = fixture.draw(orthographic([0.0, 0.0, 5.0], 3.0), &lines_only(width));
         assert_near(total_ink(&image) / (4.0 * 64.0 * f64::from(width)), 1.0, 0.03);
     }
 }
@@ -90,8 +90,8 @@ fn an_orthographic_view_has_its_own_silhouettes_and_cuts_nothing_off() {
 
 #[test]
 fn corners_are_round_and_overlaps_add_no_ink() {
-    let (stage, view) = (Stage::new(alone(card())), orthographic([0.0, 0.0, 5.0], 3.0));
-    let image = stage.draw(view, &lines_only(12.0));
+    let (fixture, view) = (Fixture::new(alone(card())), orthographic([0.0, 0.0, 5.0], 3.0));
+    let image = fixture.draw(view, &lines_only(12.0));
     for pixel in pixels(&image) {
         let beyond = (centre(pixel) - DVec2::new(64.0, 48.0)).abs() - 32.0;
         let away = (beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0)).abs();
@@ -133,7 +133,7 @@ fn slivers_and_collapsed_faces_add_no_line_and_lose_none() {
         faces.extend([[middle, b, c], [a, b, middle]]);
     }
     faces.extend([[Vec3::ONE; 3], [Vec3::ONE, Vec3::ONE, vec3(-1.0, 1.0, -1.0)], faces[0]]);
-    let (view, clean) = (view_from(EYE), Stage::new(alone(cube())));
-    let image = Stage::new(alone(faceted(faces))).draw(view, &lines_only(3.0));
+    let (view, clean) = (view_from(EYE), Fixture::new(alone(cube())));
+    let image = Fixture::new(alone(faceted(faces))).draw(view, &lines_only(3.0));
     assert_lines("slivers", &clean.world(), view, 3.0, &image);
 }

@@ -2,12 +2,12 @@
 
 use glam::{DMat4, DVec3, Vec4, dvec3};
 
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
-use crate::scene::camera::View;
-use crate::scene::color::Color;
+use crate::raster::color::Color;
 use crate::scene::material::{Alpha, Material};
-use crate::scene::style::{Outline, Shading, Style};
+use crate::settings::style::{Outline, Shading, Style};
+use crate::setup::view::View;
 
 const RED: Color = Color::rgb(255, 0, 0);
 
@@ -22,13 +22,13 @@ fn colour_is_material_times_srgb_texture_times_vertex_colour() {
     quarters.sampling.nearest_when_magnified = true;
     let (tint, mut mesh) = (Color::rgb(200, 240, 160), card());
     mesh.colors = vec![[65535, 32768, 49151, 65535]; 4];
-    let stage =
-        Stage::new(made_of(mesh, Material { color_texture: Some(quarters), ..paint(tint) }));
+    let fixture =
+        Fixture::new(made_of(mesh, Material { color_texture: Some(quarters), ..paint(tint) }));
     let factor = tint.linear().as_dvec3() * dvec3(1.0, 0.5, 0.75);
     for (shading, factor) in [(Shading::Unlit, factor), (Shading::Texture, DVec3::ONE)] {
-        stage.world().assert_shaded(
+        fixture.world().assert_shaded(
             front(),
-            &stage.draw(front(), &surfaces_only(shading)),
+            &fixture.draw(front(), &surfaces_only(shading)),
             |hit| {
                 let quarter =
                     usize::from(hit.position.y < 0.0) * 2 + usize::from(hit.position.x > 0.0);
@@ -37,8 +37,8 @@ fn colour_is_material_times_srgb_texture_times_vertex_colour() {
         );
     }
     let replaced =
-        stage.draw(front(), &Style { color: Some(RED), ..surfaces_only(Shading::Unlit) });
-    stage.world().assert_shaded(front(), &replaced, |_| Some(DVec3::X));
+        fixture.draw(front(), &Style { color: Some(RED), ..surfaces_only(Shading::Unlit) });
+    fixture.world().assert_shaded(front(), &replaced, |_| Some(DVec3::X));
 }
 
 #[test]
@@ -49,9 +49,9 @@ fn a_fine_chequer_becomes_half_the_light_from_afar() {
             |x, y| if (x + y).is_multiple_of(2) { [255; 4] } else { [0, 0, 0, 255] },
         );
     let material = Material { color_texture: Some(chequer), ..paint(Color::WHITE) };
-    let stage = Stage::new(made_of(card(), material));
-    let image = stage.draw(front(), &surfaces_only(Shading::Unlit));
-    stage.world().assert_shaded(front(), &image, |_| Some(DVec3::splat(0.5)));
+    let fixture = Fixture::new(made_of(card(), material));
+    let image = fixture.draw(front(), &surfaces_only(Shading::Unlit));
+    fixture.world().assert_shaded(front(), &image, |_| Some(DVec3::splat(0.5)));
 }
 
 #[test]
@@ -60,24 +60,24 @@ fn a_back_is_lit_as_a_front_is_or_else_is_not_there_at_all() {
     let style = Style { light_dir: vec![light], ..surfaces_only(Shading::Lambert) };
     for mirror in [1.0, -1.0] {
         let mut scene = scene([(card(), scaled(mirror, 1.0, 1.0))]);
-        let stage = Stage::new(scene.clone());
-        let image = stage.draw(behind, &style);
-        stage.world().assert_shaded(behind, &image, |_| Some(DVec3::splat(0.2 + 0.8 * 0.6)));
+        let fixture = Fixture::new(scene.clone());
+        let image = fixture.draw(behind, &style);
+        fixture.world().assert_shaded(behind, &image, |_| Some(DVec3::splat(0.2 + 0.8 * 0.6)));
 
         scene.materials[0].double_sided = false;
-        let (stage, inked) =
-            (Stage::new(scene), Style { outline: Outline::Edges, ..style.clone() });
-        assert_eq!(total_ink(&stage.draw(behind, &inked)), 0.0);
-        assert!(total_ink(&stage.draw(front(), &inked)) > 1000.0);
+        let (fixture, inked) =
+            (Fixture::new(scene), Style { outline: Outline::Edges, ..style.clone() });
+        assert_eq!(total_ink(&fixture.draw(behind, &inked)), 0.0);
+        assert!(total_ink(&fixture.draw(front(), &inked)) > 1000.0);
     }
 }
 
 #[test]
 fn a_cutout_shows_what_is_behind_it() {
-    let stage = Stage::new(made_of(card(), disc(RED)));
+    let fixture = Fixture::new(made_of(card(), disc(RED)));
     for msaa in [1, 4] {
-        let image = stage.draw(front(), &Style { msaa, ..surfaces_only(Shading::Unlit) });
-        stage.world().assert_shaded(front(), &image, |hit| match hit.position.length() {
+        let image = fixture.draw(front(), &Style { msaa, ..surfaces_only(Shading::Unlit) });
+        fixture.world().assert_shaded(front(), &image, |hit| match hit.position.length() {
             ..0.47 => Some(DVec3::X),
             0.53.. => Some(DVec3::ONE),
             _ => None,
@@ -91,11 +91,11 @@ fn blended_surfaces_are_laid_from_back_to_front_in_linear_light() {
     let [red, blue] = [Vec4::new(1.0, 0.0, 0.0, 0.5), Vec4::new(0.0, 0.0, 1.0, 0.25)].map(glass);
     let mut scene = scene([(card(), at(0.0, 0.0, 0.2)), (card(), DMat4::IDENTITY)]);
     scene.materials = vec![red, blue];
-    let stage = Stage::new(scene);
+    let fixture = Fixture::new(scene);
     for (z, expected) in [(4.0, dvec3(0.875, 0.375, 0.5)), (-4.0, dvec3(0.75, 0.375, 0.625))] {
         let view = orthographic([0.0, 0.0, z], 3.0);
-        let image = stage.draw(view, &surfaces_only(Shading::Unlit));
-        stage.world().assert_shaded(view, &image, |_| Some(expected));
+        let image = fixture.draw(view, &surfaces_only(Shading::Unlit));
+        fixture.world().assert_shaded(view, &image, |_| Some(expected));
     }
 }
 
@@ -109,7 +109,7 @@ fn a_transparent_picture_has_no_fringe() {
         (made_of(ball(), paint(orange)), &lined),
         (made_of(card(), disc(orange)), &unlined),
     ] {
-        let image = Stage::new(scene).draw(front(), style);
+        let image = Fixture::new(scene).draw(front(), style);
         let colors = || pixels(&image).map(|[x, y]| image.pixel(x, y));
         assert!(colors().filter(|color| (1..255).contains(&color[3])).count() > 40);
         assert_eq!(image.pixel(0, 0), [0; 4]);

@@ -4,6 +4,7 @@ mod cast;
 mod deform;
 mod drivers;
 mod edge_oracle;
+mod fixture;
 mod ink_styles;
 mod layouts;
 mod lines;
@@ -12,5 +13,5 @@ mod scenes;
 mod search;
 mod shading;
 mod shadows;
-mod stage;
+
 mod toon;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 use glam::{DMat4, DQuat, DVec3, Vec2, Vec3, vec3};
 
-use crate::geometry::shapes::{cuboid, sphere, torus};
-use crate::scene::color::Color;
-use crate::scene::image::Image;
+use crate::builtin::shapes::{cuboid, sphere, torus};
+use crate::raster::color::Color;
+use crate::raster::image::Image;
 use crate::scene::material::{Alpha, Material, Texture};
 use crate::scene::mesh::{Mesh, Part};
 use crate::scene::{Node, Scene};

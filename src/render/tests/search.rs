@@ -6,16 +6,17 @@ use fastrand::Rng;
 use glam::{DMat4, DVec3};
 
 use super::edge_oracle::edges;
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
+use crate::builtin::by_name;
+use crate::builtin::shapes::{sphere, torus};
 use crate::geometry::Geometry;
-use crate::geometry::shapes::{builtin, sphere, torus};
-use crate::render::uniforms::{COUNTERS_OFFSET, Counters, Line};
-use crate::scene::camera::View;
+use crate::render::resources::uniforms::{COUNTERS_OFFSET, Counters, Line};
 use crate::scene::mesh::Mesh;
-use crate::scene::style::{HiddenLines, Shading, Style};
 use crate::scene::{Node, Scene};
-use crate::shaders::{CLUSTER_OPEN, SIEVE_ALWAYS};
+use crate::settings::style::{HiddenLines, Shading, Style};
+use crate::setup::view::View;
+use crate::shaders::{CLUSTER_OPEN, CONE_ALWAYS};
 
 fn random_case(seed: u64) -> (Scene, View) {
     let rng = &mut Rng::with_seed(seed);
@@ -43,7 +44,7 @@ fn random_case(seed: u64) -> (Scene, View) {
     (scene, view)
 }
 
-/// With bounds that say nothing, the device looks at every edge and draws every face.
+/// With bounds that say nothing, the device materials at every edge and draws every face.
 fn unculled(scene: Scene) -> Geometry {
     let mut geometry = Geometry::new(scene);
     for chunk in geometry.meshes.iter_mut().flat_map(|mesh| &mut mesh.chunks) {
@@ -52,7 +53,7 @@ fn unculled(scene: Scene) -> Geometry {
             (cluster.sharp_count, cluster.opening_count) =
                 (cluster.edge_count, CLUSTER_OPEN as u16);
         }
-        chunk.sieves.fill([0, 0, 0, SIEVE_ALWAYS as i8]);
+        chunk.edge_cones.fill([0, 0, 0, CONE_ALWAYS as i8]);
         for batch in &mut chunk.batches {
             (batch.has_solids, batch.has_openings) = (false, true);
         }
@@ -61,13 +62,13 @@ fn unculled(scene: Scene) -> Geometry {
 }
 
 /// The middle of each line that the device picks, sorted by x.
-fn picked(stage: &Stage, view: View, style: &Style) -> Vec<DVec3> {
-    stage.draw(view, style);
-    let device = &stage.model.device;
+fn picked(fixture: &Fixture, view: View, style: &Style) -> Vec<DVec3> {
+    fixture.draw(view, style);
+    let device = &fixture.model.device;
     assert_eq!(device.pages.len(), 1, "pages take turns with the buffer");
     let offset = COUNTERS_OFFSET + offset_of!(Counters, line_count) as u64;
-    let count = stage.read::<u32>(&device.scratch.counters, offset, 1)[0];
-    let lines = stage.read::<Line>(&device.scratch.lines, 0, count as usize);
+    let count = fixture.read::<u32>(&device.scratch.counters, offset, 1)[0];
+    let lines = fixture.read::<Line>(&device.scratch.lines, 0, count as usize);
     let mut middles: Vec<_> =
         lines.iter().map(|line| view.eye + line.start.midpoint(line.end).as_dvec3()).collect();
     middles.sort_by(|a, b| a.x.total_cmp(&b.x));
@@ -87,8 +88,8 @@ fn clusters_give_exactly_the_edges_that_brute_force_does() {
         let crease = [Some(40.0), Some(8.0), None, Some(30.5), Some(75.0)][seed as usize % 5];
         // Otherwise edges that are provably hidden are dropped.
         let style = Style { crease, hidden_lines: HiddenLines::Faint, ..lines_only(2.0) };
-        let stages = [Stage::new(scene.clone()), Stage::of(unculled(scene))];
-        let [clustered, brute] = stages.each_ref().map(|stage| picked(stage, view, &style));
+        let stages = [Fixture::new(scene.clone()), Fixture::of(unculled(scene))];
+        let [clustered, brute] = stages.each_ref().map(|fixture| picked(fixture, view, &style));
         let (mut matched, mut in_view) = ([0, 0], 0);
         for edge in edges(&stages[0].world()) {
             let (middle, inkedness) =
@@ -120,14 +121,14 @@ fn culling_faces_and_dropping_hidden_edges_changes_no_picture() {
     let mut dropped = 0;
     for seed in 0..24 {
         let (scene, view) = random_case(seed);
-        let stages = [Stage::new(scene.clone()), Stage::of(unculled(scene))];
+        let stages = [Fixture::new(scene.clone()), Fixture::of(unculled(scene))];
         let [culled, whole] =
             stages.each_ref().map(|it| it.draw(view, &surfaces_only(Shading::Normal)));
         // On a silhouette, a back face and a front one can tie in depth.
         assert!(differing(&culled, &whole, 0) <= 2, "seed {seed}; {}", kept(&culled));
 
         let style = lines_only(2.0);
-        let [culled, whole] = stages.each_ref().map(|stage| stage.draw(view, &style));
+        let [culled, whole] = stages.each_ref().map(|fixture| fixture.draw(view, &style));
         // A hidden edge within a pixel of an outline passes the depth test, and thickens it a little.
         let thinned = differing(&culled, &whole, 128);
         assert!(
@@ -135,7 +136,7 @@ fn culling_faces_and_dropping_hidden_edges_changes_no_picture() {
             "seed {seed}: {thinned}; {}",
             kept(&culled)
         );
-        let [fewer, all] = stages.each_ref().map(|stage| picked(stage, view, &style).len());
+        let [fewer, all] = stages.each_ref().map(|fixture| picked(fixture, view, &style).len());
         dropped += all - fewer;
     }
     assert!(dropped > 200, "{dropped}");
@@ -143,21 +144,21 @@ fn culling_faces_and_dropping_hidden_edges_changes_no_picture() {
 
 #[test]
 fn chunks_and_pages_change_no_picture() {
-    let (scene, view) = (builtin("demo").unwrap(), view_from([1.0, 4.0, 7.0]));
+    let (scene, view) = (by_name("demo").unwrap(), view_from([1.0, 4.0, 7.0]));
     let style = Style { ground: true, ..Style::plain() };
-    let whole = Stage::new(scene.clone()).draw(view, &style);
-    let chunked = Stage::of(Geometry::in_chunks_of(scene.clone(), 300));
+    let whole = Fixture::new(scene.clone()).draw(view, &style);
+    let chunked = Fixture::of(Geometry::in_chunks_of(scene.clone(), 300));
     assert!(chunked.model.geometry.meshes[0].chunks.len() > 5);
     // Other chunks have other bounds, and so another range of depth, which rounds differently.
     assert!(differing(&whole, &chunked.draw(view, &style), 0) <= 10);
 
     let renderer = &mut own_renderer("tiny-pages");
-    let paged = Stage::on(renderer, Geometry::in_chunks_of(scene, 2000)).unwrap();
+    let paged = Fixture::on(renderer, Geometry::in_chunks_of(scene, 2000)).unwrap();
     assert!(paged.model.device.pages.len() > 5);
     assert!(differing(&whole, &paged.draw_on(renderer, view, &style).unwrap(), 0) <= 10);
 }
 
-fn crowd(mesh: Mesh, count: u32) -> Stage {
+fn crowd(mesh: Mesh, count: u32) -> Fixture {
     let mut scene = alone(mesh);
     let place = |index: u32| at(f64::from(index % 100) * 3.0, f64::from(index / 100) * 3.0, 0.0);
     let node = |index| Node {
@@ -166,7 +167,7 @@ fn crowd(mesh: Mesh, count: u32) -> Stage {
         ..Node::default()
     };
     scene.nodes = (0..count).map(node).collect();
-    Stage::new(scene)
+    Fixture::new(scene)
 }
 
 #[test]
@@ -175,8 +176,8 @@ fn five_thousand_nodes_share_their_geometry_and_their_dispatches() {
     assert_eq!(one.model.geometry_bytes(), many.model.geometry_bytes());
     let target = DVec3::new(297.0, 147.0, 0.0);
     let (view, style) = (View { target, ..view_from([297.0, 148.0, 9.0]) }, lines_only(2.0));
-    let [few, more] = [&one, &many].map(|stage| {
-        let cost = shared_renderer().measure(&stage.model, &stage.frame(view, &style), false);
+    let [few, more] = [&one, &many].map(|fixture| {
+        let cost = shared_renderer().measure(&fixture.model, &fixture.frame(view, &style), false);
         cost.unwrap().calls.dispatches
     });
     assert!(few == more && more <= 6, "{few} and {more}");

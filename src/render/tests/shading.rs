@@ -3,11 +3,11 @@
 use glam::{DVec3, dvec3};
 
 use super::cast::Hit;
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
-use crate::scene::color::{Color, srgb_to_linear};
-use crate::scene::light::{Light, LightSpace};
-use crate::scene::style::{DebugView, Shading, Style};
+use crate::raster::color::{Color, srgb_to_linear};
+use crate::settings::light::{Light, LightSpace};
+use crate::settings::style::{DebugView, Shading, Style};
 
 const EYE: [f64; 3] = [1.0, 1.5, 3.2];
 const LIGHT: [f64; 3] = [0.6, 0.64, 0.48];
@@ -23,9 +23,9 @@ fn lit(shading: Shading) -> Style {
 
 #[track_caller]
 fn check(style: &Style, formula: impl Fn(Hit) -> DVec3) {
-    let stage = Stage::new(made_of(ball(), paint(CLAY)));
+    let fixture = Fixture::new(made_of(ball(), paint(CLAY)));
     for view in [view_from(EYE), orthographic(EYE, 2.4)] {
-        stage.world().assert_shaded(view, &stage.draw(view, style), |hit| Some(formula(hit)));
+        fixture.world().assert_shaded(view, &fixture.draw(view, style), |hit| Some(formula(hit)));
     }
 }
 
@@ -115,9 +115,9 @@ fn mirrored_and_stretched_nodes_are_lit_by_their_true_normals() {
     ] {
         let mut scene = made_of(ball(), paint(CLAY));
         (scene.nodes[0].local, scene.materials[0].double_sided) = (local, double_sided);
-        let (stage, view) = (Stage::new(scene), view_from(EYE));
-        let image = stage.draw(view, &lit(Shading::Lambert));
-        stage.world().assert_shaded(view, &image, |hit| Some(lambert(hit)));
+        let (fixture, view) = (Fixture::new(scene), view_from(EYE));
+        let image = fixture.draw(view, &lit(Shading::Lambert));
+        fixture.world().assert_shaded(view, &image, |hit| Some(lambert(hit)));
     }
 }
 
@@ -144,10 +144,10 @@ fn fog_by_range_and_by_height() {
 
 #[test]
 fn fog_covers_the_ink() {
-    let (stage, view) = (Stage::new(scene([sheet(1.0, 0.0)])), view_from([0.0, 2.0, 3.5]));
+    let (fixture, view) = (Fixture::new(scene([sheet(1.0, 0.0)])), view_from([0.0, 2.0, 3.5]));
     let by_range = Style { fog_range: Some([3.3, 5.0]), ..lines_only(5.0) };
     let by_height = Style { fog_height: Some([3.0, -1.0]), ..lines_only(5.0) };
-    let [by_range, by_height] = [by_range, by_height].map(|style| stage.draw(view, &style));
+    let [by_range, by_height] = [by_range, by_height].map(|style| fixture.draw(view, &style));
     for z in [-0.9, -0.5, 0.0, 0.3, 0.6] {
         let depth = (view.eye - dvec3(1.0, 0.0, z)).dot(view.axes().z_axis);
         let pixel = pixel_of(view, [1.0, 0.0, z]);

@@ -3,13 +3,13 @@
 use glam::{DMat4, DVec3, Vec3, dvec3};
 
 use super::cast::Hit;
+use super::fixture::*;
 use super::scenes::*;
-use super::stage::*;
-use crate::scene::color::{Color, srgb_to_linear};
-use crate::scene::image::Image;
-use crate::scene::light::Light;
+use crate::raster::color::{Color, srgb_to_linear};
+use crate::raster::image::Image;
 use crate::scene::material::Material;
-use crate::scene::style::{Fill, Shading, Style};
+use crate::settings::light::Light;
+use crate::settings::style::{Fill, Shading, Style};
 
 const EYE: [f64; 3] = [0.5, 0.8, 3.4];
 const LIGHT: DVec3 = dvec3(0.6, 0.64, 0.48);
@@ -20,12 +20,12 @@ fn toon() -> Style {
 }
 
 fn draw(style: &Style) -> Image {
-    Stage::new(made_of(ball(), paint(CLAY))).draw(view_from(EYE), style)
+    Fixture::new(made_of(ball(), paint(CLAY))).draw(view_from(EYE), style)
 }
 
 #[track_caller]
 fn check(style: &Style, formula: impl Fn(Hit) -> Option<DVec3>) {
-    let world = Stage::new(alone(ball())).world();
+    let world = Fixture::new(alone(ball())).world();
     world.assert_shaded(view_from(EYE), &draw(style), formula);
 }
 
@@ -43,11 +43,11 @@ fn classic(level: f64) -> DVec3 {
 #[test]
 fn the_classic_bands_split_at_033_and_066() {
     check(&toon(), |hit| Some(classic(hit.normal.dot(LIGHT))));
-    let stage = Stage::new(made_of(card(), paint(CLAY)));
+    let fixture = Fixture::new(made_of(card(), paint(CLAY)));
     for level in [0.328, 0.332, 0.658, 0.662_f64] {
         let style = Style { light_dir: vec![[(1.0 - level * level).sqrt(), 0.0, level]], ..toon() };
-        let image = stage.draw(view_from(EYE), &style);
-        stage.world().assert_shaded(view_from(EYE), &image, |_| Some(classic(level)));
+        let image = fixture.draw(view_from(EYE), &style);
+        fixture.world().assert_shaded(view_from(EYE), &image, |_| Some(classic(level)));
     }
 }
 
@@ -94,7 +94,7 @@ fn smooth_bands_change_only_the_pixels_on_a_band_s_edge() {
     let [hard, smooth] =
         [false, true].map(|smooth_bands| draw(&Style { smooth_bands, msaa: 4, ..toon() }));
     assert!(differing(&hard, &smooth, 4) > 40);
-    let (world, view) = (Stage::new(alone(ball())).world(), view_from(EYE));
+    let (world, view) = (Fixture::new(alone(ball())).world(), view_from(EYE));
     for pixel in pixels(&hard).filter(|&[x, y]| distance(hard.pixel(x, y), smooth.pixel(x, y)) > 1)
     {
         let Some(hit) = world.seen(view, centre(pixel)) else { continue };
@@ -127,8 +127,8 @@ fn the_rim_lies_on_the_grazing_part_of_the_lit_side() {
 #[test]
 fn emission_is_added_in_light_and_in_shade() {
     let material = Material { emission: Vec3::new(0.0, 0.1, 0.4), ..paint(CLAY) };
-    let (stage, view) = (Stage::new(made_of(ball(), material)), view_from(EYE));
-    stage.world().assert_shaded(view, &stage.draw(view, &toon()), |hit| {
+    let (fixture, view) = (Fixture::new(made_of(ball(), material)), view_from(EYE));
+    fixture.world().assert_shaded(view, &fixture.draw(view, &toon()), |hit| {
         Some(classic(hit.normal.dot(LIGHT)) + dvec3(0.0, 0.1, 0.4))
     });
 }
@@ -144,8 +144,8 @@ fn a_coloured_light_tints_every_material_whether_or_not_it_has_rows_in_the_ramp(
     let tint = Color::rgb(255, 200, 120);
     let light = Light { dir: LIGHT.into(), color: tint, strength: 1.5, ..Light::default() };
     let style = Style { light: vec![light], ..surfaces_only(Shading::Toon) };
-    let (stage, view) = (Stage::new(balls), orthographic([0.0, 0.0, 9.0], 18.0));
-    stage.world().assert_shaded(view, &stage.draw(view, &style), |hit| {
+    let (fixture, view) = (Fixture::new(balls), orthographic([0.0, 0.0, 9.0], 18.0));
+    fixture.world().assert_shaded(view, &fixture.draw(view, &style), |hit| {
         let cell = (hit.position / 2.0 + 4.0).round();
         let own = color(cell.y as usize * SIDE + cell.x as usize).linear() / CLAY.linear();
         let (darkest, band) = (classic(0.0), classic(hit.normal.dot(LIGHT)));
@@ -163,21 +163,21 @@ fn a_normal_map_turns_the_normal_with_red_to_the_right_and_green_up() {
         scene.nodes[0].local = scaled(mirror, 1.0, 1.0);
         let normal =
             (DVec3::from_array(texel.map(f64::from)) / 127.5 - 1.0) * dvec3(mirror, 1.0, 1.0);
-        let (stage, level) = (Stage::new(scene), normal.normalize().dot(LIGHT));
-        let image = stage.draw(view, &toon());
-        stage.world().assert_shaded(view, &image, |_| Some(classic(level)));
+        let (fixture, level) = (Fixture::new(scene), normal.normalize().dot(LIGHT));
+        let image = fixture.draw(view, &toon());
+        fixture.world().assert_shaded(view, &image, |_| Some(classic(level)));
     }
 }
 
 #[test]
 fn halftone_and_hatch_repeat_at_their_spacing_and_grow_with_the_shade() {
-    let (stage, view) = (Stage::new(alone(card())), orthographic([0.0, 0.0, 3.0], 1.0));
+    let (fixture, view) = (Fixture::new(alone(card())), orthographic([0.0, 0.0, 3.0], 1.0));
     for fill in [Fill::Halftone, Fill::Hatch] {
         // The pattern runs diagonally, so along a row this repeats every 12 pixels.
         let fill_size = Some(12.0 / 2_f32.sqrt());
         let style = Style { fill, fill_size, shade_color: Color::BLACK, ..toon() };
         let images = [[0.0, 0.0, 1.0], [1.0, 0.0, 0.6], [1.0, 0.0, 0.1]]
-            .map(|light| stage.draw(view, &Style { light_dir: vec![light], ..style.clone() }));
+            .map(|light| fixture.draw(view, &Style { light_dir: vec![light], ..style.clone() }));
         let [lit, middle, dark] = images.each_ref().map(|it| total_ink(it) / (128.0 * 96.0));
         assert!(
             lit == 0.0 && middle > 0.1 && dark > middle + 0.05 && dark < 0.8,

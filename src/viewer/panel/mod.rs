@@ -10,7 +10,7 @@ pub(super) use self::floating::{keys, messages};
 use super::input::Action;
 use super::loading::short_name;
 use super::session::Session;
-use crate::scene::style::Style;
+use crate::settings::style::Style;
 
 /// In points.
 const WIDTH: f32 = 320.0;

@@ -7,8 +7,8 @@ use egui::{
 };
 
 use super::ACCENT;
-use crate::scene::color::Color;
-use crate::scene::setting::{Kind, Setting, Settings, Value};
+use crate::raster::color::Color;
+use crate::settings::setting::{Kind, Setting, Settings, Value};
 use crate::viewer::steer::rounded;
 
 const LABEL_WIDTH: f32 = 112.0;

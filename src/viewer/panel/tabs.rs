@@ -2,13 +2,15 @@
 
 use egui::{Button, ScrollArea, Slider, Ui};
 
-use super::rows::{self, Hints};
+use super::rows;
+use super::rows::Hints;
 use crate::scene::Scene;
-use crate::scene::camera::Camera;
-use crate::scene::light::{Light, MAX_LIGHTS};
-use crate::scene::motion::{Motion, Weight};
-use crate::scene::setting::{Settings, Value};
-use crate::scene::style::Style;
+use crate::settings::camera::Camera;
+use crate::settings::light::{Light, MAX_LIGHTS};
+use crate::settings::motion::{Motion, Weight};
+use crate::settings::setting::{Settings, Value};
+use crate::settings::style::Style;
+use crate::setup::framing::compass_of;
 use crate::viewer::session::Session;
 use crate::viewer::steer::rounded;
 
@@ -87,7 +89,7 @@ fn starting_words(session: &Session) -> Vec<(&'static str, String)> {
     let list = |values: &[f64], scale| {
         values.iter().map(|&value| rounded(value, scale).to_string()).collect::<Vec<_>>().join(",")
     };
-    let angles = scene.compass(&shot.camera).map(|compass| compass.angles(view.axes().z_axis));
+    let angles = compass_of(scene, &shot.camera).map(|compass| compass.angles(view.axes().z_axis));
     let middle = extent.centre().dot(view.up);
     let half_height = (extent.max - extent.min).dot(view.up.abs()) / 2.0;
     vec![

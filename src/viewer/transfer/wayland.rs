@@ -31,7 +31,7 @@ use super::{Arrival, Transfer, uri_list};
 use crate::viewer::window::Waker;
 
 const TEXT_MIMES: [&str; 3] = ["text/plain;charset=utf-8", "UTF8_STRING", "text/plain"];
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 /// The first versions in which a drop has actions, and a seat can be released.
 const MANAGER_VERSION: u32 = 3;
 const SEAT_VERSION: u32 = 5;
@@ -139,7 +139,7 @@ impl Reader {
         let Self { sender, waker } = self.clone();
         let _ = thread::Builder::new().spawn(move || {
             let mut bytes = Vec::new();
-            let _ = pipe.take(MOST_BYTES).read_to_end(&mut bytes);
+            let _ = pipe.take(MAX_BYTES).read_to_end(&mut bytes);
             let _ = sender.send(wrap(bytes));
             waker.wake();
         });

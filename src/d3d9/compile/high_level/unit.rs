@@ -84,7 +84,7 @@ impl Unit {
 
     /// Compilers write every call out in place, so a few lines can grow without bound.
     fn check_inlined_length(&self, roots: &[Token]) -> Parsed<()> {
-        const MOST_TOKENS: usize = 500_000;
+        const MAX_TOKENS: usize = 500_000;
         // Of overloads, the last stands for all.
         let bodies: HashMap<&str, &[Token]> =
             self.functions().map(|it| (&*it.result.name.text, &it.body[..])).collect();
@@ -97,7 +97,7 @@ impl Unit {
                 continue;
             };
             length += 1;
-            if length > MOST_TOKENS {
+            if length > MAX_TOKENS {
                 return Err(token.fault("the shader is too long, with its calls written out"));
             }
             if code.first().is_some_and(|next| next.is("("))

@@ -4,16 +4,16 @@ use glam::DVec3;
 
 use crate::load::gltf::json::Json;
 use crate::load::gltf::nodes::Tree;
-use crate::scene::constraint::{Constraint, ConstraintKind};
+use crate::scene::avatar::{Constraint, ConstraintKind};
 
 /// Sorting and aiming take time with the square of their number; real avatars have a few dozen.
-const MOST_CONSTRAINTS: usize = 512;
+const MAX_CONSTRAINTS: usize = 512;
 
 /// The constraints, each after those that move its source or, if it aims, what lies above.
 pub(super) fn read(tree: &Tree, warnings: &mut Vec<String>) -> Vec<Constraint> {
     let all = tree.nodes.iter().enumerate();
     let all = all.filter_map(|(index, node)| constraint(index, node.json, tree));
-    let mut waiting: Vec<Constraint> = all.take(MOST_CONSTRAINTS).collect();
+    let mut waiting: Vec<Constraint> = all.take(MAX_CONSTRAINTS).collect();
     let mut unsettled = vec![false; tree.nodes.len()];
     waiting.iter().for_each(|constraint| unsettled[constraint.node] = true);
     let mut sorted = Vec::new();

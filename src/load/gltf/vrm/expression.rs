@@ -9,7 +9,7 @@ use crate::load::gltf::container::Document;
 use crate::load::gltf::json::Json;
 use crate::load::gltf::nodes::Tree;
 use crate::scene::Scene;
-use crate::scene::expression::{ColorSlot, Expression, MaterialBind, MorphBind, Override};
+use crate::scene::avatar::{ColorSlot, Expression, MaterialBind, MorphBind, Override};
 
 /// Each colour's name in 1.0 and in 0.x.
 const COLOR_SLOTS: [(&str, &str, ColorSlot); 6] = [

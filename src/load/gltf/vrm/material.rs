@@ -7,12 +7,11 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use crate::load::gltf::json::Json;
 use crate::load::gltf::texture::Textures;
-use crate::scene::color::srgb_to_linear;
-use crate::scene::expression::uv_textures;
-use crate::scene::material::{Alpha, MToon, Material, OutlineWidth};
+use crate::raster::color::srgb_to_linear;
+use crate::scene::material::{Alpha, MToon, Material, OutlineWidth, uv_textures};
 
 /// The largest offset in the render queue, either way.
-const QUEUE_REACH: i32 = 9;
+const QUEUE_RANGE: i32 = 9;
 
 pub(in crate::load::gltf) fn mtoon(json: Json, textures: &mut Textures) -> MToon {
     let default = MToon::default();
@@ -23,7 +22,7 @@ pub(in crate::load::gltf) fn mtoon(json: Json, textures: &mut Textures) -> MToon
     MToon {
         blend_writes_depth: json.get("transparentWithZWrite").is_true(),
         queue_offset: (number("renderQueueOffsetNumber", 0.0) as i32)
-            .clamp(-QUEUE_REACH, QUEUE_REACH),
+            .clamp(-QUEUE_RANGE, QUEUE_RANGE),
         shade_color: color("shadeColorFactor", default.shade_color),
         shade_texture: texture("shadeMultiplyTexture"),
         shift: number("shadingShiftFactor", default.shift),
@@ -174,7 +173,7 @@ impl<'a> Unity<'a> {
             true => queues.range(..queue(self)).count() as i32,
             false => -(queues.iter().filter(|&&other| other > queue(self)).count() as i32),
         };
-        rank.clamp(-QUEUE_REACH, QUEUE_REACH)
+        rank.clamp(-QUEUE_RANGE, QUEUE_RANGE)
     }
 
     fn mtoon(self, textures: &mut Textures) -> MToon {

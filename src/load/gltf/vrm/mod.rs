@@ -14,8 +14,7 @@ use super::container::Document;
 use super::json::Json;
 use super::nodes::Tree;
 use crate::scene::Scene;
-use crate::scene::avatar::{Avatar, Gaze, GazeRange};
-use crate::scene::humanoid::Humanoid;
+use crate::scene::avatar::{Avatar, Gaze, GazeRange, Humanoid};
 
 pub(super) const EXTENSIONS: [&str; 6] = [
     "VRM",

@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
+use crate::animation::pose::rest_pose;
 use crate::load::gltf::container::Document;
 use crate::load::gltf::json::Json;
 use crate::load::gltf::nodes::Tree;
 use crate::load::limits;
 use crate::scene::Scene;
-use crate::scene::avatar::Avatar;
-use crate::scene::spring::{Collider, SpringJoint};
+use crate::scene::avatar::{Avatar, Collider, SpringJoint};
 
 /// Of pairs of a joint and a collider, each of which is tested in every step.
-const MOST_CONTACTS: usize = 1_000_000;
+const MAX_CONTACTS: usize = 1_000_000;
 
 pub(super) fn modern(
     document: &Document,
@@ -35,7 +35,7 @@ pub(super) fn modern(
         places.push(node.map(|_| avatar.colliders.len()));
         avatar.colliders.extend(node.map(|node| Collider { node, ends, radius: radius(shape) }));
     }
-    let rest = scene.rest_pose().world;
+    let rest = rest_pose(scene).world;
     for spring in json.get("springs").items() {
         let groups =
             spring.get("colliderGroups").items().map(|it| json.get("colliderGroups").at(it));
@@ -119,7 +119,7 @@ fn gather(
     document: &Document,
     colliders: impl Iterator<Item = Option<usize>>,
 ) -> Result<Arc<[usize]>, String> {
-    let colliders: Vec<Option<usize>> = colliders.take(MOST_CONTACTS).collect();
+    let colliders: Vec<Option<usize>> = colliders.take(MAX_CONTACTS).collect();
     document.spend(colliders.len(), size_of::<Option<usize>>())?;
     Ok(colliders.into_iter().flatten().collect())
 }
@@ -142,5 +142,5 @@ fn tuned(json: Json, stiffness: &str, down: DVec3, colliders: &Arc<[usize]>) -> 
 fn check(avatar: &mut Avatar) -> Result<(), String> {
     avatar.springs.retain(|joint| joint.tail.try_normalize().is_some());
     let contacts = avatar.springs.iter().map(|joint| joint.colliders.len()).sum();
-    limits::check(contacts, MOST_CONTACTS, "pairs of a spring joint and a collider")
+    limits::check(contacts, MAX_CONTACTS, "pairs of a spring joint and a collider")
 }

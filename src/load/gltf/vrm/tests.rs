@@ -3,16 +3,18 @@ use std::f32::consts::FRAC_PI_2;
 use glam::{DVec3, Quat, Vec2, Vec3, Vec4};
 use serde_json::json;
 
-use crate::load::gltf::fixture::{self, Gltf, node_of};
+use crate::animation::humanoid::head_position;
+use crate::animation::pose::{Pose, pose_at, rest_pose};
+use crate::load::gltf::fixture;
+use crate::load::gltf::fixture::{Gltf, node_of};
 use crate::load::gltf::tests::open;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, OutlineWidth};
-use crate::scene::motion::{Motion, Weight};
-use crate::scene::pose::Pose;
+use crate::settings::motion::{Motion, Weight};
 
 fn showing(scene: &Scene, weights: &[(&str, f32)]) -> Pose {
     let expression = weights.iter().map(|&(name, weight)| Weight::new(name, weight)).collect();
-    scene.pose(&Motion { expression, ..Motion::default() }).unwrap()
+    pose_at(scene, &Motion { expression, ..Motion::default() }).unwrap()
 }
 
 fn at(time: f64) -> Motion {
@@ -21,7 +23,7 @@ fn at(time: f64) -> Motion {
 
 fn world(scene: &Scene, motion: &Motion, name: &str) -> glam::DMat4 {
     let node = scene.nodes.iter().position(|node| node.name.ends_with(name)).unwrap();
-    scene.pose(motion).unwrap().world[node]
+    pose_at(scene, motion).unwrap().world[node]
 }
 
 fn place(scene: &Scene, motion: &Motion, name: &str) -> DVec3 {
@@ -39,7 +41,7 @@ fn each_version_has_its_credits_and_facing() {
     assert_eq!((&*modern.avatars[0].author, modern.front), ("A, B", DVec3::Z));
     assert_eq!((&*legacy.avatars[0].licence, legacy.front), ("CC BY", DVec3::NEG_Z));
     assert!(modern.materials[0].mtoon.is_some() && !modern.materials[0].unlit);
-    assert_near(legacy.head(&legacy.rest_pose()).unwrap(), [0.0, 1.6, 0.0]);
+    assert_near(head_position(&legacy, &rest_pose(&legacy).world).unwrap(), [0.0, 1.6, 0.0]);
 }
 
 #[test]
@@ -208,7 +210,7 @@ fn a_vrm_animation_moves_expressions_and_eyes() {
         "lookAt": {"node": look},
     });
     let scene = with_clips(&fixture::avatar(), &clips).unwrap();
-    assert_eq!(scene.pose(&at(0.5)).unwrap().morph_weights[0], [0.25]);
+    assert_eq!(pose_at(&scene, &at(0.5)).unwrap().morph_weights[0], [0.25]);
     let (sin, cos) = 5_f64.to_radians().sin_cos();
     assert_near(world(&scene, &at(0.5), "LeftEye").z_axis.truncate(), [sin, 0.0, cos]);
 }

@@ -13,11 +13,13 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use self::seeds::Seed;
+use crate::animation::pose::pose_at;
 use crate::geometry::Geometry;
-use crate::render::Frame;
 use crate::scene::Scene;
-use crate::scene::framing::Extent;
-use crate::scene::motion::Motion;
+use crate::settings::motion::Motion;
+use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
+use crate::setup::framing::place_camera;
 use crate::{DeviceOptions, Renderer};
 
 const MUTANTS: usize = 400;
@@ -67,8 +69,8 @@ fn fuzz(seeds: &[Seed], mutants: usize, mut use_scene: impl FnMut(Scene)) {
 }
 
 fn pose_and_weld(scene: Scene) {
-    let pose = scene.pose(&Motion { time: Some(0.7), ..Motion::default() }).unwrap();
-    let _ = scene.view(&scene.shot(), &Extent::of(&scene, std::slice::from_ref(&pose)));
+    let pose = pose_at(&scene, &Motion { time: Some(0.7), ..Motion::default() }).unwrap();
+    let _ = place_camera(&scene, &scene.shot(), &Extent::of(&scene, std::slice::from_ref(&pose)));
     promises::assert_indices_in_buffers(&Geometry::new(scene));
 }
 
@@ -101,11 +103,11 @@ fn device() {
     fuzz(&all, 4 * all.len(), |scene| {
         let mut shot = scene.shot();
         (shot.size, shot.style.ramp, shot.style.shadows) = ([48, 48], None, Some(true));
-        let pose = scene.pose(&Motion { time: Some(0.7), ..Motion::default() }).unwrap();
+        let pose = pose_at(&scene, &Motion { time: Some(0.7), ..Motion::default() }).unwrap();
         let extent = Extent::of(&scene, std::slice::from_ref(&pose));
-        let Ok(view) = scene.view(&shot, &extent) else { return };
+        let Ok(view) = place_camera(&scene, &shot, &extent) else { return };
         let model = renderer.upload(scene).unwrap();
-        renderer.submit(&model, &Frame::new(view, &shot.style, &pose, &extent)).unwrap();
-        assert_eq!(renderer.collect().unwrap().width(), 48);
+        renderer.queue.submit(&model, &Frame::new(view, &shot.style, &pose, &extent)).unwrap();
+        assert_eq!(renderer.queue.collect().unwrap().width(), 48);
     });
 }

@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
-use super::super::{directx, ply, png, sheet_triangles, stl};
 use super::mutate;
-use crate::load::gltf::fixture::{self, Gltf};
+use crate::load::gltf::fixture;
+use crate::load::gltf::fixture::Gltf;
+use crate::load::tests::{directx, ply, png, sheet_triangles, stl};
 
 pub(super) const OBJ: &str = "# Z-up\nmtllib lib.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 2 0\nv 1 1 0\n\
     v 0 2 0\nv 1 1 2\nvt 0 0\nvt 1 0.5\nvn 0 0 1\nf 1 2 6\nusemtl a\nf 1/1/1 2/2/1 3/1/1 \\\n\

@@ -1,0 +1,6 @@
+//! Colours, and pixels in memory. No Vulkan and no files.
+
+pub(crate) mod color;
+pub(crate) mod image;
+pub(crate) mod palette;
+pub(crate) mod rect;

@@ -1,0 +1,148 @@
+//! Shades the surfaces: opaque ones, then hulls, then blended ones from back to front.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::shared::context::PassContext;
+use super::shared::faces::{FaceBatcher, Faces, all_faces, alpha_of, depth_test};
+use crate::error::Result;
+use crate::geometry::face::Layer;
+use crate::gpu::{Access, Attachment, Blend, Graphics, Pipeline};
+use crate::render::plan::material::when;
+use crate::render::resources::targets::{DEPTH_FORMAT, fitted};
+use crate::render::resources::vertices::{DECLARATION, NORMAL, PAINT, POSITION, WELDED_NORMAL};
+use crate::scene::material::Alpha;
+use crate::shaders::*;
+
+pub(crate) fn record(context: &PassContext) -> Result<()> {
+    let PassContext { commands, plan, targets, .. } = *context;
+    let (color, depth) = (fitted(&targets.color), fitted(&targets.depth));
+    commands.transition(color, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+    commands.transition(depth, Access::SAMPLED.discarded(), Access::DEPTH_TARGET);
+    let (color, depth) =
+        (Attachment::cleared(color, [0.0; 4]), Attachment::cleared_depth(depth, 0.0));
+    commands.rendering(plan.area, &[color], Some(depth), || {
+        context.set_viewport();
+        let mut batcher = FaceBatcher::new(context, plan.world_to_view(), plan.projection.matrix());
+        let material = |faces: &Faces| &plan.materials[faces.batch.material];
+        let (mut blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
+            .partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
+        for &faces in &opaque {
+            batcher.draw_visible(faces, |cull| pipeline(context, faces, cull, None))?;
+        }
+        let draw_hull = |batcher: &mut FaceBatcher, faces: Faces| {
+            if let Some(shading) = material(&faces)
+                .hull
+                .filter(|&it| it == SHADING_MTOON || faces.batch.layer == Layer::Solid)
+            {
+                batcher.draw_all(
+                    faces,
+                    pipeline(context, faces, vk::CullModeFlags::FRONT, Some(shading))?,
+                );
+            }
+            Ok(())
+        };
+        if plan.materials.iter().any(|material| material.hull.is_some()) {
+            commands.labelled("hull", || {
+                opaque.iter().try_for_each(|&faces| draw_hull(&mut batcher, faces))
+            })?;
+        }
+
+        let forward = -plan.frame.view.axes().z_axis;
+        let distance = |faces: &Faces| {
+            let clusters = &faces.placement.chunk.clusters[faces.batch.clusters.clone()];
+            let centre = clusters.iter().map(|it| it.sphere.centre).sum::<glam::Vec3>()
+                / clusters.len() as f32;
+            faces.placement.to_world.transform_point3(centre.as_dvec3()).dot(forward)
+        };
+        blended.sort_by(|a, b| {
+            material(a).queue.cmp(&material(b).queue).then(distance(b).total_cmp(&distance(a)))
+        });
+        for &faces in &blended {
+            // The far side of a glass goes under its near side.
+            let sides = [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK];
+            for &cull in &sides[usize::from(!material(&faces).double_sided)..] {
+                batcher.draw_all(faces, pipeline(context, faces, cull, None)?);
+            }
+            draw_hull(&mut batcher, faces)?;
+        }
+        Ok(())
+    })
+}
+
+/// The pipeline for a surface, or with `hull` for its hull in that shading.
+fn pipeline(
+    context: &PassContext,
+    faces: Faces,
+    cull: vk::CullModeFlags,
+    hull: Option<u32>,
+) -> Result<Arc<Pipeline>> {
+    let PassContext { pipelines, plan, .. } = *context;
+    let material = &plan.materials[faces.batch.material];
+    let is_painted = context.model.pages[faces.placement.page].contents.is_painted;
+    let alpha = alpha_of(&faces, material);
+    let blends = alpha == Alpha::Blend;
+    // The textbook's hull leaves depth alone; MToon's is a surface like any other.
+    let writes_depth = hull != Some(SHADING_HULL) && (!blends || material.blend_writes_depth);
+    let drops_samples = alpha != Alpha::Opaque && writes_depth;
+
+    let surface = material.features
+        | when(material.uniform.ramp_v > 0.0 && !is_painted, WITH_OWN_RAMP)
+        | when(blends, WITH_BLEND)
+        | when(hull.is_some(), WITH_OUTLINE)
+        | when(hull.is_none() && cull != vk::CullModeFlags::BACK, WITH_BACK_FACES)
+        | when(plan.lights.iter().any(|light| light.is_point()), WITH_POINT_LIGHTS)
+        // The masks know only the nearest opaque surface.
+        | when(plan.has_shadows() && material.is_lit() && hull.is_none() && !blends, WITH_SHADOWS);
+    let features = plan.srgb_feature()
+        | when(hull != Some(SHADING_HULL), surface)
+        | when(plan.has_fog() && material.is_color(), WITH_FOG);
+    let constants =
+        [features, plan.samples, plan.lights.len() as u32, hull.unwrap_or(material.shading)];
+    let front_face = faces.front_face();
+    let state = [
+        cull.as_raw(),
+        front_face.as_raw() as u32,
+        is_painted.into(),
+        writes_depth.into(),
+        drops_samples.into(),
+    ];
+
+    let name = match (hull, material.shading) {
+        (Some(_), _) => "hull",
+        (None, SHADING_TOON) => "toon",
+        (None, _) => "surface",
+    };
+    pipelines.get(name, &[&constants[..], &state].concat(), |name| {
+        let vertex = match (hull, is_painted) {
+            (None, false) => SHADE_VERT,
+            (None, true) => SHADE_VERT_PAINTED,
+            (Some(_), false) => HULL_VERT,
+            (Some(_), true) => HULL_VERT_PAINTED,
+        };
+        let fragment = if drops_samples {
+            SHADE_FRAG_CUTOUT
+        } else if is_painted {
+            SHADE_FRAG_PAINTED
+        } else {
+            SHADE_FRAG
+        };
+        let mut inputs = vec![POSITION, NORMAL];
+        inputs.extend(PAINT.iter().filter(|_| is_painted));
+        inputs.extend(hull.map(|_| WELDED_NORMAL));
+
+        let mut graphics = Graphics::new(vertex, Some(fragment));
+        graphics.constants = &constants;
+        graphics.input = DECLARATION.bind(&inputs)?;
+        graphics.raster = graphics.raster.cull_mode(cull).front_face(front_face);
+        graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, writes_depth);
+        graphics.colors = vec![(
+            fitted(&context.targets.color).info.format,
+            if blends { Blend::over() } else { Blend::replace() },
+        )];
+        graphics.depth_format = DEPTH_FORMAT;
+        graphics.samples = plan.samples;
+        Pipeline::graphics(&pipelines.with_material, name, &graphics)
+    })
+}

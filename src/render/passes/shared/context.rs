@@ -1,0 +1,75 @@
+//! What every pass is given.
+
+use std::cell::Cell;
+
+use crate::error::Result;
+use crate::gpu::{Access, Buffer, Commands, DescriptorSet, Timer};
+use crate::render::plan::Plan;
+use crate::render::resources::loose_lines::LooseLines;
+use crate::render::resources::model::DeviceModel;
+use crate::render::resources::pipelines::Pipelines;
+use crate::render::resources::targets::Targets;
+
+pub(crate) const ANY_BUFFER_USE: Access =
+    Access::COMPUTE.and(Access::DRAW).and(Access::COPY_SOURCE).and(Access::COPY_TARGET);
+
+/// Where in the frame's buffer each dynamic uniform is.
+#[derive(Default)]
+pub(crate) struct Offsets {
+    pub(crate) materials: Vec<u32>,
+    pub(crate) draws: u32,
+    pub(crate) ink: u32,
+    pub(crate) loose_lines: u32,
+    /// For each light, its two searches.
+    pub(crate) lights: Vec<[u32; 2]>,
+}
+
+/// How many calls a frame took.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Calls {
+    pub(crate) dispatches: usize,
+    pub(crate) draws: usize,
+}
+
+/// All that a pass needs.
+#[derive(Clone, Copy)]
+pub(crate) struct PassContext<'a> {
+    pub(crate) commands: Commands<'a>,
+    pub(crate) timer: &'a Timer,
+    pub(crate) pipelines: &'a Pipelines,
+    pub(crate) model: &'a DeviceModel,
+    pub(crate) plan: &'a Plan<'a>,
+    pub(crate) targets: &'a Targets,
+    pub(crate) frame_set: &'a DescriptorSet,
+    pub(crate) offsets: &'a Offsets,
+    pub(crate) loose_lines: Option<&'a LooseLines>,
+    /// The edge-quad index buffer.
+    pub(crate) quad_indices: &'a Buffer,
+    pub(crate) unit_square: &'a Buffer,
+    pub(crate) calls: &'a Cell<Calls>,
+}
+
+impl PassContext<'_> {
+    pub(crate) fn pass(
+        &self,
+        name: &'static str,
+        record: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        self.timer.pass(self.commands, name, record)
+    }
+
+    pub(crate) fn dispatch(&self, groups: u32) {
+        self.count(1, 0);
+        self.commands.dispatch(groups);
+    }
+
+    pub(crate) fn count(&self, dispatches: usize, draws: usize) {
+        self.calls
+            .update(|it| Calls { dispatches: it.dispatches + dispatches, draws: it.draws + draws });
+    }
+
+    /// Sets the viewport to the whole target.
+    pub(crate) fn set_viewport(&self) {
+        self.commands.set_viewport([0.0; 2], self.plan.target().size.map(|side| side as f32));
+    }
+}

@@ -1,0 +1,189 @@
+//! Two frames in flight, and their way back to the host.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::passes::shared::context::{ANY_BUFFER_USE, Calls};
+use super::plan::{MAX_MARGIN_PX, Plan};
+use super::recorder::Recorder;
+use super::resources::model::Model;
+use super::resources::scratch::Scratch;
+use super::resources::targets;
+use super::resources::targets::BYTES_FORMAT;
+use crate::error::{Error, ErrorKind, Result};
+use crate::gpu;
+use crate::gpu::{Access, Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, ImageInfo, Submission, Timer};
+use crate::raster::image::Image;
+use crate::setup::frame::Frame;
+
+/// Draws frames on one device. One can be drawn while the one before is read back.
+pub(crate) struct FrameQueue {
+    /// First, so that their work is waited for before anything that it uses is dropped.
+    flights: Vec<Flight>,
+    /// The slot and size of each picture not yet collected, oldest first.
+    pending: VecDeque<(usize, [u32; 2])>,
+    recorder: Recorder,
+}
+
+struct Flight {
+    submission: Submission,
+    timer: Timer,
+    picture: Option<Arc<gpu::Image>>,
+    pixels: Option<Buffer>,
+    overflowed: Buffer,
+}
+
+/// What drawing one frame took.
+#[derive(Debug)]
+pub(crate) struct Cost {
+    /// Milliseconds for each pass, in order, if they were asked for.
+    pub(crate) passes: Vec<(&'static str, f64)>,
+    pub(crate) calls: Calls,
+}
+
+impl FrameQueue {
+    pub(crate) fn new(gpu: Arc<Gpu>) -> Result<Self> {
+        let flight = |_| {
+            let (submission, timer) = (Submission::new(&gpu, "frame")?, Timer::new(&gpu)?);
+            let overflowed = Buffer::for_reading(&gpu, "overflow flag", 4)?;
+            Ok(Flight { submission, timer, picture: None, pixels: None, overflowed })
+        };
+        let flights = (0..FRAMES_IN_FLIGHT).map(flight).collect::<Result<_>>()?;
+        Ok(Self { flights, pending: VecDeque::new(), recorder: Recorder::new(gpu)? })
+    }
+
+    pub(crate) fn gpu(&self) -> &Arc<Gpu> {
+        &self.recorder.gpu
+    }
+
+    /// The longest side that a frame's region may have.
+    pub(crate) fn max_side(&self) -> u32 {
+        let limits = &self.gpu().adapter.limits;
+        let sides = [
+            limits.max_image_dimension2_d,
+            limits.max_framebuffer_width,
+            limits.max_framebuffer_height,
+        ];
+        sides.into_iter().chain(limits.max_viewport_dimensions).min().unwrap_or(0)
+            - 2 * MAX_MARGIN_PX
+            - 2
+    }
+
+    /// Records a whole picture into `target`, which is in [`Access::COLOR_TARGET`] and stays so.
+    /// The caller submits it, and has waited for the last frame that it recorded in `slot`.
+    pub(crate) fn record(
+        &mut self,
+        commands: Commands,
+        slot: usize,
+        model: &Model,
+        frame: &Frame,
+        target: &gpu::Image,
+        timer: &Timer,
+    ) -> Result<()> {
+        let plan = Plan::new(self.gpu(), model, frame)?;
+        self.recorder.record(commands, slot, model, &plan, target, timer).map(drop)
+    }
+
+    /// Starts drawing a picture that [`collect`](Self::collect) will give. Two may be waiting.
+    pub(crate) fn submit(&mut self, model: &Model, frame: &Frame) -> Result<()> {
+        assert!(self.pending.len() < FRAMES_IN_FLIGHT, "a picture must be collected first");
+        let slot = self.pending.back().map_or(0, |(slot, _)| (slot + 1) % FRAMES_IN_FLIGHT);
+        self.draw(slot, model, frame, true, false)?;
+        self.pending.push_back((slot, frame.region.size));
+        Ok(())
+    }
+
+    /// Waits for the oldest picture that was submitted.
+    pub(crate) fn collect(&mut self) -> Result<Image> {
+        let (slot, [width, height]) = self.pending.pop_front().expect("a picture was submitted");
+        self.finish(slot)?;
+        let pixels = self.flights[slot].pixels.as_ref().expect("submitting made it").read()?;
+        Ok(Image { width, height, rgba: pixels[..width as usize * height as usize * 4].to_vec() })
+    }
+
+    /// Draws a frame as the window would, leaves it on the device, and waits for it.
+    pub(crate) fn measure(
+        &mut self,
+        model: &Model,
+        frame: &Frame,
+        times_passes: bool,
+    ) -> Result<Cost> {
+        let calls = self.draw(0, model, frame, false, times_passes)?;
+        self.finish(0)?;
+        Ok(Cost { passes: self.flights[0].timer.read()?, calls })
+    }
+
+    fn draw(
+        &mut self,
+        slot: usize,
+        model: &Model,
+        frame: &Frame,
+        reads_back: bool,
+        times_passes: bool,
+    ) -> Result<Calls> {
+        let (gpu, [width, height]) = (self.gpu().clone(), frame.region.size);
+        if width.max(height) > self.max_side() {
+            let most = self.max_side();
+            return Err(Error::usage(format!(
+                "{width}x{height} is more than the {most} pixels a side that this device draws at once"
+            )));
+        }
+        let plan = Plan::new(&gpu, model, frame)?;
+        let Flight { submission, timer, picture, pixels, overflowed } = &mut self.flights[slot];
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
+        targets::fit(
+            &gpu,
+            "picture",
+            picture,
+            Some(ImageInfo::new(plan.target().size, BYTES_FORMAT, usage)),
+        )?;
+        let bytes = u64::from(width) * u64::from(height) * 4;
+        if reads_back && pixels.as_ref().is_none_or(|pixels| pixels.size < bytes) {
+            *pixels = Some(Buffer::for_reading(&gpu, "pixels", bytes)?);
+        }
+        let picture = targets::fitted(picture);
+        let record = |commands: Commands| {
+            timer.start(commands, times_passes);
+            commands.transition(picture, Access::COPY_SOURCE.discarded(), Access::COLOR_TARGET);
+            let calls = self.recorder.record(commands, slot, model, &plan, picture, timer)?;
+            commands.labelled("read back", || {
+                commands.transition(picture, Access::COLOR_TARGET, Access::COPY_SOURCE);
+                commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
+                commands.copy_buffer(
+                    &model.device.scratch.counters,
+                    overflowed,
+                    vk::BufferCopy::default().size(4),
+                );
+                commands.barrier(Access::COPY_TARGET, Access::HOST_READ);
+                if let Some(pixels) = pixels.as_ref().filter(|_| reads_back) {
+                    let [x, y] = [0, 1].map(|axis| {
+                        (frame.region.origin[axis] - plan.target().origin[axis]) as i32
+                    });
+                    let area = vk::Rect2D {
+                        offset: vk::Offset2D { x, y },
+                        extent: vk::Extent2D { width, height },
+                    };
+                    commands.read_back(picture, area, pixels);
+                }
+            });
+            Ok(calls)
+        };
+        gpu.capture.frame(|| submission.run(None, record))
+    }
+
+    fn finish(&mut self, slot: usize) -> Result<()> {
+        self.flights[slot].submission.wait()?;
+        self.recorder.release(slot);
+        self.gpu().check_validation()?;
+        if self.flights[slot].overflowed.read()?[..4] != [0; 4] {
+            let most = Scratch::MAX_LINES;
+            let message = format!(
+                "the picture has too many lines (at most {most} at once); try a larger --crease"
+            );
+            return Err(Error::new(ErrorKind::OutOfMemory, message));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! A scene on the device.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::loose_lines::{LooseCache, LooseLines};
+use super::page::Page;
+use super::paging::paginate;
+use super::pipelines::SetLayouts;
+use super::scratch::Scratch;
+use super::textures::Textures;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::gpu::{DescriptorSet, Gpu};
+use crate::scene::Scene;
+use crate::setup::frame::Frame;
+
+/// A [`Scene`] that a [`Renderer`](crate::Renderer) has uploaded, to be drawn any number of times.
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) geometry: Arc<Geometry>,
+    pub(crate) device: Arc<DeviceModel>,
+}
+
+pub(crate) struct DeviceModel {
+    pub(crate) gpu: Arc<Gpu>,
+    pub(crate) layouts: SetLayouts,
+    pub(crate) pages: Vec<Page>,
+    pub(crate) page_sets: Vec<DescriptorSet>,
+    pub(crate) scratch: Scratch,
+    pub(crate) textures: Textures,
+    pub(crate) loose: Mutex<LooseCache>,
+}
+
+impl Model {
+    pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
+        let layouts = SetLayouts::new(gpu)?;
+        let (mut pages, mut placements) = (Vec::new(), 0);
+        for contents in paginate(&geometry, gpu.forced.has("tiny-pages"))? {
+            let first = placements;
+            placements += contents.residents.iter().map(|it| it.nodes.len()).sum::<usize>();
+            pages.push(Page::new(gpu, &layouts, &geometry, contents, first)?);
+        }
+        let scratch = Scratch::new(gpu, &geometry, &pages)?;
+        let page_sets = pages.iter().map(|page| scratch.set(&layouts, page, &scratch.lines));
+        let device = DeviceModel {
+            gpu: gpu.clone(),
+            page_sets: page_sets.collect::<Result<_>>()?,
+            textures: Textures::new(gpu, &layouts.material, &geometry.scene.materials)?,
+            loose: Mutex::default(),
+            layouts,
+            pages,
+            scratch,
+        };
+        Ok(Self { geometry, device: Arc::new(device) })
+    }
+
+    /// The scene that it was made from.
+    pub fn scene(&self) -> &Scene {
+        &self.geometry.scene
+    }
+
+    pub(crate) fn geometry_bytes(&self) -> u64 {
+        self.device.pages.iter().map(Page::geometry_bytes).sum()
+    }
+
+    /// The lines of `frame` that are no edges. `wanted` is as [`LooseCache::get`] takes it.
+    pub(crate) fn loose_lines(
+        &self,
+        frame: &Frame,
+        wanted: (bool, Vec<bool>),
+    ) -> Result<Option<Arc<LooseLines>>> {
+        let DeviceModel { gpu, layouts, pages, scratch, loose, .. } = &*self.device;
+        let Some(page) = pages.first() else { return Ok(None) };
+        let mut cache = loose.lock().unwrap_or_else(PoisonError::into_inner);
+        cache.get(gpu, self.scene(), frame, wanted, |lines| scratch.set(layouts, page, lines))
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Model")
+            .field("sources", &self.scene().sources)
+            .finish_non_exhaustive()
+    }
+}

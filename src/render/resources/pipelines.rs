@@ -1,0 +1,85 @@
+//! Descriptor set layouts, pipeline layouts, and the pipelines made on them so far.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk::{DescriptorType as Type, ShaderStageFlags as Stage};
+
+use super::uniforms::Matrices;
+use crate::error::Result;
+use crate::gpu::{Gpu, Pipeline, PipelineLayout, SetLayout};
+use crate::shaders::MAP_COUNT;
+
+/// Set 0 is always the frame's. Set 1 is one of the others, by pass.
+pub(crate) struct SetLayouts {
+    pub(crate) frame: SetLayout,
+    pub(crate) material: SetLayout,
+    pub(crate) page: SetLayout,
+    pub(crate) rig: SetLayout,
+}
+
+impl SetLayouts {
+    pub(crate) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let (graphics, compute) = (Stage::VERTEX | Stage::FRAGMENT, Stage::COMPUTE);
+        let storage = (Type::STORAGE_BUFFER, Stage::VERTEX | compute);
+        let texture = |stages| (Type::COMBINED_IMAGE_SAMPLER, stages);
+        let mut frame = vec![(Type::UNIFORM_BUFFER, graphics | compute)];
+        frame.extend([(Type::UNIFORM_BUFFER_DYNAMIC, graphics | compute); 2]);
+        frame.extend([storage; 4]);
+        frame.extend([texture(Stage::FRAGMENT | compute); 7]);
+        frame.push((Type::STORAGE_BUFFER, compute));
+        let mut page = [storage; 11];
+        // The indices, which only the caps of shadow volumes read.
+        page[1].1 = Stage::VERTEX;
+        Ok(Self {
+            frame: SetLayout::new(gpu, "frame", &frame)?,
+            material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
+            page: SetLayout::new(gpu, "page", &page)?,
+            rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
+        })
+    }
+}
+
+/// A pipeline's name, and every number that tells it from others of that name.
+type Key = (&'static str, [u32; 10]);
+
+pub(crate) struct Pipelines {
+    pub(crate) sets: SetLayouts,
+    pub(crate) with_material: PipelineLayout,
+    pub(crate) with_page: PipelineLayout,
+    pub(crate) with_rig: PipelineLayout,
+    made: Mutex<HashMap<Key, Arc<Pipeline>>>,
+}
+
+impl Pipelines {
+    pub(crate) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let sets = SetLayouts::new(gpu)?;
+        let layout = |name, second| {
+            let bytes = size_of::<Matrices>() as u32;
+            PipelineLayout::new(gpu, name, &[&sets.frame, second], Stage::VERTEX, bytes)
+        };
+        Ok(Self {
+            with_material: layout("frame and material", &sets.material)?,
+            with_page: layout("frame and page", &sets.page)?,
+            with_rig: layout("frame and rig", &sets.rig)?,
+            sets,
+            made: Mutex::default(),
+        })
+    }
+
+    /// Makes a pipeline the first time that it is needed, so a picture compiles only what it uses.
+    pub(crate) fn get(
+        &self,
+        name: &'static str,
+        variant: &[u32],
+        make: impl FnOnce(&'static str) -> Result<Pipeline>,
+    ) -> Result<Arc<Pipeline>> {
+        let mut key: Key = (name, Default::default());
+        key.1[..variant.len()].copy_from_slice(variant);
+        let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pipeline) = made.get(&key) {
+            return Ok(pipeline.clone());
+        }
+        Ok(made.entry(key).or_insert(Arc::new(make(name)?)).clone())
+    }
+}

@@ -1,0 +1,169 @@
+//! The structs that shaders read, field for field as in frame.glsl, search.glsl and material.glsl.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{IVec4, Mat4, Vec2, Vec3, Vec4};
+
+use crate::settings::light::MAX_LIGHTS;
+use crate::shaders::{MAP_COUNT, MAX_QUAD_DRAWS};
+
+/// Declares plain data with C's layout. Deriving `Pod` proves that there is no hidden padding.
+macro_rules! shader_structs {
+    ($($(#[$meta:meta])* struct $name:ident { $($field:ident: $type:ty,)+ })+) => {
+        /// Each struct's name and size, and its fields' names and offsets.
+        #[cfg(test)]
+        pub(crate) const LAYOUTS: &[(&str, usize, &[(&str, usize)])] = &[$((
+            stringify!($name),
+            size_of::<$name>(),
+            &[$((stringify!($field), std::mem::offset_of!($name, $field)),)+],
+        ),)+];
+    $(
+        $(#[$meta])*
+        #[derive(Clone, Copy, Pod, Zeroable)]
+        #[repr(C)]
+        pub(crate) struct $name { $(pub(crate) $field: $type,)+ }
+    )+};
+}
+
+shader_structs! {
+    /// The push constants.
+    struct Matrices {
+        world_view: Mat4,
+        proj: Mat4,
+    }
+
+    struct LightUniform {
+        place: Vec4,
+        color: Vec3,
+        share: f32,
+    }
+
+    struct FrameUniform {
+        world_to_view: Mat4,
+        planes: [Vec4; 4],
+        eye: Vec4,
+        focal_px: f32,
+        near: f32,
+        far: f32,
+        time: f32,
+        picture_px: Vec2,
+        origin_px: Vec2,
+        target_px: Vec2,
+        mask_scale: Vec2,
+        area: IVec4,
+        first_sample: Vec2,
+        mask_offset: Vec2,
+        fog_by_depth: Vec2,
+        fog_by_height: Vec2,
+        grey_by_depth: Vec2,
+        highlight_cosine: f32,
+        rim_cosine: f32,
+        view_up: Vec3,
+        fill_px: f32,
+        fog_color: Vec4,
+        background: Vec4,
+        highlight_color: Vec4,
+        rim_color: Vec4,
+        ground_color: Vec4,
+        ground_shadow: Vec4,
+        ground: Vec4,
+        ambient: f32,
+        diffuse: f32,
+        specular: f32,
+        power: f32,
+        silhouette_weight: f32,
+        crease_weight: f32,
+        contour_weight: f32,
+        line_tint: f32,
+        crease: f32,
+        line_falloff: f32,
+        focus_depth: f32,
+        ink_switches: u32,
+        line_color: Vec4,
+        lights: [LightUniform; MAX_LIGHTS],
+    }
+
+    struct SearchUniform {
+        source: Vec4,
+        end_plane: Vec4,
+        channel: Vec4,
+        line_offset: Vec3,
+        purpose: u32,
+    }
+
+    struct MaterialUniform {
+        color: Vec4,
+        emission: Vec3,
+        cutoff: f32,
+        shade: Vec3,
+        shift: f32,
+        matcap: Vec3,
+        toony: f32,
+        rim: Vec3,
+        rim_power: f32,
+        outline: Vec3,
+        outline_lighting: f32,
+        rim_lift: f32,
+        rim_lighting: f32,
+        shift_scale: f32,
+        normal_scale: f32,
+        uv_motion: Vec3,
+        outline_px: f32,
+        outline_units: f32,
+        saturation: f32,
+        ramp_v: f32,
+        padding: f32,
+        transforms: [[Vec4; 2]; MAP_COUNT as usize],
+    }
+
+    struct PlacementRecord {
+        to_world: Mat4,
+        from_world: Mat4,
+        first_vertex: u32,
+        first_triangle: u32,
+        first_edge: u32,
+        first_opening: u32,
+        flags: u32,
+        scale: f32,
+        padding: [u32; 2],
+    }
+
+    struct MaterialInk {
+        color: Vec4,
+        width_px: f32,
+        flags: u32,
+        padding: [u32; 2],
+    }
+
+    struct Line {
+        start: Vec3,
+        flags: u32,
+        end: Vec3,
+        line_length: f32,
+    }
+
+    /// `VkDrawIndexedIndirectCommand`.
+    struct Draw {
+        index_count: u32,
+        instance_count: u32,
+        first_index: u32,
+        vertex_offset: u32,
+        first_instance: u32,
+    }
+
+    /// What follows the word `overflowed`, and is reset for each search.
+    struct Counters {
+        work_groups: [u32; 3],
+        work_count: u32,
+        line_groups: [u32; 3],
+        line_count: u32,
+        stroke_count: u32,
+        quad_draws: [Draw; MAX_QUAD_DRAWS as usize],
+    }
+}
+
+/// Where [`Counters`] starts in its buffer.
+pub(crate) const COUNTERS_OFFSET: u64 = 4;
+/// The size of a `Work`, which only shaders touch.
+pub(crate) const WORK_BYTES: u64 = 48;
+/// The size of a `Line` and of a `Stroke`.
+pub(crate) const SCRATCH_RECORD_BYTES: u64 = 32;

@@ -1,0 +1,10 @@
+//! Scene and shot in, one frame's description out: the camera, the lights, and each material's
+//! shading and pen. The device and the vector renderer both start from here. No Vulkan.
+
+pub(crate) mod extent;
+pub(crate) mod frame;
+pub(crate) mod framing;
+pub(crate) mod lights;
+pub(crate) mod ramp;
+pub(crate) mod shown;
+pub(crate) mod view;
