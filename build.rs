@@ -1,7 +1,7 @@
 //! Compiles shaders/ to SPIR-V, and lists the results in `shaders.rs`.
 //!
 //! A shader line `// variant: NAME` asks for a second build with `NAME` defined. Each
-//! `const uint` in constants.glsl becomes a Rust constant, so that both sides share one value.
+//! constant in constants.glsl becomes a Rust constant, so that both sides share one value.
 
 use std::fmt::Write as _;
 use std::path::{Path, PathBuf};
@@ -89,11 +89,13 @@ fn ascii(source: &str) -> String {
 
 fn constants(glsl: &str) -> Result<String> {
     let mut rust = String::new();
-    for line in glsl.lines().filter_map(|line| line.strip_prefix("const uint ")) {
-        let (name, value) =
-            line.split_once(" = ").ok_or("constants.glsl: expected NAME = VALUE")?;
-        // Some are for shaders alone.
-        writeln!(rust, "#[allow(dead_code)] pub(crate) const {name}: u32 = {value}")?;
+    for (glsl_type, rust_type) in [("const uint ", "u32"), ("const float ", "f32")] {
+        for line in glsl.lines().filter_map(|line| line.strip_prefix(glsl_type)) {
+            let (name, value) =
+                line.split_once(" = ").ok_or("constants.glsl: expected NAME = VALUE")?;
+            // Some are for shaders alone.
+            writeln!(rust, "#[allow(dead_code)] pub(crate) const {name}: {rust_type} = {value}")?;
+        }
     }
     Ok(rust)
 }

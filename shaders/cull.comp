@@ -44,7 +44,7 @@ void cull(uint item) {
     uint placement = items[item].x;
     Cluster cluster = clusters[items[item].y];
     uint flags = placements[placement].flags;
-    uint material_flags = inks[cluster.material].flags;
+    uint material_flags = pens[cluster.material].flags;
     vec4 source = transform_exactly(placements[placement].from_world, search.source);
     bool is_rigid = (flags & PLACED_DEFORMED) == 0;
     bool is_shadow = search.purpose >= SEARCH_LIT_FACES;

@@ -20,7 +20,7 @@ const float CUTOUT_SLACK_PX = 6.0;
 
 uint most_strokes = strokes.length();
 Line line;
-MaterialInk ink;
+Pen pen;
 // The line's ends in the whole picture, with their depth: all three are linear across the screen.
 vec3 start, end;
 
@@ -80,42 +80,41 @@ float gap_behind(vec3 point, vec2 outwards) {
 }
 
 float radius_at(vec3 point, bool is_hidden) {
-    float distance = distance_of_depth(point.z), width = ink.width_px;
-    if (frame.line_falloff > 0.0) {
-        width *= pow(clamp(frame.focus_depth / max(distance, 1e-30), 0.05, 3.0), frame.line_falloff);
+    float distance = distance_of_depth(point.z), width = pen.width_px;
+    if (pen.falloff > 0.0) {
+        width *= pow(clamp(frame.focus_depth / max(distance, 1e-30), MIN_MAGNIFICATION, MAX_MAGNIFICATION), pen.falloff);
     }
     // What counts as too small to see. A fat line must not take real features for noise.
     float fade = 1.0, grain = min(width, max(min(frame.picture_px.x, frame.picture_px.y) / 360.0, 1.25));
     if (HAS(INK_CALM)) {
         fade = smoothstep(3.0, 9.0, line.line_length / pixel_size(distance) / grain);
     }
-    float weight = (line.flags & LINE_INNER) != 0 ? frame.crease_weight : 0.0;
-    weight = max(weight, (line.flags & LINE_CREASE) != 0 ? frame.crease_weight * fade : 0.0);
-    float outer = (line.flags & (LINE_SILHOUETTE | LINE_BORDER)) != 0 ? frame.silhouette_weight : 0.0;
+    float weight = (line.flags & LINE_INNER) != 0 ? pen.inner_weight : 0.0;
+    weight = max(weight, (line.flags & LINE_CREASE) != 0 ? pen.inner_weight * fade : 0.0);
+    float outer = (line.flags & (LINE_SILHOUETTE | LINE_BORDER)) != 0 ? pen.outline_weight : 0.0;
     if (HAS(INK_CALM | INK_CONTOUR)) {
         vec2 along = unit_or_zero(vec3(end.xy - start.xy, 0.0)).xy;
         along = along == vec2(0.0) ? vec2(1.0, 0.0) : along;
         vec2 outwards = vec2(-along.y, along.x) * ((line.flags & LINE_SURFACE_LEFT) != 0 ? 1.0 : -1.0);
         float gap = gap_behind(point, outwards);
-        outer *= gap == 1e9 && !is_hidden ? frame.contour_weight : 1.0;
+        outer *= gap == 1e9 && !is_hidden ? pen.contour_weight : 1.0;
         if (HAS(INK_CALM)) {
             bool is_sharp = (line.flags & (LINE_BORDER | LINE_CREASE)) != 0;
             outer *= is_hidden ? fade : max(smoothstep(0.8, 4.5, gap / grain), is_sharp ? fade : 0.0);
         }
     }
-    weight = is_hidden ? min(max(weight, outer), frame.crease_weight) * 0.6 : max(weight, outer);
+    weight = is_hidden ? min(max(weight, outer), pen.inner_weight) * HIDDEN_WEIGHT : max(weight, outer);
     return min(width * weight / 2.0, MAX_RADIUS_PX);
 }
 
 vec4 color_at(vec3 point) {
-    vec4 color = ink.color;
+    vec4 color = pen.color;
     if (HAS(INK_TINT)) {
         ivec2 block = block_at(point.xy);
         vec4 off = abs(block_depths(block) - point.z);
         ivec2 nearest = min(off.x, off.y) <= min(off.z, off.w) ? ivec2(off.y < off.x, 0) : ivec2(off.w < off.z, 1);
         vec3 surface = surface_sample(clamp(block + nearest, frame.area.xy, frame.area.zw), 0).rgb;
-        // Darker and more saturated, as a painter would mix it.
-        color.rgb = mix(color.rgb, surface * mix(surface, vec3(1.0), 0.35) * 0.2, frame.line_tint);
+        color.rgb = mix(color.rgb, surface * mix(surface, vec3(1.0), TINT_WHITENESS) * TINT_BRIGHTNESS, pen.tint);
     }
     if (HAS(INK_KINDS)) {
         color = (line.flags & LINE_BORDER) != 0 ? vec4(0.9, 0.02, 0.02, 1.0)
@@ -136,7 +135,7 @@ void add_stroke(vec3 from, vec3 to, bool is_hidden) {
         return;
     }
     vec4 color = color_at((from + to) / 2.0);
-    color.a *= is_hidden && HAS(INK_HIDDEN_FAINT) ? 0.6 : 1.0;
+    color.a *= is_hidden && HAS(INK_HIDDEN_FAINT) ? FAINT_OPACITY : 1.0;
     radii = is_hidden && HAS(INK_HIDDEN_DASHED) ? -radii : radii;
     strokes[index] = Stroke(unproject(from), packHalf2x16(radii), unproject(to), packUnorm4x8(color));
     draw_quad(index);
@@ -173,19 +172,19 @@ void main() {
         return;
     }
     line = lines[gl_GlobalInvocationID.x];
-    ink = inks[line.flags >> LINE_MATERIAL_SHIFT];
+    pen = pens[line.flags >> LINE_MATERIAL_SHIFT];
     vec3 a = mat3(frame.world_to_view) * (line.start + search.line_offset);
     vec3 b = mat3(frame.world_to_view) * (line.end + search.line_offset);
 
     // Clipping to the sides too, before dividing by depth, keeps the ends' pixels small and exact.
-    vec2 range = vec2(0.0, 1.0), limit_px = frame.picture_px / 2.0 + min(ink.width_px, MAX_RADIUS_PX);
+    vec2 range = vec2(0.0, 1.0), limit_px = frame.picture_px / 2.0 + min(pen.width_px, MAX_RADIUS_PX);
     vec2 a_limit = limit_px * pixel_size(-a.z), b_limit = limit_px * pixel_size(-b.z);
     clip(range, -a.z - frame.near, -b.z - frame.near);
     clip(range, a_limit.x - a.x, b_limit.x - b.x);
     clip(range, a_limit.x + a.x, b_limit.x + b.x);
     clip(range, a_limit.y - a.y, b_limit.y - b.y);
     clip(range, a_limit.y + a.y, b_limit.y + b.y);
-    if (range.x >= range.y || (ink.flags & MATERIAL_INKED) == 0) {
+    if (range.x >= range.y || (pen.flags & MATERIAL_INKED) == 0) {
         return;
     }
     start = project(mix(a, b, range.x));
@@ -193,7 +192,7 @@ void main() {
 
     // Steps are counted in the whole picture, so that a poster's tiles agree on them.
     uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(limit_px) + 1.0));
-    range = range_within(frame.origin_px - ink.width_px, frame.origin_px + frame.target_px + ink.width_px) * steps;
+    range = range_within(frame.origin_px - pen.width_px, frame.origin_px + frame.target_px + pen.width_px) * steps;
     if (range.x >= range.y) {
         return;
     }

@@ -47,6 +47,16 @@ const uint MAX_QUAD_DRAWS = 256;
 const uint PIECE_PX = 32;
 const uint MAX_RADIUS_PX = 256;
 
+// The width of hidden lines against that of creases, and the opacity of faint ones in linear light.
+const float HIDDEN_WEIGHT = 0.6;
+const float FAINT_OPACITY = 0.6;
+// Falloff takes nothing to look smaller or larger than this, against things at the target.
+const float MIN_MAGNIFICATION = 0.05;
+const float MAX_MAGNIFICATION = 3.0;
+// Tinted ink is surface * mix(surface, white, TINT_WHITENESS) * TINT_BRIGHTNESS.
+const float TINT_WHITENESS = 0.35;
+const float TINT_BRIGHTNESS = 0.2;
+
 // Its matrix mirrors; changes angles; or its vertices have moved, so that clusters say nothing.
 const uint PLACED_MIRRORED = 1;
 const uint PLACED_SKEWED = 2;

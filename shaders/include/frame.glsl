@@ -61,13 +61,8 @@ struct Frame {
     float diffuse;
     float specular;
     float power;
-    float silhouette_weight;
-    float crease_weight;
-    float contour_weight;
-    float line_tint;
     // The sine of half the crease angle.
     float crease;
-    float line_falloff;
     // Where falloff leaves a line its width.
     float focus_depth;
     uint ink_switches;

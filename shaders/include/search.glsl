@@ -38,10 +38,17 @@ struct Placement {
     float scale;
 };
 
-struct MaterialInk {
+// One for each material. src/setup/pen.rs explains the fields.
+struct Pen {
     // Linear, with straight alpha.
     vec4 color;
     float width_px;
+    float outline_weight;
+    float inner_weight;
+    float contour_weight;
+    float tint;
+    float falloff;
+    // MATERIAL_*.
     uint flags;
 };
 
@@ -89,7 +96,7 @@ struct Draw {
 };
 
 layout(set = 0, binding = 3) readonly buffer Placements { Placement placements[]; };
-layout(set = 0, binding = 4) readonly buffer Inks { MaterialInk inks[]; };
+layout(set = 0, binding = 4) readonly buffer Pens { Pen pens[]; };
 layout(set = 1, binding = 0) readonly buffer Positions { float positions[]; };
 layout(set = 1, binding = 7) SCRATCH buffer Lines { Line lines[]; };
 layout(set = 1, binding = 8) SCRATCH buffer Strokes { Stroke strokes[]; };

@@ -11,7 +11,6 @@ use crate::scene::Scene;
 use crate::settings::camera::Camera;
 use crate::settings::shot::Shot;
 use crate::setup::frame::Setup;
-use crate::vector::world::MeshCache;
 
 /// Opens a model, a scene file, or a built-in such as `"teapot"`.
 ///
@@ -75,6 +74,6 @@ impl Scene {
     /// # Ok::<(), inkquad::Error>(())
     /// ```
     pub fn to_svg(&self, shot: &Shot, options: &SvgOptions) -> Result<String> {
-        svg::document(&MeshCache::new(self), &Setup::new(self, shot)?.frame(), options)
+        svg::document(self, &Setup::new(self, shot)?.frame(), options)
     }
 }

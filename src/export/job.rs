@@ -31,7 +31,6 @@ use crate::setup::framing::{place_camera, resolved_camera};
 #[cfg(feature = "cli")]
 use crate::setup::shown::Shown;
 use crate::setup::view::View;
-use crate::vector::MeshCache;
 
 /// How long the turntable is that an animation of a still model becomes.
 const DEFAULT_TURN_SECONDS: f64 = 3.0;
@@ -128,11 +127,10 @@ impl Job {
 
     /// Does a job that needs no device.
     pub(crate) fn trace(self, scene: &Scene, progress: Progress) -> Result<Saved> {
-        let meshes = MeshCache::new(scene);
         for (index, (&moment, file)) in self.moments.iter().zip(&self.files).enumerate() {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let frame = Frame::new(view, &post.style, &pose, &self.extent);
-            let text = svg::document(&meshes, &frame, &self.export.svg)?;
+            let text = svg::document(scene, &frame, &self.export.svg)?;
             write_whole(file, text.as_bytes())?;
             progress((index + 1) as f64 / self.files.len() as f64);
         }
@@ -150,8 +148,7 @@ impl Job {
             return self.trace(scene, progress);
         }
         let (extent, tile, in_bands) = (&self.extent, self.export.tile, !self.format.is_movie());
-        let meshes = MeshCache::new(scene);
-        let stream = Stream { queue, model, meshes, extent, tile, in_bands, progress };
+        let stream = Stream { queue, model, extent, tile, in_bands, progress };
         let pictures = self.moments.iter().map(|&at| self.picture_at(scene, at));
         if self.format.is_movie() {
             stream.run(pictures, |frames| self.encode_movie(frames))?.commit()?;
@@ -172,14 +169,14 @@ impl Job {
         if !self.needs_device() {
             return Ok(self.saved());
         }
-        let (meshes, mut failure) = (MeshCache::new(scene), None);
+        let mut failure = None;
         let mut picture = |moment: Moment| {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
             let (extent, style) = (&self.extent, &post.style);
             let mut picture =
                 paint(&Shown { scene, extent, view: &view, pose: &pose, style, seconds })?;
-            post.finish(&mut picture, &meshes, &pose, &view);
+            post.finish(&mut picture, scene, &pose, &view);
             Ok(picture)
         };
         let mut pictures = self.moments.iter().enumerate().map_while(|(index, &moment)| {

@@ -8,10 +8,11 @@ use crate::load;
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::raster::palette::{Palette, Rgb};
+use crate::scene::Scene;
 use crate::settings::setting::Settings;
 use crate::settings::style::{Outline, Shading, Style};
 use crate::setup::view::View;
-use crate::vector::{MeshCache, pixel_lines};
+use crate::vector::pixel_lines;
 
 pub(super) struct PostProcess {
     /// What the queue draws.
@@ -80,10 +81,10 @@ impl PostProcess {
         self.pixel_art.is_some()
     }
 
-    pub(super) fn finish(&self, picture: &mut Image, meshes: &MeshCache, pose: &Pose, view: &View) {
+    pub(super) fn finish(&self, picture: &mut Image, scene: &Scene, pose: &Pose, view: &View) {
         if let Some(style) = &self.pixel_art {
             picture.harden_alpha();
-            pixel_lines::ink(meshes, pose, view, style, picture);
+            pixel_lines::ink(scene, pose, view, style, picture);
             let clear = picture.pixels_mut().iter_mut().filter(|pixel| pixel[3] == 0);
             clear.for_each(|pixel| *pixel = style.background.0);
             picture.harden_alpha();

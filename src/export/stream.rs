@@ -15,7 +15,6 @@ use crate::render::{FrameQueue, Model};
 use crate::setup::extent::Extent;
 use crate::setup::frame::Frame;
 use crate::setup::view::View;
-use crate::vector::MeshCache;
 
 /// Is told how much of a job is done, from 0 to 1.
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(f64);
@@ -32,8 +31,6 @@ pub(super) struct Picture<'a> {
 pub(super) struct Stream<'a> {
     pub(super) queue: &'a mut FrameQueue,
     pub(super) model: &'a Model,
-    /// The same model's edges, for pixel art.
-    pub(super) meshes: MeshCache<'a>,
     /// Spans all the poses, so that the floor and the range of depth stay put.
     pub(super) extent: &'a Extent,
     pub(super) tile: Option<u32>,
@@ -64,13 +61,13 @@ impl Stream<'_> {
         pictures: impl ExactSizeIterator<Item = Result<Picture<'e>>>,
         encoder: SyncSender<Image>,
     ) -> Result<()> {
-        let Self { queue, model, meshes, extent, tile, in_bands, progress } = self;
+        let Self { queue, model, extent, tile, in_bands, progress } = self;
         let count = pictures.len() as f64;
         let mut hand_on = |drawn: Drawn<(usize, Picture)>| {
             let (index, Picture { view, pose, post }) = drawn.tag;
             progress((index as f64 + drawn.done) / count);
             drawn.image.is_none_or(|mut image| {
-                post.finish(&mut image, &meshes, &pose, &view);
+                post.finish(&mut image, model.scene(), &pose, &view);
                 encoder.send(image).is_ok()
             })
         };

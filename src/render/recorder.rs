@@ -162,7 +162,7 @@ impl Recorder {
         let offsets = add_dynamic_uniforms(&mut arena, plan, loose);
         let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
-            arena.add(&plan.materials.iter().map(|material| material.ink).collect::<Vec<_>>()),
+            arena.add(&plan.materials.iter().map(|it| it.pen_record()).collect::<Vec<_>>()),
             arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
             arena.add(&plan.frame.pose.morph_weights.concat()),
         ];

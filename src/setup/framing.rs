@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
 use super::extent::{Extent, bounds};
+use super::pen::Pen;
 use super::view::View;
 use crate::animation::pose::pose_at;
 use crate::error::{Error, Result, suggest};
@@ -12,6 +13,7 @@ use crate::scene::{Lens, Scene};
 use crate::settings::camera::Camera;
 use crate::settings::light::{Light, LightSpace};
 use crate::settings::shot::Shot;
+use crate::settings::style::MaterialStyle;
 
 /// Azimuth and elevation, in degrees.
 const THREE_QUARTER: [f64; 2] = [32.0, 20.0];
@@ -227,8 +229,8 @@ fn fit(view: &mut View, points: &[DVec3], shot: &Shot, camera: &Camera, radius: 
     let centred = camera.target.is_none();
 
     let size = DVec2::from(shot.size.map(f64::from));
-    let style = &shot.style;
-    let ink = style.line_width_px(shot.size) * style.silhouette_weight * style.contour_weight;
+    let pen = Pen::new(&shot.style, &MaterialStyle::default(), shot.size);
+    let ink = pen.width_px * pen.outline_weight * pen.contour_weight;
     let margin = MARGIN * size.min_element() + f64::from(ink) / 2.0;
     // The usable width and height, with the picture's height as the unit.
     let usable = (size - 2.0 * margin).max(size / 4.0) / size.y;

@@ -5,6 +5,8 @@ pub(crate) mod extent;
 pub(crate) mod frame;
 pub(crate) mod framing;
 pub(crate) mod lights;
+pub(crate) mod material;
+pub(crate) mod pen;
 pub(crate) mod ramp;
 pub(crate) mod shown;
 pub(crate) mod view;

@@ -14,6 +14,7 @@ use crate::raster::color::Color;
 use crate::raster::palette::Histogram;
 use crate::settings::style::Shading;
 use crate::setup::frame::Frame;
+use crate::setup::material::StyledMaterial;
 
 /// The grid has at most so many cells along the picture's longer side, and at most one a pixel.
 const MAX_CELLS: f64 = 1024.0;
@@ -107,11 +108,10 @@ impl RayShader<'_> {
         };
         let point = screen.unproject(point);
         let index = world.material_index(triangle);
-        let (material, own) = (&world.materials[index], &world.material_styles[index]);
+        let StyledMaterial { shading, shade_color, .. } = world.materials[index];
         let to_eye = screen.towards_eye(point).normalize();
-        let light = match own.shading.unwrap_or(world.style.shading) {
+        let light = match shading {
             Shading::Unlit | Shading::Texture => Vec3::ONE,
-            Shading::Auto if material.unlit && material.mtoon.is_none() => Vec3::ONE,
             _ => self.lighting.light(point, self.normal(triangle, point, to_eye)),
         };
         let darkness = ((1.0 - light.max_element()) * 255.0).round() as u8;
@@ -126,10 +126,7 @@ impl RayShader<'_> {
                 .min_by_key(|color| color.encoded().distance_squared(exact).to_bits());
             albedo = nearest.map_or(albedo, |color| color.linear());
         }
-        let shade_color =
-            own.shade_color.or(world.style.ramp.is_none().then_some(world.style.shade_color));
-        // A file's ramp holds its own shade colour.
-        let shade_color = shade_color.map_or(Vec3::ZERO, Color::linear);
+        let shade_color = shade_color.linear();
         let color = albedo * (shade_color + (1.0 - shade_color) * light);
         Some(Shade { material: Some(index as u32), darkness, rgba: Color::from_linear(color).0 })
     }

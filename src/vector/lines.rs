@@ -10,6 +10,7 @@ use crate::geometry::cutout::Opacity;
 use crate::geometry::edges::MeshEdge;
 use crate::geometry::intersections::intersections;
 use crate::settings::style::{HiddenLines, Outline};
+use crate::setup::pen::Lining;
 use crate::shaders::{
     EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_JUNCTION, EDGE_MATERIAL, EDGE_ONE_SIDED,
 };
@@ -19,29 +20,25 @@ const EDGE_ON_SINE: f64 = 1e-5;
 /// Faces whose normals' cosine is above this lie in one plane.
 const FLAT_COSINE: f64 = 1.0 - 1e-7;
 
-/// A line that is of two kinds counts as the earlier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum LineKind {
+/// Why a line is drawn. A line that is of two kinds counts as the earlier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum LineKind {
+    /// The surface turns away from the eye.
     Silhouette,
+    /// The surface ends.
     Border,
+    /// The surface bends sharply.
     Crease,
+    /// Two materials meet.
     Material,
+    /// Two surfaces pass through each other.
     Intersection,
+    /// A texture's alpha crosses its cutoff.
     Cutout,
-    Hidden,
 }
 
 impl LineKind {
-    pub(crate) const ALL: [Self; 7] = [
-        Self::Silhouette,
-        Self::Border,
-        Self::Crease,
-        Self::Material,
-        Self::Intersection,
-        Self::Cutout,
-        Self::Hidden,
-    ];
-
     pub(crate) fn plural(self) -> &'static str {
         match self {
             Self::Silhouette => "Silhouettes",
@@ -50,7 +47,6 @@ impl LineKind {
             Self::Material => "Materials",
             Self::Intersection => "Intersections",
             Self::Cutout => "Cutouts",
-            Self::Hidden => "Hidden",
         }
     }
 
@@ -63,6 +59,8 @@ impl LineKind {
 pub(super) struct Line {
     pub(super) ends: [DVec3; 2],
     pub(super) kind: LineKind,
+    /// It is a crease too, whatever its kind.
+    pub(super) is_sharp: bool,
     /// Whose material chooses the pen.
     pub(super) triangle: usize,
     /// It is there only where that triangle is solid.
@@ -72,15 +70,15 @@ pub(super) struct Line {
 }
 
 pub(super) fn find_lines(world: &World, screen: &Screen) -> Vec<Line> {
-    if world.style.outline == Outline::None {
+    if world.materials.iter().all(|material| material.lining == Lining::None) {
         return Vec::new();
     }
     // A hull shows only where a surface turns away or ends.
-    let has_inner = world.style.outline != Outline::Hull;
+    let has_inner = world.materials.iter().any(|material| material.lining.pen().is_some());
     let crease = world.style.crease.filter(|_| has_inner);
     let crease_cosine =
         crease.map(|degrees| f64::from(degrees).to_radians().cos().min(FLAT_COSINE));
-    let meshes = world.meshes.meshes();
+    let meshes = world.meshes.edges(world.scene);
     let edges = world.instances.par_iter().flat_map(|instance| {
         let edges = meshes[instance.mesh].edges.par_iter().with_min_len(4096);
         edges.filter_map(move |edge| edge_line(world, instance, edge, screen, crease_cosine))
@@ -93,7 +91,7 @@ pub(super) fn find_lines(world: &World, screen: &Screen) -> Vec<Line> {
     if has_inner && world.style.intersection_lines {
         lines.extend(intersection_lines(world, screen));
     }
-    lines.retain(|line| !line.is_culled || world.style.hidden_lines != HiddenLines::Off);
+
     lines
 }
 
@@ -118,11 +116,13 @@ fn edge_line(
         [false, false] => first * second > 0.0,
         _ => bend_cosine < FLAT_COSINE && !normals.contains(&DVec3::ZERO),
     };
+    let is_sharp = !has(EDGE_BORDER)
+        && crease_cosine.is_some_and(|limit| bend_cosine < limit || has(EDGE_JUNCTION));
     let kind = if has(EDGE_BORDER) {
         LineKind::Border
     } else if turns_away {
         LineKind::Silhouette
-    } else if crease_cosine.is_some_and(|limit| bend_cosine < limit || has(EDGE_JUNCTION)) {
+    } else if is_sharp {
         LineKind::Crease
     } else if has(EDGE_MATERIAL) && world.style.material_lines {
         LineKind::Material
@@ -133,21 +133,21 @@ fn edge_line(
     let triangles = edge.triangles.map(|own| instance.first_triangle + own as usize);
     let is_sheer = triangles.iter().all(|&triangle| world.has_holes(triangle));
     let fitness = |&triangle: &usize| {
-        let has_lines = world.material_styles[world.material_index(triangle)].lines;
+        let has_lines = world.materials[world.material_index(triangle)].lining != Lining::None;
         (world.opacity(triangle) != Opacity::Clear, has_lines, !faces_away(world, triangle, screen))
     };
     let triangle = triangles.into_iter().rev().max_by_key(fitness)?;
     let is_culled =
         has(EDGE_ONE_SIDED) && triangles.iter().all(|&at| faces_away(world, at, screen));
     // Only a texture fades a surface out to a shape of its own; vertex alpha just tints it.
-    let is_textured = world.materials[world.material_index(triangle)].color_texture.is_some();
+    let is_textured = world.material(triangle).color_texture.is_some();
     let is_patchy = is_sheer && (has(EDGE_CUTOUT) || has(EDGE_FADED) && is_textured);
-    let line = Line { ends, kind, triangle, is_patchy, is_culled };
+    let line = Line { ends, kind, is_sharp, triangle, is_patchy, is_culled };
     (world.opacity(triangle) != Opacity::Clear).then_some(line)
 }
 
 fn rim_lines(world: &World, instance: &Instance, screen: &Screen) -> Vec<Line> {
-    let lines = world.meshes.rims()[instance.mesh].iter().filter_map(|rim| {
+    let lines = world.meshes.rims(world.scene)[instance.mesh].iter().filter_map(|rim| {
         let triangle = instance.first_triangle + rim.triangle as usize;
         let [a, b, c] = world.corners(triangle);
         let place =
@@ -155,6 +155,7 @@ fn rim_lines(world: &World, instance: &Instance, screen: &Screen) -> Vec<Line> {
         (world.opacity(triangle) == Opacity::Mixed).then(|| Line {
             ends: rim.ends.map(place),
             kind: LineKind::Cutout,
+            is_sharp: false,
             triangle,
             is_patchy: false,
             is_culled: is_culled(world, triangle, screen),
@@ -174,6 +175,7 @@ fn intersection_lines(world: &World, screen: &Screen) -> Vec<Line> {
         (!world.has_holes(other) || world.is_solid_at(other, middle)).then(|| Line {
             ends: crossing.ends,
             kind: LineKind::Intersection,
+            is_sharp: false,
             triangle,
             is_patchy: world.has_holes(triangle),
             is_culled: triangles.iter().all(|&triangle| is_culled(world, triangle, screen)),
@@ -183,8 +185,7 @@ fn intersection_lines(world: &World, screen: &Screen) -> Vec<Line> {
 }
 
 fn is_culled(world: &World, triangle: usize, screen: &Screen) -> bool {
-    !world.materials[world.material_index(triangle)].double_sided
-        && faces_away(world, triangle, screen)
+    !world.material(triangle).double_sided && faces_away(world, triangle, screen)
 }
 
 fn faces_away(world: &World, triangle: usize, screen: &Screen) -> bool {

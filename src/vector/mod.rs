@@ -4,13 +4,16 @@
 //! `chain` makes paths of the rest, and `strokes` gives them their width and colour. `fills` finds
 //! the shapes of equal shade, and `hatch` lays strokes over them.
 
+mod calm;
 mod chain;
 pub(crate) mod fills;
 pub(crate) mod hatch;
 mod lighting;
 mod lines;
+mod mesh_cache;
 mod occluders;
 pub(crate) mod pixel_lines;
+pub(crate) mod polylines;
 mod screen;
 pub(crate) mod strokes;
 #[cfg(test)]
@@ -18,5 +21,5 @@ mod tests;
 pub(crate) mod travel;
 pub(crate) mod world;
 
-pub(crate) use self::lines::LineKind;
-pub(crate) use self::world::{MeshCache, World};
+pub use self::lines::LineKind;
+pub(crate) use self::world::World;

@@ -2,13 +2,14 @@
 
 use glam::{DVec2, IVec2};
 
+use super::World;
 use super::strokes::{Stroke, find_strokes};
-use super::{MeshCache, World};
 use crate::animation::pose::Pose;
 use crate::geometry::polyline::distance_to_segment;
 use crate::raster::color::Color;
 use crate::raster::image::Image;
-use crate::settings::style::Style;
+use crate::scene::Scene;
+use crate::settings::style::{Outline, Style};
 use crate::setup::view::View;
 
 /// The eight neighbours in turn; the even ones share a side.
@@ -17,14 +18,11 @@ const AROUND: [[i32; 2]; 8] =
 
 /// Inks `image`, the model drawn without lines or anti-aliasing over a transparent background.
 /// Only the model's own pixels change, so its outer contour is its outermost pixels.
-pub(crate) fn ink(
-    meshes: &MeshCache<'_>,
-    pose: &Pose,
-    view: &View,
-    style: &Style,
-    image: &mut Image,
-) {
-    let world = World::new(meshes, pose, style);
+pub(crate) fn ink(scene: &Scene, pose: &Pose, view: &View, style: &Style, image: &mut Image) {
+    // An avatar's own hulls are far thinner than a sprite's pixel, so its edges are inked instead.
+    let outline = if style.outline == Outline::Auto { Outline::Edges } else { style.outline };
+    let style = &Style { outline, ..style.clone() };
+    let world = World::new(scene, pose, style, view.size);
     let strokes = find_strokes(&world, &world.occluders(view), Some(1.0));
     let covered: Vec<bool> =
         image.rgba.as_chunks::<4>().0.iter().map(|rgba| rgba[3] >= 128).collect();
@@ -105,7 +103,7 @@ fn nearest_strokes(
                 let Some(at) = index(pixel) else { continue };
                 let distance =
                     distance_to_segment(pixel.as_dvec2() + DVec2::splat(0.5), ends) as f32;
-                let new = Nearest { distance, color: stroke.pen.color, passes_through: false };
+                let new = Nearest { distance, color: stroke.ink.color, passes_through: false };
                 let near = nearest[at].get_or_insert(new);
                 near.passes_through |= step == [0, 0];
                 if distance < near.distance {
@@ -133,15 +131,21 @@ fn is_spare(inked: [bool; 8]) -> bool {
 mod tests {
     use super::*;
     use crate::vector::LineKind;
-    use crate::vector::strokes::Pen;
+    use crate::vector::strokes::Ink;
 
     const SIDE: i32 = 48;
 
     fn inked(path: Vec<DVec2>, covers: impl Fn(DVec2) -> bool) -> Vec<IVec2> {
         let pixels = (0..SIDE * SIDE).map(|at| IVec2::new(at % SIDE, at / SIDE));
         let covered: Vec<_> = pixels.clone().map(|pixel| covers(pixel.as_dvec2() + 0.5)).collect();
-        let pen = Pen { kind: LineKind::Silhouette, color: Color::BLACK, width_px: 1.0 };
-        let colors = mask(&[Stroke { pen, path }], &covered, IVec2::splat(SIDE));
+        let ink = Ink {
+            kind: LineKind::Silhouette,
+            is_hidden: false,
+            color: Color::BLACK,
+            width_px: 1.0,
+            is_even: true,
+        };
+        let colors = mask(&[Stroke { ink, path }], &covered, IVec2::splat(SIDE));
         pixels.zip(colors).filter_map(|(pixel, color)| color.map(|_| pixel)).collect()
     }
 

@@ -77,6 +77,11 @@ impl Screen {
         self.view_to_world.transform_point3(DVec3::new(offset.x, -offset.y, z))
     }
 
+    /// How many pixels a unit at the camera's target spans.
+    pub(super) fn px_per_unit_at_target(&self) -> f64 {
+        self.near.map_or(self.focal_px, |near| self.focal_px * NEAR / near)
+    }
+
     /// How large things at this nearness look, against things at the target.
     pub(crate) fn magnification(&self, nearness: f64) -> f64 {
         self.near.map_or(1.0, |_| nearness / NEAR)

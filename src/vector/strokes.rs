@@ -5,42 +5,46 @@ use std::cmp::Reverse;
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::calm::{calm, is_contour};
 use super::chain::{Path, chain, keep_bridges, length_px, undoubled};
 use super::lines::{Line, LineKind, find_lines};
 use super::occluders::{Occluders, Surfaces, spans_where};
+use super::screen::Screen;
 use super::world::World;
 use crate::geometry::polyline::{Span, length};
-use crate::raster::color::Color;
-use crate::settings::style::HiddenLines;
+use crate::raster::color::{Color, linear_to_srgb};
+use crate::settings::style::{HiddenLines, MaterialStyle};
+use crate::setup::pen::{Lining, Pen};
+use crate::shaders::FAINT_OPACITY;
 
-/// In line widths: calm lines keep a loose path that is this long, or that is half as long and
-/// stands this far in front of what lies beside it.
-const CALM_LENGTH: f64 = 7.0;
-const CALM_GAP: f64 = 8.0;
 /// In line widths: a dash, and the gap after it, between the centres of their round ends.
 const DASH: [f64; 2] = [2.5, 2.5];
-/// The width of hidden lines against that of creases, and the opacity of faint ones.
-const HIDDEN_WEIGHT: f32 = 0.6;
-const FAINT: f32 = 0.4;
 
+/// A hidden line that cannot be thinner than the rest is this opaque instead.
+const ONE_WIDTH_FAINT: f32 = 0.4;
+
+/// What a pen leaves on one kind of line.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pen {
+pub(crate) struct Ink {
     pub(crate) kind: LineKind,
+    pub(crate) is_hidden: bool,
     pub(crate) color: Color,
     pub(crate) width_px: f32,
+    /// Whether it stands for a hull, whose width is the same all along.
+    pub(crate) is_even: bool,
 }
 
-impl Pen {
-    /// Orders pens by kind, which is also who keeps a line that two would draw.
+impl Ink {
+    /// Orders inks by kind, which is also who keeps a line that two would draw.
     pub(crate) fn rank(&self) -> impl Ord + use<> {
-        (self.kind, Reverse(self.width_px.to_bits()), self.color.0)
+        (self.is_hidden, self.kind, Reverse(self.width_px.to_bits()), self.color.0, self.is_even)
     }
 }
 
 /// A path in pixels, of at least two points. A closed one ends with its first point.
 #[derive(Clone, Debug)]
 pub(crate) struct Stroke {
-    pub(crate) pen: Pen,
+    pub(crate) ink: Ink,
     pub(crate) path: Vec<DVec2>,
 }
 
@@ -50,82 +54,99 @@ pub(crate) fn find_strokes(
     seen: &Occluders<'_, World>,
     one_width_px: Option<f32>,
 ) -> Vec<Stroke> {
-    let size = seen.screen.size().as_uvec2().to_array();
-    let width_px = one_width_px.unwrap_or(world.style.line_width_px(size));
-    let surfaces = if world.style.line_tint > 0.0 { world.mean_colors() } else { Vec::new() };
-    let pens: Vec<_> = (0..world.materials.len())
-        .map(|material| {
-            LineKind::ALL.map(|kind| pen_for(world, material, kind, width_px, &surfaces))
-        })
-        .map(|pens| {
-            pens.map(|pen| {
-                pen.map(|pen| Pen { width_px: one_width_px.unwrap_or(pen.width_px), ..pen })
-            })
-        })
-        .collect();
-    let lines = find_lines(world, &seen.screen);
-    let pieces = lines.par_iter().flat_map_iter(|line| {
-        cut_pieces(world, line, &pens[world.material_index(line.triangle)], seen)
-    });
-    let mut paths = chained(pieces.collect());
-
-    if world.style.calm {
-        let visible = paths.partition_point(|(pen, _)| pen.kind != LineKind::Hidden);
-        let groups = [&paths[..visible], &paths[visible..]];
-        let mut kept = groups.map(|paths| calm(paths, seen, width_px.into())).concat().into_iter();
-        paths.retain(|_| kept.next() == Some(true));
-    }
-
-    let finish = |(pen, path): &(Pen, Path)| {
-        let strokes = match one_width_px {
-            Some(_) => vec![Stroke { pen: *pen, path: flat(path) }],
-            None => weighted(world, *pen, path, seen),
+    let style = world.style;
+    let usual = Pen::new(style, &MaterialStyle::default(), seen.screen.size().as_uvec2().into());
+    let width_px = f64::from(one_width_px.unwrap_or(usual.width_px));
+    let pens = pens(world, &seen.screen);
+    let ink = |line: &Line, is_hidden: bool| {
+        let (pen, is_even) = pens[world.material_index(line.triangle)]?;
+        let is_outline = line.kind.is_outline();
+        let width_px =
+            pen.width_px * pen.weight(is_outline, !is_outline || line.is_sharp, is_hidden);
+        let mut color = pen.color;
+        match style.hidden_lines {
+            HiddenLines::Off if is_hidden => return None,
+            HiddenLines::Faint if is_hidden => {
+                let opacity = one_width_px
+                    .map_or_else(|| faint_in_srgb(color, style.background), |_| ONE_WIDTH_FAINT);
+                color.0[3] = (f32::from(color.0[3]) * opacity) as u8;
+            }
+            _ => {}
+        }
+        // Hidden lines are all of one kind, so that their dashes run on round corners.
+        let kind = if is_hidden { LineKind::Crease } else { line.kind };
+        let ink =
+            Ink { kind, is_hidden, color, width_px: one_width_px.unwrap_or(width_px), is_even };
+        (width_px > 0.0 && color.0[3] > 0).then_some(ink)
+    };
+    let finish = |(ink, path): &(Ink, Path)| {
+        let strokes = if one_width_px.is_some() || ink.is_even {
+            vec![Stroke { ink: *ink, path: flat(path) }]
+        } else {
+            weighted(&usual, *ink, path, seen)
         };
-        if pen.kind == LineKind::Hidden && world.style.hidden_lines == HiddenLines::Dashed {
-            return strokes.iter().flat_map(|stroke| dashes(stroke, width_px.into())).collect();
+        if ink.is_hidden && style.hidden_lines == HiddenLines::Dashed {
+            return strokes.iter().flat_map(|stroke| dashes(stroke, width_px)).collect();
         }
         strokes
     };
-    paths.par_iter().flat_map_iter(finish).collect()
+    find_paths(world, seen, width_px, ink).par_iter().flat_map_iter(finish).collect()
 }
 
-fn pen_for(
-    world: &World,
-    material: usize,
-    kind: LineKind,
-    width_px: f32,
-    surfaces: &[Vec3],
-) -> Option<Pen> {
-    let (style, own) = (world.style, &world.material_styles[material]);
-    let weight = match kind {
-        LineKind::Hidden if style.hidden_lines == HiddenLines::Off => 0.0,
-        LineKind::Hidden => style.crease_weight * HIDDEN_WEIGHT,
-        _ if kind.is_outline() => style.silhouette_weight,
-        _ => style.crease_weight,
+/// Each material's pen, already tinted, and whether it stands for a hull.
+fn pens(world: &World, screen: &Screen) -> Vec<Option<(Pen, bool)>> {
+    let linings = || world.materials.iter().map(|material| material.lining);
+    let is_tinted = linings().filter_map(Lining::pen).any(|pen| pen.tint > 0.0);
+    let surfaces =
+        if is_tinted { world.mean_colors() } else { vec![Vec3::ZERO; world.materials.len()] };
+    let pen = |(lining, surface)| match lining {
+        Lining::None => None,
+        Lining::Edges(pen) => Some((Pen { color: pen.color_on(surface), ..pen }, false)),
+        Lining::Hull(hull) => Some((hull.as_pen(screen.px_per_unit_at_target() as f32), true)),
     };
-    let mut color = own.line_color.unwrap_or(style.line_color);
-    let mut alpha = color.0[3];
-    if own.line_color.is_none() && style.line_tint > 0.0 {
-        // Darker and more saturated, as the ink pass mixes it.
-        let darkened = surfaces[material] * surfaces[material].lerp(Vec3::ONE, 0.35) * 0.2;
-        color = Color::from_linear(color.linear().lerp(darkened, style.line_tint));
-    }
-    if kind == LineKind::Hidden && style.hidden_lines == HiddenLines::Faint {
-        alpha = (f32::from(alpha) * FAINT) as u8;
-    }
-    color.0[3] = alpha;
-    let width_px = own.line_width.unwrap_or(width_px) * weight;
-    (own.lines && width_px > 0.0 && alpha > 0).then_some(Pen { kind, color, width_px })
+    linings().zip(surfaces).map(pen).collect()
 }
 
-/// The visible stretches of `line` on the screen, and the hidden ones if they have a pen.
+/// SVG blends encoded colours, so a faint line needs another opacity there to look the same.
+fn faint_in_srgb(ink: Color, background: Color) -> f32 {
+    let paper = if background.0[3] == 0 { Color::WHITE } else { background };
+    let [ink, paper] = [ink, paper].map(|color| color.linear().element_sum() / 3.0);
+    let [from, to, faint] = [paper, ink, paper + (ink - paper) * FAINT_OPACITY].map(linear_to_srgb);
+    if (to - from).abs() > 0.01 { (faint - from) / (to - from) } else { FAINT_OPACITY }
+}
+
+/// The world's lines as long paths in screen space. `ink` says what the visible or the hidden
+/// stretches of a line are drawn in, if at all. `width_px` sets what calm lines find too small.
+pub(super) fn find_paths(
+    world: &World,
+    seen: &Occluders<'_, World>,
+    width_px: f64,
+    ink: impl Fn(&Line, bool) -> Option<Ink> + Sync,
+) -> Vec<(Ink, Path)> {
+    let lines = find_lines(world, &seen.screen);
+    let pieces = lines.par_iter().flat_map_iter(|line| {
+        cut_pieces(world, line, [false, true].map(|is_hidden| ink(line, is_hidden)), seen)
+    });
+    let mut paths = chained(pieces.collect());
+    if world.style.calm {
+        let kinds: Vec<_> = paths.iter().map(|(ink, path)| (ink.kind, path)).collect();
+        let (visible, hidden) = kinds.split_at(paths.partition_point(|(ink, _)| !ink.is_hidden));
+        let mut kept =
+            [visible, hidden].map(|paths| calm(paths, seen, width_px)).concat().into_iter();
+        paths.retain(|_| kept.next() == Some(true));
+    }
+    paths
+}
+
+/// The visible stretches of `line` on the screen, and the hidden ones if they have an ink.
 fn cut_pieces(
     world: &World,
     line: &Line,
-    pens: &[Option<Pen>],
+    [ink, hidden_ink]: [Option<Ink>; 2],
     seen: &Occluders<'_, World>,
-) -> Vec<(Pen, [DVec3; 2])> {
-    let Some((pen, ends)) = pens[line.kind as usize].zip(seen.screen.segment(line.ends)) else {
+) -> Vec<(Ink, [DVec3; 2])> {
+    let ink = ink.filter(|_| !line.is_culled);
+    let Some(ends) = ink.or(hidden_ink).and_then(|_| seen.screen.segment(line.ends)) else {
         return Vec::new();
     };
     let mut hidden = if line.is_patchy {
@@ -136,31 +157,31 @@ fn cut_pieces(
     let mut visible = hidden.clone();
     seen.hide(ends, &mut visible);
     let mut pieces: Vec<_> =
-        visible.iter().filter(|_| !line.is_culled).map(|span| (pen, span.of(ends))).collect();
-    if let Some(pen) = pens[LineKind::Hidden as usize] {
+        visible.iter().filter_map(|span| Some((ink?, span.of(ends)))).collect();
+    if let Some(ink) = hidden_ink {
         visible.iter().for_each(|span| span.remove_from(&mut hidden));
-        pieces.extend(hidden.iter().map(|span| (pen, span.of(ends))));
+        pieces.extend(hidden.iter().map(|span| (ink, span.of(ends))));
     }
     pieces
 }
 
 /// `path`, split wherever the outer contour's weight or the distance changes its width.
-fn weighted(world: &World, pen: Pen, path: &Path, seen: &Occluders<'_, World>) -> Vec<Stroke> {
+fn weighted(pen: &Pen, ink: Ink, path: &Path, seen: &Occluders<'_, World>) -> Vec<Stroke> {
     const STEP_PX: f64 = 1.5;
     /// A width holds for at least so many steps.
     const MIN_STEPS: usize = 3;
     /// Widths come in so many sizes to a doubling.
     const SIZES: f64 = 6.0;
-    let contour = if pen.kind.is_outline() { world.style.contour_weight } else { 1.0 };
-    if contour == 1.0 && world.style.line_falloff == 0.0 {
-        return vec![Stroke { pen, path: flat(path) }];
+    let contour = if ink.kind.is_outline() { pen.contour_weight } else { 1.0 };
+    if contour == 1.0 && pen.falloff == 0.0 {
+        return vec![Stroke { ink, path: flat(path) }];
     }
     let step = |ends: [DVec3; 2]| {
         let doublings =
-            seen.screen.magnification(ends[0].z).log2() * f64::from(world.style.line_falloff);
-        let falloff = ((doublings.clamp(-3.0, 2.0) * SIZES).round() / SIZES).exp2() as f32;
+            f64::from(pen.falloff_at(seen.screen.magnification(ends[0].z) as f32)).log2();
+        let falloff = ((doublings * SIZES).round() / SIZES).exp2() as f32;
         let weight = if contour != 1.0 && is_contour(seen, ends) { contour } else { 1.0 };
-        (pen.width_px * falloff * weight, ends[1].truncate())
+        (ink.width_px * falloff * weight, ends[1].truncate())
     };
     let steps = path.windows(2).flat_map(|pair| {
         let count = (length_px(pair) / STEP_PX).ceil().max(1.0);
@@ -170,18 +191,18 @@ fn weighted(world: &World, pen: Pen, path: &Path, seen: &Occluders<'_, World>) -
     let steps: Vec<_> = steps.collect();
     let runs = || steps.chunk_by(|a, b| a.0 == b.0);
     let first = runs().find(|run| run.len() >= MIN_STEPS).unwrap_or(&steps);
-    let mut stroke = Stroke { pen: Pen { width_px: first[0].0, ..pen }, path: flat(&path[..1]) };
+    let mut stroke = Stroke { ink: Ink { width_px: first[0].0, ..ink }, path: flat(&path[..1]) };
     let mut strokes = Vec::new();
     for run in runs() {
-        if run.len() >= MIN_STEPS && run[0].0 != stroke.pen.width_px {
+        if run.len() >= MIN_STEPS && run[0].0 != stroke.ink.width_px {
             let path = stroke.path[stroke.path.len() - 1..].to_vec();
-            let next = Stroke { pen: Pen { width_px: run[0].0, ..pen }, path };
+            let next = Stroke { ink: Ink { width_px: run[0].0, ..ink }, path };
             strokes.push(std::mem::replace(&mut stroke, next));
         }
         stroke.path.extend(run.iter().map(|(_, point)| point));
     }
     strokes.push(stroke);
-    strokes.retain(|stroke| stroke.pen.width_px > 0.0);
+    strokes.retain(|stroke| stroke.ink.width_px > 0.0);
     strokes
 }
 
@@ -189,43 +210,9 @@ fn flat(path: &[DVec3]) -> Vec<DVec2> {
     path.iter().map(|point| point.truncate()).collect()
 }
 
-/// Whether the background lies on one side of a segment.
-fn is_contour(seen: &Occluders<'_, impl Surfaces>, ends: [DVec3; 2]) -> bool {
-    stands_out(seen, ends, f64::NEG_INFINITY)
-}
-
-/// Whether, on one side of a segment, nothing is nearer than `nearness`.
-fn stands_out(seen: &Occluders<'_, impl Surfaces>, [from, to]: [DVec3; 2], nearness: f64) -> bool {
-    const ASIDE_PX: f64 = 0.75;
-    let aside = (to - from).truncate().normalize_or(DVec2::X).perp() * ASIDE_PX;
-    let middle = from.midpoint(to).truncate();
-    let is_open = |at: DVec2| seen.screen.holds(at) && !seen.covers(at, nearness);
-    is_open(middle + aside) || is_open(middle - aside)
-}
-
-/// Which paths stand for enough to be worth their ink.
-fn calm(paths: &[(Pen, Path)], seen: &Occluders<'_, impl Surfaces>, width_px: f64) -> Vec<bool> {
-    let is_firm = |(pen, path): &(Pen, Path)| {
-        let length = length_px(path) / (CALM_LENGTH * width_px);
-        let mut segments = path.windows(2).map(|pair| [pair[0], pair[1]]);
-        let has_gap = |ends: [DVec3; 2]| {
-            let gap = CALM_GAP * width_px * seen.screen.pixel_of_depth(ends[0].z);
-            stands_out(seen, ends, ends[0].z - gap)
-        };
-        // However small a thing is, it keeps its outer contour.
-        length >= 1.0
-            || pen.kind.is_outline()
-                && segments
-                    .any(|ends| if length < 0.5 { is_contour(seen, ends) } else { has_gap(ends) })
-    };
-    let mut kept: Vec<bool> = paths.par_iter().map(is_firm).collect();
-    keep_bridges(&Vec::from_iter(paths.iter().map(|(_, path)| path)), &mut kept);
-    kept
-}
-
-/// Each pen's paths, in the order of the pens' ranks.
-fn chained(mut pieces: Vec<(Pen, [DVec3; 2])>) -> Vec<(Pen, Path)> {
-    pieces.sort_by_cached_key(|(pen, ends)| (pen.rank(), Reverse(length_px(ends).to_bits())));
+/// Each ink's paths, in the order of the inks' ranks.
+fn chained(mut pieces: Vec<(Ink, [DVec3; 2])>) -> Vec<(Ink, Path)> {
+    pieces.sort_by_cached_key(|(ink, ends)| (ink.rank(), Reverse(length_px(ends).to_bits())));
     let spans = undoubled(&Vec::from_iter(pieces.iter().map(|(_, ends)| *ends)));
     let pieces: Vec<_> = pieces.into_iter().zip(spans).collect();
     let paths = pieces.par_chunk_by(|(a, _), (b, _)| a.0 == b.0).flat_map_iter(|alike| {
@@ -242,7 +229,7 @@ fn dashes(stroke: &Stroke, width_px: f64) -> Vec<Stroke> {
         (DASH.map(|widths| widths * width_px.max(1.0)), length(&stroke.path));
     let count = ((total + gap) / (dash + gap)).round().max(1.0);
     let stretch = total / (count * (dash + gap) - gap);
-    let mut dashes = vec![Stroke { pen: stroke.pen, path: Vec::new() }; count as usize];
+    let mut dashes = vec![Stroke { ink: stroke.ink, path: Vec::new() }; count as usize];
     let (period, mut walked) = ((dash + gap) * stretch, 0.0);
     for pair in stroke.path.windows(2).filter(|pair| pair[0] != pair[1]) {
         let range = [walked, walked + pair[0].distance(pair[1])];

@@ -38,13 +38,17 @@ fn view_from(eye: [f64; 3]) -> View {
 }
 
 fn strokes(scene: &Scene, view: &View, style: &Style) -> Vec<Stroke> {
-    let meshes = MeshCache::new(scene);
-    let world = World::new(&meshes, &rest_pose(scene), style);
+    let pose = rest_pose(scene);
+    let world = World::new(scene, &pose, style, view.size);
     find_strokes(&world, &world.occluders(view), None)
 }
 
+fn hidden_total(strokes: &[Stroke]) -> f64 {
+    strokes.iter().filter(|stroke| stroke.ink.is_hidden).map(|stroke| length(&stroke.path)).sum()
+}
+
 fn total(strokes: &[Stroke], kind: LineKind) -> f64 {
-    let alike = strokes.iter().filter(|stroke| stroke.pen.kind == kind);
+    let alike = strokes.iter().filter(|stroke| stroke.ink.kind == kind && !stroke.ink.is_hidden);
     alike.map(|stroke| length(&stroke.path)).sum()
 }
 
@@ -76,8 +80,8 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
             _ => View { lens: Lens::Perspective { fov: 110.0 }, ..view_from(away.into()) },
         };
         let style = Style::plain();
-        let meshes = MeshCache::new(&scene);
-        let world = World::new(&meshes, &rest_pose(&scene), &style);
+        let pose = rest_pose(&scene);
+        let world = World::new(&scene, &pose, &style, view.size);
         let occluders = world.occluders(&view);
         let strokes = find_strokes(&world, &occluders, None);
         let pieces = || strokes.iter().flat_map(|stroke| stroke.path.windows(2));
@@ -149,13 +153,13 @@ fn a_cube_seen_from_a_corner_has_six_silhouettes_three_creases_and_three_hidden_
     for (hidden_lines, hidden) in [(HiddenLines::Off, 0.0), (HiddenLines::Faint, 3.0)] {
         let strokes =
             strokes(&scene, &view_from([1.0; 3]), &Style { hidden_lines, ..Style::plain() });
-        let kinds = [LineKind::Silhouette, LineKind::Crease, LineKind::Hidden];
-        for (kind, sides) in kinds.into_iter().zip([6.0, 3.0, hidden]) {
+        assert!((hidden_total(&strokes) - hidden * side).abs() < 0.01);
+        for (kind, sides) in [(LineKind::Silhouette, 6.0), (LineKind::Crease, 3.0)] {
             assert!((total(&strokes, kind) - sides * side).abs() < 0.01, "{kind:?}");
         }
     }
     let style = Style { hidden_lines: HiddenLines::Dashed, ..Style::plain() };
-    let dashed = total(&strokes(&scene, &view_from([1.0; 3]), &style), LineKind::Hidden);
+    let dashed = hidden_total(&strokes(&scene, &view_from([1.0; 3]), &style));
     assert!((dashed / (3.0 * side) - 0.5).abs() < 0.02, "{dashed}");
 }
 
@@ -211,7 +215,7 @@ fn pens_follow_the_weights_and_each_materials_own_style() {
     for (color, width_px, expected) in
         [(red, 3.0, 200.0), (red, 6.0, 200.0), (Color::BLACK, 4.0, 700.0)]
     {
-        let alike = drawn.iter().filter(|it| (it.pen.color, it.pen.width_px) == (color, width_px));
+        let alike = drawn.iter().filter(|it| (it.ink.color, it.ink.width_px) == (color, width_px));
         let found: f64 = alike.map(|stroke| length(&stroke.path)).sum();
         assert!((found - expected).abs() < 4.0, "{color} {width_px}: {found}");
     }

@@ -1,77 +1,30 @@
 //! A posed scene as one list of triangles in the world.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::mesh_cache::MeshCache;
 use super::occluders::{Occluders, Surfaces};
 use super::screen::Screen;
 use crate::animation::deform::posed_positions;
 use crate::animation::pose::{Pose, joint_matrices};
+use crate::error::{Error, Result};
 use crate::geometry::cutout::{Opacities, Opacity, Rim, Rims};
 use crate::geometry::edges::{MeshEdge, inkable_edges};
 use crate::geometry::normals::corner_normals;
 use crate::geometry::surface::Surface;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
-use crate::settings::style::{MaterialStyle, Style};
+use crate::settings::style::{MaterialStyle, Outline, Style};
+use crate::setup::frame::Frame;
+use crate::setup::material::{StyledMaterial, styled_materials};
+use crate::setup::pen::Lining;
 use crate::setup::view::View;
 
-/// What a scene's meshes are in every pose. Each list is found when first needed, and then kept.
-pub(crate) struct MeshCache<'a> {
-    pub(crate) scene: &'a Scene,
-    meshes: OnceLock<Vec<MeshEdges>>,
-    normals: OnceLock<Vec<Vec<[Vec3; 3]>>>,
-    rims: OnceLock<Vec<Vec<Rim>>>,
-}
-
-pub(super) struct MeshEdges {
-    pub(super) edges: Vec<MeshEdge>,
-    opacities: Vec<Opacity>,
-}
-
-impl<'a> MeshCache<'a> {
-    pub(crate) fn new(scene: &'a Scene) -> Self {
-        Self { scene, meshes: OnceLock::new(), normals: OnceLock::new(), rims: OnceLock::new() }
-    }
-
-    pub(super) fn meshes(&self) -> &[MeshEdges] {
-        kept(&self.meshes, || {
-            let (materials, opacities) =
-                (&self.scene.materials, Opacities::new(&self.scene.materials));
-            let meshes = self.scene.meshes.par_iter().map(|mesh| MeshEdges {
-                edges: inkable_edges(&Surface::new(mesh, materials, &opacities)),
-                opacities: opacities.triangle_opacity(mesh),
-            });
-            meshes.collect()
-        })
-    }
-
-    pub(super) fn rims(&self) -> &[Vec<Rim>] {
-        kept(&self.rims, || {
-            let rims = Rims::new(&self.scene.materials);
-            self.scene.meshes.iter().map(|mesh| rims.of(mesh)).collect()
-        })
-    }
-
-    fn normals(&self) -> &[Vec<[Vec3; 3]>] {
-        kept(&self.normals, || {
-            let (materials, opacities) =
-                (&self.scene.materials, Opacities::new(&self.scene.materials));
-            let meshes = self.scene.meshes.par_iter();
-            meshes.map(|mesh| corner_normals(&Surface::new(mesh, materials, &opacities))).collect()
-        })
-    }
-}
-
-/// Makes the value outside the cell: a thread that waits in `make` may be handed another caller.
-fn kept<T>(cell: &OnceLock<Vec<T>>, make: impl FnOnce() -> Vec<T>) -> &[T] {
-    cell.get().unwrap_or_else(|| {
-        let value = make();
-        cell.get_or_init(|| value)
-    })
-}
+/// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
+const MAX_TRIANGLES: usize = 50_000_000;
 
 /// One node's copy of a mesh.
 pub(super) struct Instance {
@@ -93,38 +46,23 @@ struct TriangleInfo {
 
 pub(crate) struct World<'a> {
     pub(crate) style: &'a Style,
-    /// As the pose and the style leave them.
-    pub(crate) materials: Vec<Material>,
-    pub(crate) material_styles: Vec<MaterialStyle>,
+    pub(crate) scene: &'a Scene,
+    pub(crate) materials: Vec<StyledMaterial<'a>>,
     pub(crate) positions: Vec<DVec3>,
-    pub(crate) meshes: &'a MeshCache<'a>,
+    pub(super) meshes: Arc<MeshCache>,
     pub(super) instances: Vec<Instance>,
     pub(super) triangles: Vec<[u32; 3]>,
     faces: Vec<TriangleInfo>,
 }
 
 impl<'a> World<'a> {
-    pub(crate) fn new(meshes: &'a MeshCache<'a>, pose: &Pose, style: &'a Style) -> Self {
-        let scene = meshes.scene;
-        let mut materials = scene.materials.clone();
-        for (index, material) in &pose.materials {
-            materials[*index] = material.clone();
-        }
-        let restyle = |material: &mut Material| {
-            let mut own = style.materials.get(&material.name).cloned().unwrap_or_default();
-            own.color = own.color.or(style.color);
-            if let Some(color) = own.color {
-                (material.color, material.color_texture) = (color.linear().extend(1.0), None);
-                material.alpha = Alpha::Opaque;
-            }
-            own
-        };
+    pub(crate) fn new(scene: &'a Scene, pose: &'a Pose, style: &'a Style, size: [u32; 2]) -> Self {
         let mut world = Self {
             style,
-            material_styles: materials.iter_mut().map(restyle).collect(),
-            materials,
+            scene,
+            materials: styled_materials(scene, pose, style, size),
             positions: Vec::new(),
-            meshes,
+            meshes: scene.cache.get(),
             instances: Vec::new(),
             triangles: Vec::new(),
             faces: Vec::new(),
@@ -133,8 +71,30 @@ impl<'a> World<'a> {
         world
     }
 
+    /// For output that may hold nothing but lines. If the model's author gave no material an
+    /// outline, its edges are inked all the same.
+    pub(crate) fn for_line_art(scene: &'a Scene, frame: &Frame<'a>) -> Result<Self> {
+        let count: usize =
+            scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
+        if count > MAX_TRIANGLES {
+            return Err(Error::usage(format!(
+                "line art can be made of at most {MAX_TRIANGLES} triangles, and the scene draws {count}"
+            )));
+        }
+        let Frame { pose, style, view, .. } = *frame;
+        let mut world = Self::new(scene, pose, style, view.size);
+        let is_lined =
+            |face: &TriangleInfo| world.materials[face.material as usize].lining != Lining::None;
+        if style.outline == Outline::Auto && !world.faces.iter().any(is_lined) {
+            let style = Style { outline: Outline::Edges, ..style.clone() };
+            world.materials = styled_materials(scene, pose, &style, view.size);
+        }
+        Ok(world)
+    }
+
     fn add(&mut self, node: usize, mesh: usize, pose: &Pose) {
-        let (scene, opacities) = (self.meshes.scene, &self.meshes.meshes()[mesh].opacities);
+        let (scene, meshes) = (self.scene, self.meshes.clone());
+        let opacities = &meshes.edges(scene)[mesh].opacities;
         let skin = scene.skin_of(node);
         let matrices =
             skin.map_or(vec![pose.world[node]], |skin| joint_matrices(scene, skin, pose));
@@ -156,7 +116,7 @@ impl<'a> World<'a> {
         self.positions.extend(posed_positions(scene, node, pose));
         self.triangles.extend(mesh.triangles.iter().map(|corners| corners.map(|at| at + base)));
         for part in &mesh.parts {
-            let is_opaque = self.materials[part.material].alpha == Alpha::Opaque;
+            let is_opaque = self.materials[part.material].material.alpha == Alpha::Opaque;
             self.faces.extend(opacities[part.triangles.clone()].iter().map(|&opacity| {
                 TriangleInfo {
                     instance,
@@ -180,6 +140,10 @@ impl<'a> World<'a> {
         self.faces[triangle].material as usize
     }
 
+    pub(super) fn material(&self, triangle: usize) -> &Material {
+        &self.materials[self.material_index(triangle)].material
+    }
+
     pub(super) fn opacity(&self, triangle: usize) -> Opacity {
         self.faces[triangle].opacity
     }
@@ -197,8 +161,7 @@ impl<'a> World<'a> {
     /// The unit shading normal at a point of a triangle, on its front.
     pub(crate) fn normal_at(&self, triangle: usize, point: DVec3) -> DVec3 {
         let instance = self.instance(triangle);
-        let (mesh, own) =
-            (&self.meshes.scene.meshes[instance.mesh], triangle - instance.first_triangle);
+        let (mesh, own) = (&self.scene.meshes[instance.mesh], triangle - instance.first_triangle);
         let turn = |vertex: u32| -> DMat3 {
             if !instance.is_skinned {
                 return instance.normal_matrices[0];
@@ -210,7 +173,7 @@ impl<'a> World<'a> {
                 .sum()
         };
         let (normals, weights) =
-            (self.meshes.normals()[instance.mesh][own], self.weights(triangle, point));
+            (self.meshes.normals(self.scene)[instance.mesh][own], self.weights(triangle, point));
         let corners = (0..3).map(|corner| {
             let normal = turn(mesh.triangles[own][corner]) * normals[corner].as_dvec3();
             normal.normalize_or_zero() * weights[corner]
@@ -220,18 +183,17 @@ impl<'a> World<'a> {
 
     /// Prepares [`Self::normal_at`], so that threads do not all begin by doing so.
     pub(crate) fn find_normals(&self) {
-        self.meshes.normals();
+        self.meshes.normals(self.scene);
     }
 
     /// The linear colour and alpha at a point of a triangle.
     pub(crate) fn color_at(&self, triangle: usize, point: DVec3) -> Vec4 {
         let (material, instance) = (self.material_index(triangle), self.instance(triangle));
-        if self.material_styles[material].color.is_some() {
-            return self.materials[material].color;
+        if self.materials[material].is_replaced {
+            return self.materials[material].material.color;
         }
-        let (mesh, own) =
-            (&self.meshes.scene.meshes[instance.mesh], triangle - instance.first_triangle);
-        self.materials[material].color_at(mesh, own, self.weights(triangle, point))
+        let (mesh, own) = (&self.scene.meshes[instance.mesh], triangle - instance.first_triangle);
+        self.materials[material].material.color_at(mesh, own, self.weights(triangle, point))
     }
 
     /// Each material's colour, averaged over the middles of its triangles.
@@ -247,9 +209,9 @@ impl<'a> World<'a> {
     /// Whether the triangle's colour varies, by a texture or by vertex colours.
     pub(crate) fn is_patterned(&self, triangle: usize) -> bool {
         let (material, mesh) = (self.material_index(triangle), self.instance(triangle).mesh);
-        self.material_styles[material].color.is_none()
-            && (self.materials[material].color_texture.is_some()
-                || !self.meshes.scene.meshes[mesh].colors.is_empty())
+        !self.materials[material].is_replaced
+            && (self.materials[material].material.color_texture.is_some()
+                || !self.scene.meshes[mesh].colors.is_empty())
     }
 
     fn instance(&self, triangle: usize) -> &Instance {
@@ -273,7 +235,7 @@ impl Surfaces for World<'_> {
     }
 
     fn hides(&self, triangle: usize, is_counter_clockwise: bool) -> bool {
-        let material = &self.materials[self.material_index(triangle)];
+        let material = self.material(triangle);
         let is_glass = material.alpha == Alpha::Blend
             && material.color_texture.is_none()
             && material.color.w < 1.0;
@@ -292,7 +254,7 @@ impl Surfaces for World<'_> {
     }
 
     fn is_solid_at(&self, triangle: usize, point: DVec3) -> bool {
-        let cutoff = match self.materials[self.material_index(triangle)].alpha {
+        let cutoff = match self.material(triangle).alpha {
             Alpha::Cutout(cutoff) => cutoff,
             Alpha::Opaque | Alpha::Blend => 0.5,
         };

@@ -12,9 +12,10 @@ use crate::settings::camera::Camera;
 use crate::settings::light::{Light, LightSpace};
 use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
-use crate::settings::style::Style;
+use crate::settings::style::{MaterialStyle, Style};
 use crate::setup::extent::Extent;
 use crate::setup::framing::{Compass, compass_of};
+use crate::setup::pen::Pen;
 use crate::setup::view::View;
 
 pub(super) struct SheetCamera {
@@ -171,9 +172,10 @@ fn view_bounds(scene: &Scene, poses: &[&Pose], pivot: DVec3, maps: &[DMat3]) -> 
 /// Pixels to a unit, and the pivot's pixel. It is in the middle column, so sprites can be mirrored.
 fn fit([min, max]: [DVec2; 2], shot: &Shot, sheet: &Sheet) -> Result<(f64, [u32; 2])> {
     let (style, [width, height]) = (&shot.style, shot.size);
-    let weight = (style.silhouette_weight * style.contour_weight.max(1.0)).max(style.crease_weight);
-    let widths = style.materials.values().filter_map(|material| material.line_width);
-    let line_px = f64::from(widths.fold(style.line_width_px(shot.size), f32::max) * weight);
+    let no_exception = MaterialStyle::default();
+    let pens =
+        style.materials.values().chain([&no_exception]).map(|own| Pen::new(style, own, shot.size));
+    let line_px = f64::from(pens.map(|pen| pen.width_px * pen.max_weight()).fold(0.0, f32::max));
     // A hull lies wholly outside the model, and the outermost pixels stay clear.
     let margin =
         1.0 + if sheet.take.pixel_art { 0.0 } else { line_px.max(f64::from(height) / 200.0) };

@@ -13,7 +13,6 @@ use crate::export::png::{Channels, Effort, draft_png};
 use crate::export::stream::{Picture, Progress, Stream};
 use crate::export::whole_file::WholeFile;
 use crate::render::{FrameQueue, Model};
-use crate::vector::MeshCache;
 
 pub(crate) fn draw_sheet(
     job: SheetJob,
@@ -28,8 +27,8 @@ pub(crate) fn draw_sheet(
         let post = &job.layers[index % layers];
         Ok(Picture { view: job.camera.view, pose: Arc::new(pose), post })
     });
-    let (extent, meshes) = (&job.camera.extent, MeshCache::new(&model.geometry.scene));
-    let stream = Stream { queue, model, meshes, extent, tile: None, in_bands: false, progress };
+    let extent = &job.camera.extent;
+    let stream = Stream { queue, model, extent, tile: None, in_bands: false, progress };
     let sprites = stream.run(pictures, |pictures| Ok(Sprites::collect(&job, pictures)))?;
     let files = write(&job, &cells, &sprites)?;
     Ok(Saved { files, warnings: job.warnings })

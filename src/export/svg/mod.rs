@@ -20,40 +20,28 @@ use crate::settings::setting::Settings;
 use crate::settings::style::{Outline, Style};
 use crate::setup::frame::Frame;
 use crate::setup::view::View;
+use crate::vector::World;
 use crate::vector::fills::{Region, regions};
 use crate::vector::hatch::hatch;
 use crate::vector::strokes::{Stroke, find_strokes};
-use crate::vector::{LineKind, MeshCache, World};
 
-/// The numbers of the layers that follow those of [`LineKind::ALL`].
-const HATCHING_LAYER: usize = LineKind::ALL.len() + 1;
+/// The numbers of the layers that follow those of the kinds of line.
+const HIDDEN_LAYER: usize = 7;
+const HATCHING_LAYER: usize = HIDDEN_LAYER + 1;
 const FILLS_LAYER: usize = HATCHING_LAYER + 1;
-/// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
-const MAX_TRIANGLES: usize = 50_000_000;
 
-pub(crate) fn document(
-    meshes: &MeshCache<'_>,
-    frame: &Frame<'_>,
-    options: &SvgOptions,
-) -> Result<String> {
-    let Frame { ref view, style, pose, .. } = *frame;
+pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -> Result<String> {
+    let Frame { ref view, style, .. } = *frame;
     options.check()?;
     if style.outline == Outline::None && options.svg_fill == SvgFill::None {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
     }
-    let scene = meshes.scene;
-    let count: usize = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
-    if count > MAX_TRIANGLES {
-        return Err(Error::usage(format!(
-            "an SVG can be made of at most {MAX_TRIANGLES} triangles, and the scene draws {count}"
-        )));
-    }
+    let world = World::for_line_art(scene, frame)?;
     let size = DVec2::from_array(view.size.map(f64::from));
     // The drawing's own bounds are not known yet; the picture's give a close enough pen.
     let rough_page = PaperFit::new(size, [DVec2::ZERO, size], options)?;
     let one_width_px = options.pen_width.map(|mm| rough_page.px_of_mm(mm) as f32);
 
-    let world = World::new(meshes, pose, style);
     let seen = world.occluders(view);
     let mut layers = match options.svg_fill {
         SvgFill::None => Vec::new(),
@@ -84,23 +72,31 @@ pub(crate) fn document(
 
 /// A layer for each kind of line, with silhouettes on top.
 fn line_layers(mut strokes: Vec<Stroke>) -> Vec<Layer> {
-    strokes.sort_by_key(|stroke| stroke.pen.rank());
+    strokes.sort_by_key(|stroke| stroke.ink.rank());
+    let layer_of = |Stroke { ink, .. }: &Stroke| {
+        if ink.is_hidden {
+            (HIDDEN_LAYER, "Hidden")
+        } else {
+            (ink.kind as usize + 1, ink.kind.plural())
+        }
+    };
     let layer = |strokes: &[Stroke]| {
-        let groups = strokes.chunk_by(|a, b| a.pen == b.pen).map(|alike| Group {
-            paint: Paint::Pen { width_px: alike[0].pen.width_px.into() },
-            color: alike[0].pen.color,
+        let groups = strokes.chunk_by(|a, b| a.ink == b.ink).map(|alike| Group {
+            paint: Paint::Pen { width_px: alike[0].ink.width_px.into() },
+            color: alike[0].ink.color,
             paths: alike.iter().map(|stroke| stroke.path.clone()).collect(),
         });
-        let kind = strokes[0].pen.kind;
-        Layer { number: kind as usize + 1, name: kind.plural(), groups: groups.collect() }
+        let (number, name) = layer_of(&strokes[0]);
+        Layer { number, name, groups: groups.collect() }
     };
-    strokes.chunk_by(|a, b| a.pen.kind == b.pen.kind).rev().map(layer).collect()
+    strokes.chunk_by(|a, b| layer_of(a) == layer_of(b)).rev().map(layer).collect()
 }
 
 fn fill_layer(world: &World<'_>, regions: Vec<Region>) -> Layer {
     let groups = regions.into_iter().map(|(shade, paths)| {
-        let name =
-            shade.material.map_or("ground", |material| &world.materials[material as usize].name);
+        let name = shade
+            .material
+            .map_or("ground", |material| &world.materials[material as usize].material.name);
         Group { paint: Paint::Fill { label: name.to_owned() }, color: Color(shade.rgba), paths }
     });
     Layer { number: FILLS_LAYER, name: "Fills", groups: groups.collect() }
@@ -167,7 +163,7 @@ mod tests {
         scene.nodes = vec![scene.nodes[0].clone(); 10_000];
         let pose = rest_pose(&scene);
         let frame = Frame::new(view, &shot.style, &pose, &extent);
-        let error = document(&MeshCache::new(&scene), &frame, &SvgOptions::default()).unwrap_err();
+        let error = document(&scene, &frame, &SvgOptions::default()).unwrap_err();
         assert!(error.to_string().contains("at most 50000000 triangles"), "{error}");
     }
 }

@@ -1,13 +1,15 @@
-//! How one material is drawn in one style.
+//! A styled material as the device takes it: a pipeline's constants, a uniform and a pen.
 
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
 use crate::raster::color::Color;
 use crate::render::resources::textures::maps;
-use crate::render::resources::uniforms::{MaterialInk, MaterialUniform};
+use crate::render::resources::uniforms::{MaterialUniform, PenRecord};
 use crate::scene::material::{Alpha, MToon, Material, OutlineWidth, Texture};
 use crate::settings::style::{DebugView, Fill, MaterialStyle, Outline, Shading, Style};
+use crate::setup::material::StyledMaterial;
+use crate::setup::pen::{Lining, Pen};
 use crate::shaders::*;
 
 pub(crate) struct MaterialPlan {
@@ -16,13 +18,14 @@ pub(crate) struct MaterialPlan {
     pub(crate) features: u32,
     pub(crate) alpha: Alpha,
     pub(crate) double_sided: bool,
+    is_replaced: bool,
     /// Among blended materials, lower ones are drawn first.
     pub(crate) queue: i32,
     pub(crate) blend_writes_depth: bool,
     /// The shading of its hull, if it has one.
     pub(crate) hull: Option<u32>,
     pub(crate) uniform: MaterialUniform,
-    pub(crate) ink: MaterialInk,
+    pub(crate) pen: Option<Pen>,
 }
 
 const fn bit(map: u32) -> u32 {
@@ -31,104 +34,60 @@ const fn bit(map: u32) -> u32 {
 
 impl MaterialPlan {
     /// `smooth` says that the picture is anti-aliased.
-    pub(crate) fn new(material: &Material, style: &Style, size: [u32; 2], smooth: bool) -> Self {
-        let no_exception = MaterialStyle::default();
-        let own = style.materials.get(&material.name).unwrap_or(&no_exception);
-        let color = own.color.or(style.color);
-        let replacement = color
-            .map(|color| Material { color: color.linear().extend(1.0), ..Material::default() });
-        let material = replacement.as_ref().unwrap_or(material);
-        let shading = match own.shading.unwrap_or(style.shading) {
-            _ if style.debug == DebugView::Normals => Shading::Normal,
-            Shading::Auto if material.mtoon.is_some() => Shading::MToon,
-            Shading::Auto if material.unlit => Shading::Unlit,
-            Shading::Auto => Shading::Toon,
-            shading => shading,
-        };
-        // A file's ramp holds its own shade colour.
-        let shade = own.shade_color.unwrap_or(if style.ramp.is_some() {
-            Color::BLACK
-        } else {
-            style.shade_color
-        });
-        let stand_in = MToon {
-            shade_color: own.shade_color.unwrap_or(style.shade_color).linear(),
-            ..MToon::default()
-        };
+    pub(crate) fn new(styled: &StyledMaterial, style: &Style, smooth: bool) -> Self {
+        let StyledMaterial { ref material, is_replaced, shading, shade_color, lining } = *styled;
+        let stand_in = MToon { shade_color: shade_color.linear(), ..MToon::default() };
         let mtoon = material.mtoon.as_ref().unwrap_or(&stand_in);
-
-        let mut plan = Self {
-            shading: shading_constant(shading),
-            features: features(material, style, shading)
-                | when(color.is_none() && shading != Shading::Texture, WITH_VERTEX_COLOR),
-            alpha: material.alpha,
-            double_sided: material.double_sided,
-            queue: mtoon.queue_offset - if mtoon.blend_writes_depth { 100 } else { 0 },
-            blend_writes_depth: mtoon.blend_writes_depth,
-            hull: None,
-            uniform: uniform(material, mtoon),
-            ink: MaterialInk {
-                color: own.line_color.unwrap_or(style.line_color).linear_rgba(),
-                width_px: own.line_width.unwrap_or(style.line_width_px(size)),
-                flags: when(color.is_some(), MATERIAL_REPLACED)
-                    | when(!material.double_sided, MATERIAL_ONE_SIDED),
-                padding: [0; 2],
-            },
-        };
-        if smooth && style.smooth_bands && matches!(shading, Shading::Toon | Shading::MToon) {
-            plan.features |= WITH_SMOOTH_BANDS;
-        }
-        if style.saturation != 1.0 {
-            plan.features |= WITH_SATURATION;
-            plan.uniform.saturation = style.saturation;
-        }
+        let has_bands = matches!(shading, Shading::Toon | Shading::MToon);
+        let mut uniform =
+            MaterialUniform { saturation: style.saturation, ..uniform(material, mtoon) };
         match shading {
             Shading::MToon => {}
-            Shading::Texture => plan.uniform.color = Vec3::ONE.extend(material.color.w),
-            _ => plan.uniform.shade = shade.linear(),
+            Shading::Texture => uniform.color = Vec3::ONE.extend(material.color.w),
+            _ => uniform.shade = shade_color.linear(),
         }
-        let is_as_authored = (style.outline, style.shading, style.debug)
-            == (Outline::Auto, Shading::Auto, DebugView::Off);
-        if own.lines && !(material.unlined && is_as_authored) {
-            plan.add_outline(
-                style,
-                material.mtoon.as_ref().filter(|_| shading == Shading::MToon),
-                size,
-            );
+        if let Lining::Hull(hull) = lining {
+            (uniform.outline, uniform.outline_units, uniform.outline_px) =
+                (hull.color, hull.width_units, hull.width_px);
         }
-        plan
+        Self {
+            shading: shading_constant(shading),
+            features: features(material, style, shading)
+                | when(!is_replaced && shading != Shading::Texture, WITH_VERTEX_COLOR)
+                | when(smooth && style.smooth_bands && has_bands, WITH_SMOOTH_BANDS)
+                | when(style.saturation != 1.0, WITH_SATURATION),
+            alpha: material.alpha,
+            double_sided: material.double_sided,
+            is_replaced,
+            queue: mtoon.queue_offset - if mtoon.blend_writes_depth { 100 } else { 0 },
+            blend_writes_depth: mtoon.blend_writes_depth,
+            hull: lining
+                .hull()
+                .map(|hull| if hull.is_mtoon { SHADING_MTOON } else { SHADING_HULL }),
+            pen: lining.pen(),
+            uniform,
+        }
     }
 
-    fn add_outline(&mut self, style: &Style, mtoon: Option<&MToon>, size: [u32; 2]) {
-        let shows_edges = matches!(style.debug, DebugView::Wireframe | DebugView::EdgeKinds);
-        let uniform = &mut self.uniform;
-        match (if shows_edges { Outline::Edges } else { style.outline }, mtoon) {
-            (Outline::None, _) => {}
-            (Outline::Auto, Some(mtoon)) => {
-                (uniform.outline_units, uniform.outline_px) = match mtoon.outline_width {
-                    OutlineWidth::None => (0.0, 0.0),
-                    OutlineWidth::World(width) => (width, 0.0),
-                    OutlineWidth::Screen(share) => (0.0, share * size[1] as f32),
-                };
-                self.hull = Some(SHADING_MTOON);
-            }
-            (Outline::Hull, _) => {
-                (uniform.outline_units, uniform.outline_px) =
-                    style.hull_width.map_or((0.0, self.ink.width_px), |width| (width, 0.0));
-                uniform.outline = self.ink.color.truncate() * style.hull_strength;
-                self.hull = Some(SHADING_HULL);
-            }
-            _ if self.ink.width_px > 0.0 => self.ink.flags |= MATERIAL_INKED,
-            _ => {}
-        }
-        self.hull = self.hull.filter(|_| uniform.outline_units + uniform.outline_px > 0.0);
-        if style.debug == DebugView::Wireframe {
-            self.ink.width_px = self.ink.width_px.min(1.25);
+    pub(crate) fn pen_record(&self) -> PenRecord {
+        let flags = when(self.is_replaced, MATERIAL_REPLACED)
+            | when(!self.double_sided, MATERIAL_ONE_SIDED);
+        let Some(pen) = self.pen else { return PenRecord { flags, ..PenRecord::zeroed() } };
+        PenRecord {
+            color: pen.color.linear_rgba(),
+            width_px: pen.width_px,
+            outline_weight: pen.outline_weight,
+            inner_weight: pen.inner_weight,
+            contour_weight: pen.contour_weight,
+            tint: pen.tint,
+            falloff: pen.falloff,
+            flags: flags | MATERIAL_INKED,
+            padding: 0,
         }
     }
 
     pub(crate) fn is_inked(&self) -> bool {
-        self.ink.flags & MATERIAL_INKED != 0
+        self.pen.is_some()
     }
 
     pub(crate) fn is_lit(&self) -> bool {
@@ -199,7 +158,7 @@ fn uniform(material: &Material, mtoon: &MToon) -> MaterialUniform {
         toony: mtoon.toony,
         rim: mtoon.rim_color,
         rim_power: mtoon.rim_power,
-        outline: mtoon.outline_color,
+
         outline_lighting: mtoon.outline_lighting_mix,
         rim_lift: mtoon.rim_lift,
         rim_lighting: mtoon.rim_lighting_mix,

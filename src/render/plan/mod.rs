@@ -31,6 +31,8 @@ use crate::settings::style::{DebugView, HiddenLines};
 use crate::setup::frame::Frame;
 use crate::setup::lights;
 use crate::setup::lights::PlacedLight;
+use crate::setup::material::styled_materials;
+use crate::setup::pen::Pen;
 use crate::shaders::*;
 
 /// The most that a region is drawn larger on each side, for lines whose spines lie outside it.
@@ -60,23 +62,18 @@ impl<'a> Plan<'a> {
     pub(crate) fn new(gpu: &Gpu, model: &'a Model, frame: &Frame<'a>) -> Result<Self> {
         let (scene, style, view) = (model.scene(), frame.style, frame.view);
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
-        let mut posed_materials: Vec<_> = scene.materials.iter().collect();
-        frame.pose.materials.iter().for_each(|(index, changed)| posed_materials[*index] = changed);
-        let materials: Vec<_> = posed_materials
-            .iter()
-            .map(|it| MaterialPlan::new(it, style, view.size, samples > 1))
-            .collect();
+        let styled = styled_materials(scene, frame.pose, style, view.size);
+        let materials: Vec<_> =
+            styled.iter().map(|it| MaterialPlan::new(it, style, samples > 1)).collect();
 
         let widest = |width: fn(&MaterialPlan) -> f32| {
             f64::from(materials.iter().map(width).fold(0.0, f32::max))
         };
-        let heaviest =
-            (style.silhouette_weight * style.contour_weight.max(1.0)).max(style.crease_weight);
-        let growth = f64::from(heaviest * 3_f32.powf(style.line_falloff));
+        let max_width = |pen: Pen| {
+            f64::from(pen.width_px) * f64::from(pen.max_weight() * pen.falloff_at(f32::MAX))
+        };
         let line_radius =
-            widest(|material| if material.is_inked() { material.ink.width_px } else { 0.0 })
-                * growth
-                / 2.0;
+            materials.iter().filter_map(|it| it.pen).map(max_width).fold(0.0, f64::max) / 2.0;
         let line_radius = line_radius.min(MAX_RADIUS_PX.into());
         let margin_px = line_radius.max(widest(|material| material.uniform.outline_px)) + 6.0;
         // Even, so that the 2×2 pixels of derivatives are the same in every tile.

@@ -63,15 +63,11 @@ pub(crate) fn frame_uniform(plan: &Plan, mask_size: [u32; 2]) -> FrameUniform {
         diffuse: style.diffuse,
         specular: style.specular,
         power: style.power,
-        silhouette_weight: style.silhouette_weight,
-        crease_weight: style.crease_weight,
-        contour_weight: style.contour_weight,
-        line_tint: style.line_tint,
         // Rounding must not make a crease of a flat face's diagonal.
         crease: style.crease.map_or(2.0, |degrees| (degrees.to_radians() / 2.0).sin().max(1e-4)),
-        line_falloff: style.line_falloff,
         focus_depth: view.eye.distance(view.target) as f32,
         ink_switches: plan.ink_switches(),
+        padding: 0,
         line_color: style.line_color.linear_rgba(),
         lights: light_uniforms(plan),
     }

@@ -70,14 +70,10 @@ shader_structs! {
         diffuse: f32,
         specular: f32,
         power: f32,
-        silhouette_weight: f32,
-        crease_weight: f32,
-        contour_weight: f32,
-        line_tint: f32,
         crease: f32,
-        line_falloff: f32,
         focus_depth: f32,
         ink_switches: u32,
+        padding: u32,
         line_color: Vec4,
         lights: [LightUniform; MAX_LIGHTS],
     }
@@ -127,11 +123,16 @@ shader_structs! {
         padding: [u32; 2],
     }
 
-    struct MaterialInk {
+    struct PenRecord {
         color: Vec4,
         width_px: f32,
+        outline_weight: f32,
+        inner_weight: f32,
+        contour_weight: f32,
+        tint: f32,
+        falloff: f32,
         flags: u32,
-        padding: [u32; 2],
+        padding: u32,
     }
 
     struct Line {
