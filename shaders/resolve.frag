@@ -57,7 +57,9 @@ void main() {
     for (int index = 0; index < SAMPLES; index++) {
         color += surface_sample(pixel, index) * (1.0 / SAMPLES);
     }
-    color = over(color, HAS(WITH_GROUND) ? over(ground(), background) : background);
+    if (!HAS(WITH_NO_BACKGROUND)) {
+        color = over(color, HAS(WITH_GROUND) ? over(ground(), background) : background);
+    }
     if (HAS(WITH_INK)) {
         vec4 ink = texelFetch(ink_coverage, pixel, 0);
         vec3 ink_color = HAS(WITH_INK_COLORS) ? decode_srgb(1.0 - ink.rgb / max(ink.a, 1e-3)) : line_color;

@@ -8,6 +8,7 @@
 #include "material.glsl"
 #include "lighting.glsl"
 #include "mtoon.glsl"
+#include "normal_map.glsl"
 #include "toon.glsl"
 
 layout(location = 0) in vec3 view_position;
@@ -20,19 +21,6 @@ const vec4 vertex_uvs = vec4(0.0), vertex_color = vec4(1.0);
 #endif
 
 layout(location = 0) out vec4 premultiplied;
-
-// The tangents come from how UVs change across the pixel, so a file needs none.
-vec3 map_normal(vec3 normal) {
-    vec2 uv = map_uv(MAP_NORMAL, point.uvs), uv_x = dFdx(uv), uv_y = dFdy(uv);
-    vec3 x = dFdx(view_position), y = dFdy(view_position);
-    float size = max(length(x) + length(y), 1e-18), turn = sign(uv_x.x * uv_y.y - uv_x.y * uv_y.x);
-    vec3 along_u = (x * uv_y.y - y * uv_x.y) * turn / size, along_v = (y * uv_x.x - x * uv_y.x) * turn / size;
-    vec3 tangent = unit_or_zero(along_u - normal * dot(normal, along_u));
-    // Green points up the image, against v.
-    vec3 bitangent = cross(normal, tangent) * -sign(dot(cross(normal, tangent), along_v));
-    vec3 bump = texture(normal_map, uv).xyz * 2.0 - 1.0;
-    return unit_or_zero((tangent * bump.x + bitangent * bump.y) * material.normal_scale + normal * bump.z);
-}
 
 // Lambert, half-Lambert, Phong and Blinn–Phong.
 vec3 smooth_shading() {
@@ -75,7 +63,7 @@ void main() {
     vec3 normal = unit_or_zero(view_normal.xyz);
     float side = HAS(WITH_BACK_FACES) && !gl_FrontFacing ? -1.0 : 1.0;
     point.smooth_normal = normal * side;
-    point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal) : normal) * side;
+    point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal, view_position, point.uvs) : normal) * side;
     if (HAS(WITH_SHADOWS)) {
         read_shadows();
     }

@@ -15,9 +15,16 @@
 //! # Ok::<(), inkquad::Error>(())
 //! ```
 //!
-//! [`open`] reads a [`Scene`], a [`Shot`] says how it is shown, and a [`Renderer`] draws it.
-//! [`Renderer::save`] writes animations and posters, [`Renderer::save_sheet`] sprite sheets, and
-//! [`Scene::to_svg`] makes line art with no device.
+//! [`open`] reads a [`Scene`], or a [`SceneBuilder`] makes one of your own arrays. A [`Shot`] says
+//! how it is shown, and a [`Renderer`] draws it.
+//!
+//! | For | Call |
+//! |---|---|
+//! | a picture | [`Renderer::render`] |
+//! | its depth, normals, ids and ink too | [`Renderer::render_channels`] |
+//! | animations, posters and sprite sheets | [`Renderer::save`], [`Renderer::save_sheet`] |
+//! | lines, with no device | [`Scene::lines`], [`Scene::to_svg`] |
+//! | the camera | [`Shot::camera_matrices`] |
 
 // Shared code has parts that only the program or the window calls. The full build checks them all.
 #![cfg_attr(not(all(feature = "cli", feature = "window")), allow(dead_code, unused_imports))]
@@ -47,13 +54,19 @@ mod vector;
 #[cfg(feature = "window")]
 mod viewer;
 
+pub use api::builder::{AlphaMode, MaterialData, MeshData, NodeData, SceneBuilder};
+pub use api::info::{
+    AvatarInfo, BoundingBox, CameraInfo, ClipInfo, MaterialInfo, MeshCounts, NodeInfo,
+};
 pub use api::renderer::Renderer;
 pub use api::scene::open;
+pub use api::shot::CameraMatrices;
 pub use error::{Error, ErrorKind, Result};
 pub use export::options::{Export, Saved, Take};
 pub use export::sheet::options::{Layout, Sheet, SheetView};
 pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
+pub use raster::channels::Channels;
 pub use raster::color::Color;
 pub use raster::image::Image;
 pub use render::Model;
@@ -63,5 +76,7 @@ pub use settings::light::{Light, LightSpace};
 pub use settings::motion::{Motion, Weight};
 pub use settings::shot::Shot;
 pub use settings::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
+pub use vector::LineKind;
+pub use vector::polylines::Polyline;
 #[cfg(feature = "window")]
 pub use viewer::view;

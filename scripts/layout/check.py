@@ -10,7 +10,7 @@ from imports import Crate
 ORDER = {
     "": "error shaders raster settings scene animation geometry builtin load setup vector "
     "gpu render export api d3d9 viewer cli lib",
-    "render/": "resources plan passes frame recorder queue tiles bench mod",
+    "render/": "resources plan passes frame recorder readback queue tiles bench mod",
 }
 #: What the files under each prefix may not use, although the order would allow it.
 FORBIDDEN = {

@@ -141,9 +141,12 @@ const uint WITH_OWN_SRGB = 0x1000000;
 const uint WITH_SATURATION = 0x2000000;
 // Toon shading whose colour follows from N·L alone, and is read ready made from the ramp.
 const uint WITH_OWN_RAMP = 0x4000000;
+// For the channels pass, which drops what is cut out.
+const uint WITH_CUTOUT = 0x8000000;
 // For the resolve pass.
 const uint WITH_INK = 0x1;
 const uint WITH_INK_COLORS = 0x2;
 const uint WITH_GROUND = 0x4;
 const uint WITH_WIDE_DEPTH = 0x8;
 const uint WITH_TRANSPARENCY = 0x10;
+const uint WITH_NO_BACKGROUND = 0x20;

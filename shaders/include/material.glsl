@@ -26,6 +26,8 @@ layout(set = 0, binding = 2) uniform Material {
     float saturation;
     // Where in the ramp texture its own rows are.
     float ramp_v;
+    // Its place among the scene's materials.
+    uint id;
     // Two rows for each map; the first one's w is the UV set.
     vec4 transforms[MAP_COUNT * 2];
 } material;
@@ -48,4 +50,11 @@ vec2 map_uv(uint map, vec4 uvs) {
     vec4 first_row = material.transforms[map * 2];
     vec3 uv = vec3(first_row.w == 0.0 ? uvs.xy : uvs.zw, 1.0);
     return vec2(dot(first_row.xyz, uv), dot(material.transforms[map * 2 + 1].xyz, uv));
+}
+
+// MToon's scroll and rotation.
+vec4 animate_uvs(vec4 uvs) {
+    vec3 motion = material.uv_motion * frame.time * READ_MAP(MAP_UV_MASK, uv_mask_map, uvs).b;
+    mat2 turn = mat2(cos(motion.z), -sin(motion.z), sin(motion.z), cos(motion.z));
+    return vec4(turn * (uvs.xy - 0.5), turn * (uvs.zw - 0.5)) + 0.5 + motion.xyxy;
 }

@@ -1,11 +1,5 @@
 // MToon, as VRMC_materials_mtoon 1.0 defines it. There is no ambient light.
 
-vec4 animate_uvs(vec4 uvs) {
-    vec3 motion = material.uv_motion * frame.time * READ_MAP(MAP_UV_MASK, uv_mask_map, uvs).b;
-    mat2 turn = mat2(cos(motion.z), -sin(motion.z), sin(motion.z), cos(motion.z));
-    return vec4(turn * (uvs.xy - 0.5), turn * (uvs.zw - 0.5)) + 0.5 + motion.xyxy;
-}
-
 vec3 matcap() {
     vec3 across = unit_or_zero(vec3(point.to_eye.z, 0.0, -point.to_eye.x));
     vec2 lean = vec2(dot(across, point.normal), -dot(cross(point.to_eye, across), point.normal));

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::export::png::{Channels, Effort, draft_png};
+use crate::export::png::{Effort, PixelFormat, draft_png};
 use crate::raster::image::Image;
 
 impl Image {
@@ -16,6 +16,6 @@ impl Image {
         if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("png")) {
             return Err(Error::usage(format!("{}: the name must end in .png", path.display())));
         }
-        draft_png(self, path, Channels::new(self.is_opaque(), false), Effort::Fast)?.commit()
+        draft_png(self, path, PixelFormat::new(self.is_opaque(), false), Effort::Fast)?.commit()
     }
 }

@@ -13,8 +13,9 @@ use crate::export::sheet::options::Sheet;
 use crate::export::sheet::plan::SheetJob;
 use crate::geometry::prepared::Geometry;
 use crate::gpu::{DeviceOptions, Gpu};
+use crate::raster::channels::Channels;
 use crate::raster::image::Image;
-use crate::render::tiles::draw_picture;
+use crate::render::tiles::{draw_channels, draw_picture};
 use crate::render::{FrameQueue, Model};
 use crate::scene::Scene;
 use crate::settings::shot::Shot;
@@ -50,6 +51,23 @@ impl Renderer {
     pub fn render(&mut self, model: &Model, shot: &Shot) -> Result<Image> {
         let setup = Setup::new(model.scene(), shot)?;
         draw_picture(&mut self.queue, model, &setup.frame())
+    }
+
+    /// Draws one picture of `model`, with its depth, normals, ids and ink.
+    ///
+    /// ```no_run
+    /// let mut renderer = inkquad::Renderer::new()?;
+    /// let model = renderer.upload(inkquad::open("teapot")?)?;
+    /// let channels = renderer.render_channels(&model, &inkquad::Shot::default())?;
+    /// let nearest = channels.depth.iter().copied().fold(f32::INFINITY, f32::min);
+    /// # Ok::<(), inkquad::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a setting cannot be used, or the device fails.
+    pub fn render_channels(&mut self, model: &Model, shot: &Shot) -> Result<Channels> {
+        let setup = Setup::new(model.scene(), shot)?;
+        draw_channels(&mut self.queue, model, &setup.frame(), None)
     }
 
     /// Draws `model` to `path`, whose extension chooses the format.

@@ -8,13 +8,8 @@ use glam::DVec3;
 use serde_json::{Value, json};
 
 use super::{console, flags};
-use crate::animation::pose::rest_pose;
 use crate::error::Result;
-use crate::geometry::Geometry;
-use crate::geometry::duplicates::first_equal;
 use crate::scene::Scene;
-use crate::scene::mesh::{Mesh, PointKey};
-use crate::setup::extent::Extent;
 
 pub(super) fn command() -> Command {
     let input = Arg::new("INPUT").required(true).value_parser(value_parser!(PathBuf));
@@ -30,66 +25,49 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let input = matches.get_one::<PathBuf>("INPUT").expect("clap requires it");
     let scene = flags::open(matches, input)?;
     scene.warnings().iter().for_each(console::warn);
-    let facts = facts(scene);
+    let facts = facts(&scene);
     if matches.get_flag("json") {
         return console::print(format_args!("{facts:#}"));
     }
     console::print(table(&facts))
 }
 
-fn facts(scene: Scene) -> Value {
-    let geometry = Geometry::new(scene);
-    let scene = &geometry.scene;
-    let drawn_total = |count: fn(&Mesh) -> usize| -> usize {
-        let counts: Vec<usize> = scene.meshes.iter().map(count).collect();
-        scene.instances().map(|(_, mesh)| counts[mesh]).sum()
-    };
-    let [edges, borders] = geometry.edges_and_borders();
-    let extent = Extent::of(scene, &[rest_pose(scene)]);
-    let drawn: HashSet<usize> = scene.instances().map(|(_, mesh)| mesh).collect();
-    let parts = drawn.iter().flat_map(|&mesh| &scene.meshes[mesh].parts);
-    let used: HashSet<usize> = parts.map(|part| part.material).collect();
-    let materials = scene.materials.iter().enumerate().filter(|(index, _)| used.contains(index));
-    let morphs = scene.meshes.iter().flat_map(|mesh| &mesh.morphs);
-    let expressions = scene.avatars.iter().flat_map(|avatar| &avatar.expressions);
+fn facts(scene: &Scene) -> Value {
+    let (counts, bounds) = (scene.counts(), scene.bounds());
+    let mut materials = scene.materials();
+    materials.retain(|material| material.is_used);
+    let mut seen = HashSet::new();
+    let names = materials
+        .iter()
+        .map(|it| it.name.as_str())
+        .filter(|name| !name.is_empty() && seen.insert(*name));
     let clips =
-        scene.clips.iter().map(|it| json!({"name": it.name, "duration": tidy(it.duration)}));
-    let avatars = scene.avatars.iter();
+        scene.clips().into_iter().map(|it| json!({"name": it.name, "duration": tidy(it.duration)}));
+    let avatars = scene.avatars().into_iter();
     let avatars =
         avatars.map(|it| json!({"title": it.title, "author": it.author, "licence": it.licence}));
     json!({
-        "triangles": drawn_total(|mesh| mesh.triangles.len()),
-        "vertices": drawn_total(distinct_positions),
-        "edges": edges,
-        "borders": borders,
-        "bounds": {"min": extent.min.to_array().map(tidy), "max": extent.max.to_array().map(tidy)},
-        "up": scene.up.to_array(),
-        "materials": used.len(),
-        "material_names": distinct(materials.map(|(_, material)| &material.name)),
+        "triangles": counts.triangles,
+        "vertices": counts.vertices,
+        "edges": counts.edges,
+        "borders": counts.borders,
+        "bounds": {"min": bounds.min.map(tidy), "max": bounds.max.map(tidy)},
+        "up": scene.up(),
+        "materials": materials.len(),
+        "material_names": names.collect::<Value>(),
         "animations": clips.collect::<Value>(),
-        "morphs": distinct(morphs.map(|morph| &morph.name)),
-        "expressions": distinct(expressions.map(|expression| &expression.name)),
-        "cameras": scene.cameras.iter().map(|camera| camera.name.as_str()).collect::<Value>(),
+        "morphs": scene.morphs(),
+        "expressions": scene.expressions(),
+        "cameras": scene.cameras().into_iter().map(|camera| camera.name).collect::<Value>(),
         "avatars": avatars.collect::<Value>(),
         "warnings": scene.warnings(),
     })
-}
-
-/// Seams are not counted twice, so that the count is the same in every format.
-fn distinct_positions(mesh: &Mesh) -> usize {
-    let firsts = first_equal(mesh.positions.len(), |vertex| PointKey::of(mesh.positions[vertex]));
-    firsts.into_iter().zip(0..).filter(|(first, vertex)| first == vertex).count()
 }
 
 /// A number that was single precision, without the noise that widening gave it.
 fn tidy(number: f64) -> f64 {
     let single = number as f32;
     if f64::from(single) == number { single.to_string().parse().unwrap_or(number) } else { number }
-}
-
-fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a String> {
-    let mut seen = HashSet::new();
-    names.filter(|name| !name.is_empty() && seen.insert(*name)).collect()
 }
 
 fn table(facts: &Value) -> String {

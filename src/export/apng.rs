@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::movie::Movie;
-use super::png::{Channels, Effort, encoder};
+use super::png::{Effort, PixelFormat, encoder};
 use super::whole_file::WholeFile;
 use crate::error::Result;
 use crate::raster::image::Image;
@@ -12,11 +12,11 @@ use crate::raster::rect::Rect;
 pub(super) fn write(
     path: &Path,
     movie: &Movie,
-    channels: Channels,
+    pixel_format: PixelFormat,
     frames: impl Iterator<Item = Image>,
 ) -> Result<WholeFile> {
     WholeFile::with(path, |file| {
-        let mut encoder = encoder(file, movie.size, channels, Effort::Small)?;
+        let mut encoder = encoder(file, movie.size, pixel_format, Effort::Small)?;
         encoder.set_animated(movie.count as u32, movie.plays)?;
         let (numerator, denominator) = nearest_fraction(1.0 / movie.fps);
         encoder.set_frame_delay(numerator, denominator)?;
@@ -30,7 +30,7 @@ pub(super) fn write(
             writer.reset_frame_position()?;
             writer.set_frame_dimension(rect.size[0], rect.size[1])?;
             writer.set_frame_position(rect.origin[0], rect.origin[1])?;
-            writer.write_image_data(channels.pack(&frame.cropped(rect).rgba, &mut scratch))?;
+            writer.write_image_data(pixel_format.pack(&frame.cropped(rect).rgba, &mut scratch))?;
             previous = Some(frame);
         }
         Ok(writer.finish()?)
@@ -54,7 +54,7 @@ mod tests {
     fn frames_come_back_exactly() {
         assert_round_trip(
             |path, movie, frames| {
-                write(path, movie, Channels::new(movie.is_opaque(), false), frames.into_iter())
+                write(path, movie, PixelFormat::new(movie.is_opaque(), false), frames.into_iter())
             },
             |file| PngDecoder::new(file).unwrap().apng().unwrap(),
         );

@@ -202,13 +202,13 @@ impl Job {
         };
         match self.format {
             Format::Gif => gif::write(&self.files[0], &movie, frames),
-            Format::Apng => apng::write(&self.files[0], &movie, self.post.channels(), frames),
+            Format::Apng => apng::write(&self.files[0], &movie, self.post.pixel_format(), frames),
             video => video::write(&self.files[0], &movie, video, frames),
         }
     }
 
     fn encode_pictures(&self, bands: &mut dyn Iterator<Item = Image>) -> Result<()> {
-        let (size, channels) = (self.view.size, self.post.channels());
+        let (size, pixel_format) = (self.view.size, self.post.pixel_format());
         self.files.iter().try_for_each(|path| {
             let mut rows_left = size[1];
             let picture = std::iter::from_fn(|| {
@@ -216,8 +216,10 @@ impl Job {
                 rows_left -= band.height;
                 Some(band.rgba)
             });
-            WholeFile::with(path, |file| write_bands(file, size, channels, Effort::Fast, picture))?
-                .commit()
+            WholeFile::with(path, |file| {
+                write_bands(file, size, pixel_format, Effort::Fast, picture)
+            })?
+            .commit()
         })
     }
 }

@@ -11,7 +11,7 @@ use crate::raster::image::Image;
 
 /// Which of an [`Image`]'s bytes a file keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Channels {
+pub(crate) enum PixelFormat {
     Rgb,
     Rgba,
     /// One grey value, with its high byte in red and its low byte in green.
@@ -19,7 +19,7 @@ pub(crate) enum Channels {
     GreyAlpha16,
 }
 
-impl Channels {
+impl PixelFormat {
     pub(crate) fn new(opaque: bool, grey16: bool) -> Self {
         match (grey16, opaque) {
             (false, true) => Self::Rgb,
@@ -64,14 +64,14 @@ pub(crate) enum Effort {
 pub(crate) fn encoder<W: Write>(
     out: W,
     [width, height]: [u32; 2],
-    channels: Channels,
+    pixel_format: PixelFormat,
     effort: Effort,
 ) -> io::Result<png::Encoder<'static, W>> {
-    let (color, depth) = match channels {
-        Channels::Rgb => (ColorType::Rgb, BitDepth::Eight),
-        Channels::Rgba => (ColorType::Rgba, BitDepth::Eight),
-        Channels::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen),
-        Channels::GreyAlpha16 => (ColorType::GrayscaleAlpha, BitDepth::Sixteen),
+    let (color, depth) = match pixel_format {
+        PixelFormat::Rgb => (ColorType::Rgb, BitDepth::Eight),
+        PixelFormat::Rgba => (ColorType::Rgba, BitDepth::Eight),
+        PixelFormat::Grey16 => (ColorType::Grayscale, BitDepth::Sixteen),
+        PixelFormat::GreyAlpha16 => (ColorType::GrayscaleAlpha, BitDepth::Sixteen),
     };
     // Flat colour, less the row above, is runs of zeros, which are all that fdeflate looks for.
     let (compression, filter) = match effort {
@@ -91,16 +91,16 @@ pub(crate) fn encoder<W: Write>(
 pub(crate) fn write_bands(
     out: impl Write,
     size: [u32; 2],
-    channels: Channels,
+    pixel_format: PixelFormat,
     effort: Effort,
     bands: impl IntoIterator<Item = impl AsRef<[u8]>>,
 ) -> io::Result<()> {
-    let mut writer = encoder(out, size, channels, effort)?.write_header()?;
+    let mut writer = encoder(out, size, pixel_format, effort)?.write_header()?;
     let mut rows = writer.stream_writer_with_size(1 << 16)?;
     let mut scratch = Vec::new();
     for band in bands {
         for row in band.as_ref().chunks(size[0] as usize * 4) {
-            rows.write_all(channels.pack(row, &mut scratch))?;
+            rows.write_all(pixel_format.pack(row, &mut scratch))?;
         }
     }
     rows.finish()?;
@@ -111,11 +111,11 @@ pub(crate) fn write_bands(
 pub(crate) fn draft_png(
     image: &Image,
     path: &Path,
-    channels: Channels,
+    pixel_format: PixelFormat,
     effort: Effort,
 ) -> Result<WholeFile> {
     let size = [image.width, image.height];
-    WholeFile::with(path, |file| write_bands(file, size, channels, effort, [&image.rgba]))
+    WholeFile::with(path, |file| write_bands(file, size, pixel_format, effort, [&image.rgba]))
 }
 
 #[cfg(test)]
@@ -146,12 +146,12 @@ mod tests {
     #[test]
     fn sixteen_bit_grey_comes_from_red_and_green() {
         let picture = Image { width: 2, height: 1, rgba: vec![0x12, 0x34, 9, 255, 0xff, 1, 9, 0] };
-        let read = |channels| {
+        let read = |pixel_format| {
             let mut bytes = Vec::new();
-            write_bands(&mut bytes, [2, 1], channels, Effort::Fast, [&picture.rgba]).unwrap();
+            write_bands(&mut bytes, [2, 1], pixel_format, Effort::Fast, [&picture.rgba]).unwrap();
             image::load_from_memory(&bytes).unwrap().into_luma_alpha16().into_raw()
         };
-        assert_eq!(read(Channels::Grey16), [0x1234, 0xffff, 0xff01, 0xffff]);
-        assert_eq!(read(Channels::GreyAlpha16), [0x1234, 0xffff, 0xff01, 0]);
+        assert_eq!(read(PixelFormat::Grey16), [0x1234, 0xffff, 0xff01, 0xffff]);
+        assert_eq!(read(PixelFormat::GreyAlpha16), [0x1234, 0xffff, 0xff01, 0]);
     }
 }

@@ -1,7 +1,7 @@
 //! A style as the queue is given it, and what is then done to each picture.
 
 use super::options::Take;
-use super::png::Channels;
+use super::png::PixelFormat;
 use crate::animation::pose::Pose;
 use crate::error::{Error, Result};
 use crate::load;
@@ -72,8 +72,8 @@ impl PostProcess {
         self.pixel_art.as_ref().unwrap_or(&self.style).background
     }
 
-    pub(super) fn channels(&self) -> Channels {
-        Channels::new(self.background().0[3] == 255, self.grey16)
+    pub(super) fn pixel_format(&self) -> PixelFormat {
+        PixelFormat::new(self.background().0[3] == 255, self.grey16)
     }
 
     /// Whether [`PostProcess::finish`] must see the whole picture, and not a band at a time.

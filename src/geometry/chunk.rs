@@ -38,12 +38,12 @@ pub(crate) struct Normals {
 #[repr(C)]
 pub(crate) struct Edge([u32; 4]);
 
+#[cfg(test)]
 impl Edge {
     pub(crate) fn flags(&self) -> u32 {
         self.0[0] >> EDGE_VERTEX_BITS
     }
 
-    #[cfg(test)]
     pub(crate) fn vertices(&self) -> [usize; 4] {
         self.0.map(|word| (word & ((1 << EDGE_VERTEX_BITS) - 1)) as usize)
     }

@@ -7,6 +7,7 @@ pub(crate) mod bvh;
 pub(crate) mod chunk;
 mod clusters;
 mod counting_sort;
+pub(crate) mod counts;
 pub(crate) mod cutout;
 pub(crate) mod duplicates;
 pub(crate) mod edges;

@@ -10,7 +10,6 @@ use super::clusters::cluster;
 use super::cutout::Opacities;
 use super::surface::Surface;
 use crate::scene::Scene;
-use crate::shaders::{EDGE_BORDER, EDGE_SHADOW_ONLY};
 
 pub(crate) struct Geometry {
     pub(crate) scene: Scene,
@@ -42,21 +41,6 @@ impl Geometry {
         });
         let meshes = meshes.collect();
         Self { scene, meshes }
-    }
-
-    /// How many edges, and how many borders, there are: once for each node that uses a mesh.
-    pub(crate) fn edges_and_borders(&self) -> [usize; 2] {
-        let count = |mesh: &PreparedMesh| {
-            let flags = mesh.chunks.iter().flat_map(|chunk| &chunk.edges).map(|edge| edge.flags());
-            flags.filter(|flags| flags & EDGE_SHADOW_ONLY == 0).fold(
-                [0, 0],
-                |[edges, borders], flags| {
-                    [edges + 1, borders + usize::from(flags & EDGE_BORDER != 0)]
-                },
-            )
-        };
-        let counts: Vec<[usize; 2]> = self.meshes.iter().map(count).collect();
-        [0, 1].map(|which| self.scene.instances().map(|(_, mesh)| counts[mesh][which]).sum())
     }
 }
 

@@ -285,6 +285,16 @@ impl Commands<'_> {
         record!(self.cmd_draw_indexed(index_count, 1, first_index, vertex_offset, 0));
     }
 
+    /// One instance, whose shader sees `instance` as its index.
+    pub(crate) fn draw_indexed_as_instance(
+        &self,
+        index_count: u32,
+        first_index: u32,
+        instance: u32,
+    ) {
+        record!(self.cmd_draw_indexed(index_count, 1, first_index, 0, instance));
+    }
+
     /// Draws `count` tightly packed commands, in as many calls as the device's limit needs.
     pub(crate) fn draw_indexed_indirect(&self, buffer: &Buffer, offset: u64, count: u32) {
         let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;

@@ -72,7 +72,7 @@ pub(super) fn index(number: f64) -> u32 {
 
 /// Notes that the triangles added since the last call, up to `end`, have `material`.
 #[inline]
-pub(super) fn extend_parts(parts: &mut Vec<Part>, end: usize, material: usize) {
+pub(crate) fn extend_parts(parts: &mut Vec<Part>, end: usize, material: usize) {
     let start = parts.last().map_or(0, |last| last.triangles.end);
     match parts.last_mut() {
         Some(last) if last.material == material => last.triangles.end = end,
@@ -82,7 +82,7 @@ pub(super) fn extend_parts(parts: &mut Vec<Part>, end: usize, material: usize) {
 }
 
 /// Reorders the triangles so that each material has one part.
-pub(super) fn group_by_material(mesh: &mut Mesh) {
+pub(crate) fn group_by_material(mesh: &mut Mesh) {
     if mesh.parts.is_sorted_by(|a, b| a.material < b.material) {
         return;
     }

@@ -2,7 +2,7 @@
 //!
 //! A loader reports what it finds, and [`repair`] then makes the scene safe to draw.
 
-mod assemble;
+pub(crate) mod assemble;
 pub(crate) mod clips;
 mod directx;
 mod fbx;
@@ -17,7 +17,7 @@ mod obj;
 pub(crate) mod palette;
 mod ply;
 mod polygon;
-mod repair;
+pub(crate) mod repair;
 mod stl;
 #[cfg(test)]
 mod tests;

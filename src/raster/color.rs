@@ -26,6 +26,11 @@ impl Color {
         Self([red, green, blue, alpha])
     }
 
+    /// Red, green, blue and alpha.
+    pub const fn to_rgba(self) -> [u8; 4] {
+        self.0
+    }
+
     /// The channels from 0 to 1, still sRGB-encoded.
     pub(crate) fn encoded(self) -> Vec4 {
         Vec4::from_array(self.0.map(f32::from)) / 255.0

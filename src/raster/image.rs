@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::rect::Rect;
+use crate::error::{Error, Result};
 
 pub(crate) type Pixel = [u8; 4];
 
@@ -18,6 +19,20 @@ pub struct Image {
 }
 
 impl Image {
+    /// An image of these pixels, four bytes each, for a texture.
+    ///
+    /// # Errors
+    /// If it has no pixels, or `rgba` is not `width` × `height` × 4 bytes long.
+    pub fn from_rgba(width: u32, height: u32, rgba: Vec<u8>) -> Result<Self> {
+        let (needed, given) = (u128::from(width) * u128::from(height) * 4, rgba.len());
+        if needed == 0 || needed != given as u128 {
+            return Err(Error::usage(format!(
+                "{given} bytes are no image of {width}x{height} RGBA pixels"
+            )));
+        }
+        Ok(Self { width, height, rgba })
+    }
+
     /// The width in pixels.
     pub fn width(&self) -> u32 {
         self.width

@@ -49,4 +49,12 @@ impl Rect {
         let end = |axis: usize| (self.origin[axis] + self.size[axis] + margin).min(size[axis]);
         Self { origin, size: [0, 1].map(|axis| end(axis) - origin[axis]) }
     }
+
+    /// Puts `part` in this rectangle of a picture that is `width` pixels wide.
+    pub(crate) fn fill<T: Copy>(self, pixels: &mut [T], width: u32, part: &[T]) {
+        let ([left, top], columns) = (self.origin.map(|n| n as usize), self.size[0] as usize);
+        for (row, from) in pixels.chunks_mut(width as usize).skip(top).zip(part.chunks(columns)) {
+            row[left..left + columns].copy_from_slice(from);
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::passes::shared::context::Calls;
 use super::queue::FrameQueue;
 use super::resources::model::Model;
-use crate::animation::pose::{framing_poses, pose_at};
+use crate::animation::pose::pose_at;
 use crate::error::Result;
 use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
@@ -28,7 +28,7 @@ pub(crate) fn orbit(
     frames: u32,
 ) -> Result<Timing> {
     let scene = model.scene();
-    let extent = Extent::of(scene, &framing_poses(scene, &shot.motion)?);
+    let extent = Extent::spanning(scene, &shot.motion)?;
     let view = place_camera(scene, shot, &extent)?;
     let plays = shot.motion.animation.is_some() && shot.motion.time.is_none();
     let mut draw = |frame: u32, times_passes: bool| {

@@ -1,20 +1,29 @@
 //! The frame, pass by pass. A name given to `pass` is that pass's in RenderDoc and `inkquad bench`.
 
+use super::passes::resolve::Content;
 use super::passes::shadow_volumes::Count;
 use super::passes::shared::context::{ANY_BUFFER_USE, PassContext};
 use super::passes::shared::search;
 use super::passes::shared::shadow_target::ShadowTarget;
 use super::passes::{
-    cull, deform, edges, ink, resolve, shade, shadow_debug, shadow_depth, shadow_mask,
+    channels, cull, deform, edges, ink, resolve, shade, shadow_debug, shadow_depth, shadow_mask,
     shadow_volumes, strokes,
 };
-use super::resources::targets::fitted;
+use super::resources::targets::{ChannelTargets, fitted};
 use crate::error::Result;
 use crate::gpu::{Access, Attachment, DescriptorSet, Image};
 use crate::settings::style::DebugView;
 
-pub(super) fn record(context: &PassContext, output: &Image) -> Result<()> {
-    let PassContext { commands, model, plan, targets, .. } = *context;
+/// The images that a frame leaves its results in. `picture` is in [`Access::COLOR_TARGET`], and
+/// all stay so.
+#[derive(Clone, Copy)]
+pub(super) struct Output<'a> {
+    pub(super) picture: &'a Image,
+    pub(super) channels: Option<&'a ChannelTargets>,
+}
+
+pub(super) fn record(context: &PassContext, output: Output) -> Result<()> {
+    let PassContext { commands, model, plan, .. } = *context;
     // The frame before may still be reading the buffers that this one writes.
     commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
     commands.update_buffer(&model.scratch.counters, 0, &0_u32);
@@ -31,13 +40,34 @@ pub(super) fn record(context: &PassContext, output: &Image) -> Result<()> {
     if plan.frame.style.debug == DebugView::ShadowVolumes {
         context.pass("show volumes", || show_volumes(context))?;
     }
-    commands.transition(fitted(&targets.color), Access::COLOR_TARGET, Access::SAMPLED);
-    commands.transition(fitted(&targets.depth), Access::DEPTH_TARGET, Access::SAMPLED);
+    make_sampled(context);
     // Edges are found after shading, so that hidden ones are dropped before they are rasterised.
     if plan.has_ink() {
         lines(context)?;
     }
-    context.pass("resolve", || resolve::record(context, output))
+    context.pass("resolve", || resolve::record(context, output.picture, Content::Picture))?;
+
+    if let Some(targets) = output.channels {
+        context.pass("channels", || channels::record(context, targets))?;
+        context.pass("ink alone", || ink_alone(context, &targets.ink))?;
+    }
+    Ok(())
+}
+
+/// Hands the shaded colour and depth to the passes that read them.
+fn make_sampled(context: &PassContext) {
+    let PassContext { commands, targets, .. } = *context;
+    commands.transition(fitted(&targets.color), Access::COLOR_TARGET, Access::SAMPLED);
+    commands.transition(fitted(&targets.depth), Access::DEPTH_TARGET, Access::SAMPLED);
+}
+
+fn ink_alone(context: &PassContext, output: &Image) -> Result<()> {
+    if context.plan.has_hulls() {
+        shade::record_hulls_alone(context)?;
+        make_sampled(context);
+    }
+    context.commands.transition(output, Access::COPY_SOURCE.discarded(), Access::COLOR_TARGET);
+    resolve::record(context, output, Content::InkAlone)
 }
 
 /// Gives each light that casts a channel of a mask.

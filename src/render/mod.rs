@@ -14,6 +14,7 @@ mod frame;
 mod passes;
 mod plan;
 mod queue;
+mod readback;
 mod recorder;
 mod resources;
 #[cfg(test)]

@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::frame::Output;
 use super::passes::shared::context::{ANY_BUFFER_USE, Calls};
 use super::plan::{MAX_MARGIN_PX, Plan};
+use super::readback::{Readback, Wanted};
 use super::recorder::Recorder;
 use super::resources::model::Model;
 use super::resources::scratch::Scratch;
-use super::resources::targets;
-use super::resources::targets::BYTES_FORMAT;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu;
-use crate::gpu::{Access, Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, ImageInfo, Submission, Timer};
+use crate::gpu::{Access, Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Submission, Timer};
+use crate::raster::channels::Channels;
 use crate::raster::image::Image;
 use crate::setup::frame::Frame;
 
@@ -30,8 +31,7 @@ pub(crate) struct FrameQueue {
 struct Flight {
     submission: Submission,
     timer: Timer,
-    picture: Option<Arc<gpu::Image>>,
-    pixels: Option<Buffer>,
+    readback: Readback,
     overflowed: Buffer,
 }
 
@@ -48,7 +48,7 @@ impl FrameQueue {
         let flight = |_| {
             let (submission, timer) = (Submission::new(&gpu, "frame")?, Timer::new(&gpu)?);
             let overflowed = Buffer::for_reading(&gpu, "overflow flag", 4)?;
-            Ok(Flight { submission, timer, picture: None, pixels: None, overflowed })
+            Ok(Flight { submission, timer, readback: Readback::default(), overflowed })
         };
         let flights = (0..FRAMES_IN_FLIGHT).map(flight).collect::<Result<_>>()?;
         Ok(Self { flights, pending: VecDeque::new(), recorder: Recorder::new(gpu)? })
@@ -83,24 +83,31 @@ impl FrameQueue {
         timer: &Timer,
     ) -> Result<()> {
         let plan = Plan::new(self.gpu(), model, frame)?;
-        self.recorder.record(commands, slot, model, &plan, target, timer).map(drop)
+        let output = Output { picture: target, channels: None };
+        self.recorder.record(commands, slot, model, &plan, output, timer).map(drop)
     }
 
     /// Starts drawing a picture that [`collect`](Self::collect) will give. Two may be waiting.
     pub(crate) fn submit(&mut self, model: &Model, frame: &Frame) -> Result<()> {
         assert!(self.pending.len() < FRAMES_IN_FLIGHT, "a picture must be collected first");
         let slot = self.pending.back().map_or(0, |(slot, _)| (slot + 1) % FRAMES_IN_FLIGHT);
-        self.draw(slot, model, frame, true, false)?;
+        self.draw(slot, model, frame, Wanted::Picture, false)?;
         self.pending.push_back((slot, frame.region.size));
         Ok(())
     }
 
     /// Waits for the oldest picture that was submitted.
     pub(crate) fn collect(&mut self) -> Result<Image> {
-        let (slot, [width, height]) = self.pending.pop_front().expect("a picture was submitted");
+        let (slot, size) = self.pending.pop_front().expect("a picture was submitted");
         self.finish(slot)?;
-        let pixels = self.flights[slot].pixels.as_ref().expect("submitting made it").read()?;
-        Ok(Image { width, height, rgba: pixels[..width as usize * height as usize * 4].to_vec() })
+        self.flights[slot].readback.picture(size)
+    }
+
+    /// Draws a frame with all its channels, and waits for it.
+    pub(crate) fn channels(&mut self, model: &Model, frame: &Frame) -> Result<Channels> {
+        self.draw(0, model, frame, Wanted::Channels, false)?;
+        self.finish(0)?;
+        self.flights[0].readback.channels(frame.region.size)
     }
 
     /// Draws a frame as the window would, leaves it on the device, and waits for it.
@@ -110,7 +117,7 @@ impl FrameQueue {
         frame: &Frame,
         times_passes: bool,
     ) -> Result<Cost> {
-        let calls = self.draw(0, model, frame, false, times_passes)?;
+        let calls = self.draw(0, model, frame, Wanted::Nothing, times_passes)?;
         self.finish(0)?;
         Ok(Cost { passes: self.flights[0].timer.read()?, calls })
     }
@@ -120,7 +127,7 @@ impl FrameQueue {
         slot: usize,
         model: &Model,
         frame: &Frame,
-        reads_back: bool,
+        wanted: Wanted,
         times_passes: bool,
     ) -> Result<Calls> {
         let (gpu, [width, height]) = (self.gpu().clone(), frame.region.size);
@@ -131,25 +138,22 @@ impl FrameQueue {
             )));
         }
         let plan = Plan::new(&gpu, model, frame)?;
-        let Flight { submission, timer, picture, pixels, overflowed } = &mut self.flights[slot];
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-        targets::fit(
-            &gpu,
-            "picture",
-            picture,
-            Some(ImageInfo::new(plan.target().size, BYTES_FORMAT, usage)),
-        )?;
-        let bytes = u64::from(width) * u64::from(height) * 4;
-        if reads_back && pixels.as_ref().is_none_or(|pixels| pixels.size < bytes) {
-            *pixels = Some(Buffer::for_reading(&gpu, "pixels", bytes)?);
-        }
-        let picture = targets::fitted(picture);
+        let Flight { submission, timer, readback, overflowed } = &mut self.flights[slot];
+        readback.fit(&gpu, plan.target().size, u64::from(width) * u64::from(height), wanted)?;
+        let output = readback.output(wanted);
+        let [x, y] =
+            [0, 1].map(|axis| (frame.region.origin[axis] - plan.target().origin[axis]) as i32);
+        let area =
+            vk::Rect2D { offset: vk::Offset2D { x, y }, extent: vk::Extent2D { width, height } };
         let record = |commands: Commands| {
             timer.start(commands, times_passes);
-            commands.transition(picture, Access::COPY_SOURCE.discarded(), Access::COLOR_TARGET);
-            let calls = self.recorder.record(commands, slot, model, &plan, picture, timer)?;
+            commands.transition(
+                output.picture,
+                Access::COPY_SOURCE.discarded(),
+                Access::COLOR_TARGET,
+            );
+            let calls = self.recorder.record(commands, slot, model, &plan, output, timer)?;
             commands.labelled("read back", || {
-                commands.transition(picture, Access::COLOR_TARGET, Access::COPY_SOURCE);
                 commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
                 commands.copy_buffer(
                     &model.device.scratch.counters,
@@ -157,16 +161,7 @@ impl FrameQueue {
                     vk::BufferCopy::default().size(4),
                 );
                 commands.barrier(Access::COPY_TARGET, Access::HOST_READ);
-                if let Some(pixels) = pixels.as_ref().filter(|_| reads_back) {
-                    let [x, y] = [0, 1].map(|axis| {
-                        (frame.region.origin[axis] - plan.target().origin[axis]) as i32
-                    });
-                    let area = vk::Rect2D {
-                        offset: vk::Offset2D { x, y },
-                        extent: vk::Extent2D { width, height },
-                    };
-                    commands.read_back(picture, area, pixels);
-                }
+                readback.record(commands, area, wanted);
             });
             Ok(calls)
         };

@@ -7,7 +7,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
-use super::frame;
+use super::frame::{self, Output};
 use super::passes::shared::context::{Calls, Offsets, PassContext};
 use super::plan::Plan;
 use super::plan::ramp::{BakedRamps, upload_ramp};
@@ -99,7 +99,7 @@ impl Recorder {
         slot: usize,
         model: &Model,
         plan: &Plan,
-        output: &Image,
+        output: Output,
         timer: &Timer,
     ) -> Result<Calls> {
         if !Arc::ptr_eq(&model.device.gpu, &self.gpu) {
@@ -205,8 +205,10 @@ impl Recorder {
 }
 
 fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLines>) -> Offsets {
-    let materials =
-        plan.materials.iter().map(|material| arena.add(&[material.uniform]).offset).collect();
+    let materials = (0..)
+        .zip(&plan.materials)
+        .map(|(id, it)| arena.add(&[MaterialUniform { id, ..it.uniform }]).offset)
+        .collect();
     let mut add = |search: SearchUniform| arena.add(&[search]).offset;
     let from_eye =
         |purpose| SearchUniform { source: plan.eye(), purpose, ..SearchUniform::zeroed() };

@@ -6,6 +6,7 @@ use super::queue::FrameQueue;
 use super::resources::model::Model;
 use crate::error::Result;
 use crate::gpu::FRAMES_IN_FLIGHT;
+use crate::raster::channels::Channels;
 use crate::raster::image::Image;
 use crate::raster::rect::Rect;
 use crate::setup::frame::Frame;
@@ -25,6 +26,24 @@ pub(crate) fn draw_picture(queue: &mut FrameQueue, model: &Model, frame: &Frame)
     tiler.submit(frame, false, (), &mut keep)?;
     tiler.finish(&mut keep)?;
     Ok(picture.expect("the last tile completes the picture"))
+}
+
+/// Draws one picture with all its channels, in tiles of `side` if that is given.
+pub(crate) fn draw_channels(
+    queue: &mut FrameQueue,
+    model: &Model,
+    frame: &Frame,
+    side: Option<u32>,
+) -> Result<Channels> {
+    let rects = tiles(frame.view.size, side, queue.max_side());
+    if rects.len() == 1 {
+        return queue.channels(model, frame);
+    }
+    let mut whole = Channels::clear(frame.view.size);
+    for region in rects {
+        whole.paste(&queue.channels(model, &Frame { region, ..*frame })?, region.origin);
+    }
+    Ok(whole)
 }
 
 /// Keeps the device busy with one tile while the one before is read back, from picture to picture.

@@ -28,6 +28,7 @@ use crate::settings::style::Style;
 ///
 /// Every index in it is in range and every number is finite: loaders check that, so that nothing
 /// downstream has to.
+// Its public methods are in api/scene.rs.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) meshes: Vec<Mesh>,

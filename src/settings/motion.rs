@@ -43,6 +43,12 @@ impl Motion {
         let held = f64::from(self.hold) / self.fps;
         (time / held + ROUNDING).floor() * held
     }
+
+    /// The same for every moment of one clip. A time still counts in that it chooses the first clip.
+    pub(crate) fn timeless(&self) -> Self {
+        let time = self.time.filter(|_| self.animation.is_none()).and(Some(0.0));
+        Self { time, hold: 1, ..self.clone() }
+    }
 }
 
 /// How strongly a morph target or an expression applies. As one word: `smile=0.5`.

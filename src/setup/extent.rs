@@ -1,14 +1,18 @@
 //! The room that a model takes up, as a few thousand points that a camera can be fitted to.
 
+use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use crate::animation::deform::posed_positions;
 use crate::animation::humanoid::head_position;
-use crate::animation::pose::Pose;
+use crate::animation::pose::{Pose, framing_poses};
+use crate::error::Result;
 use crate::scene::Scene;
+use crate::settings::motion::Motion;
 
 /// Thinning keeps both ends of each column of a grid this many cells wide, along each axis.
 const GRID: usize = 32;
@@ -64,6 +68,25 @@ impl Extent {
         let plane = plane.map(|(normal, pose)| Plane::facing(normal, scene, pose));
         let heads = poses.iter().filter_map(|pose| head_position(scene, &pose.world)).collect();
         Self { points, min, max, plane, heads, pivot: None }
+    }
+
+    /// Spans all that `motion` can show, whatever its time. The scene keeps the last few, so a loop
+    /// of frames measures it once.
+    pub(crate) fn spanning(scene: &Scene, motion: &Motion) -> Result<Arc<Self>> {
+        const MAX_KEPT: usize = 4;
+        #[derive(Default)]
+        struct Kept(Mutex<VecDeque<(Motion, Arc<Extent>)>>);
+        let (kept, motion) = (scene.cache.get::<Kept>(), motion.timeless());
+        let lock = || kept.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, extent)) = lock().iter().find(|(other, _)| *other == motion) {
+            return Ok(extent.clone());
+        }
+        // Measured without the lock: a thread that waits for its helpers may be handed another caller.
+        let extent = Arc::new(Self::of(scene, &framing_poses(scene, &motion)?));
+        let mut kept = lock();
+        kept.truncate(MAX_KEPT - 1);
+        kept.push_front((motion, extent.clone()));
+        Ok(extent)
     }
 
     /// The same extent, for a view that must still hold the model after any `View::turned(pivot)`.

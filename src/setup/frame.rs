@@ -1,9 +1,11 @@
 //! What is asked of a renderer for one picture.
 
+use std::sync::Arc;
+
 use super::extent::Extent;
 use super::framing::place_camera;
 use super::view::View;
-use crate::animation::pose::{Pose, framing_poses, pose_at};
+use crate::animation::pose::{Pose, pose_at};
 use crate::error::Result;
 use crate::raster::rect::Rect;
 use crate::scene::Scene;
@@ -35,13 +37,13 @@ pub(crate) struct Setup<'a> {
     pub(crate) view: View,
     style: &'a Style,
     pose: Pose,
-    extent: Extent,
+    pub(crate) extent: Arc<Extent>,
 }
 
 impl<'a> Setup<'a> {
     pub(crate) fn new(scene: &Scene, shot: &'a Shot) -> Result<Self> {
         shot.check_all()?;
-        let extent = Extent::of(scene, &framing_poses(scene, &shot.motion)?);
+        let extent = Extent::spanning(scene, &shot.motion)?;
         let (view, pose) = (place_camera(scene, shot, &extent)?, pose_at(scene, &shot.motion)?);
         Ok(Self { view, style: &shot.style, pose, extent })
     }

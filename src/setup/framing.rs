@@ -265,11 +265,21 @@ fn fit(view: &mut View, points: &[DVec3], shot: &Shot, camera: &Camera, radius: 
 
 /// Where on `axis` an eye at `distance` sees equal room on both sides of the points.
 fn balance(points: &[DVec3], axis: usize, distance: f64, mut low: f64, mut high: f64) -> f64 {
+    let mut points: Vec<[f64; 2]> = points.iter().map(|at| [at[axis], distance - at.z]).collect();
+    let slope = |[across, depth]: [f64; 2], eye: f64| (across - eye) / depth;
+    // The slopes to the outermost points, from each end of the range.
+    let (mut least_at_low, mut most_at_high) = (f64::MAX, f64::MIN);
     for _ in 0..32 {
         let middle = low.midpoint(high);
-        let slopes = points.iter().map(|point| (point[axis] - middle) / (distance - point.z));
+        let slopes = points.iter().map(|&point| slope(point, middle));
         let (least, most) = slopes.fold((f64::MAX, f64::MIN), |(a, b), at| (a.min(at), b.max(at)));
-        *(if least + most > 0.0 { &mut low } else { &mut high }) = middle;
+        if least + most > 0.0 {
+            (low, least_at_low) = (middle, least)
+        } else {
+            (high, most_at_high) = (middle, most)
+        }
+        // Slopes fall as the eye moves along, so most points can soon never be outermost.
+        points.retain(|&it| slope(it, low) >= most_at_high || slope(it, high) <= least_at_low);
     }
     low.midpoint(high)
 }

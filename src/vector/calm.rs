@@ -1,14 +1,11 @@
 //! Leaves out the paths that stand for too little to see, such as a scan's noise.
 
-use std::cmp::Reverse;
-
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::chain::{Path, chain, keep_bridges, length_px, undoubled};
-use super::lines::{Line, LineKind, find_lines};
-use super::occluders::{Occluders, Surfaces, spans_where};
-use super::world::World;
+use super::chain::{Path, keep_bridges, length_px};
+use super::lines::LineKind;
+use super::occluders::{Occluders, Surfaces};
 
 /// In line widths: calm lines keep a loose path that is this long, or that is half as long and
 /// stands this far in front of what lies beside it.

@@ -9,7 +9,6 @@ use super::world::{Instance, World};
 use crate::geometry::cutout::Opacity;
 use crate::geometry::edges::MeshEdge;
 use crate::geometry::intersections::intersections;
-use crate::settings::style::{HiddenLines, Outline};
 use crate::setup::pen::Lining;
 use crate::shaders::{
     EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_JUNCTION, EDGE_MATERIAL, EDGE_ONE_SIDED,

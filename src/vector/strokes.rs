@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::calm::{calm, is_contour};
-use super::chain::{Path, chain, keep_bridges, length_px, undoubled};
+use super::chain::{Path, chain, length_px, undoubled};
 use super::lines::{Line, LineKind, find_lines};
 use super::occluders::{Occluders, Surfaces, spans_where};
 use super::screen::Screen;

@@ -1,9 +1,8 @@
 //! A posed scene as one list of triangles in the world.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
-use rayon::prelude::*;
 
 use super::mesh_cache::MeshCache;
 use super::occluders::{Occluders, Surfaces};
@@ -11,13 +10,10 @@ use super::screen::Screen;
 use crate::animation::deform::posed_positions;
 use crate::animation::pose::{Pose, joint_matrices};
 use crate::error::{Error, Result};
-use crate::geometry::cutout::{Opacities, Opacity, Rim, Rims};
-use crate::geometry::edges::{MeshEdge, inkable_edges};
-use crate::geometry::normals::corner_normals;
-use crate::geometry::surface::Surface;
+use crate::geometry::cutout::Opacity;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
-use crate::settings::style::{MaterialStyle, Outline, Style};
+use crate::settings::style::{Outline, Style};
 use crate::setup::frame::Frame;
 use crate::setup::material::{StyledMaterial, styled_materials};
 use crate::setup::pen::Lining;

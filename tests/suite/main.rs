@@ -10,11 +10,13 @@ mod drivers;
 mod export;
 #[cfg(all(feature = "cli", unix))]
 mod info;
+mod library;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 #[cfg(all(feature = "cli", target_os = "linux"))]
 mod renderdoc;
 mod style_files;
+mod style_pictures;
 mod svg;
 #[cfg(all(feature = "cli", feature = "window", target_os = "linux"))]
 mod window;

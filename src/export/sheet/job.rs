@@ -9,7 +9,7 @@ use super::plan::{Cell, SheetJob};
 use super::sprites::Sprites;
 use crate::error::Result;
 use crate::export::options::Saved;
-use crate::export::png::{Channels, Effort, draft_png};
+use crate::export::png::{Effort, PixelFormat, draft_png};
 use crate::export::stream::{Picture, Progress, Stream};
 use crate::export::whole_file::WholeFile;
 use crate::render::{FrameQueue, Model};
@@ -52,8 +52,8 @@ fn write(job: &SheetJob, cells: &[Cell], sprites: &Sprites) -> Result<Vec<PathBu
         names.iter().chain([&description]).try_for_each(|name| job.sources.check(name))?;
         let pictures = names.par_iter().enumerate().map(|(layer, name)| {
             let picture = sprites.page(page, layer, &job.sheet);
-            let channels = Channels::new(false, job.layers[layer].grey16);
-            draft_png(&picture, name, channels, Effort::Small)
+            let pixel_format = PixelFormat::new(false, job.layers[layer].grey16);
+            draft_png(&picture, name, pixel_format, Effort::Small)
         });
         drafts.extend(pictures.collect::<Result<Vec<_>>>()?);
         let json = super::aseprite::describe(job, cells, sprites, &pages, number);

@@ -8,7 +8,7 @@ use crate::builtin::shapes::{cuboid, cylinder, sphere};
 use crate::scene::material::Material;
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 use crate::scene::{Node, Scene};
-use crate::shaders::{EDGE_JUNCTION, EDGE_SAME_WAY, EDGE_SHADOW_ONLY};
+use crate::shaders::{EDGE_BORDER, EDGE_JUNCTION, EDGE_SAME_WAY, EDGE_SHADOW_ONLY};
 
 fn prepared_as(mesh: Mesh, double_sided: bool) -> Geometry {
     let parts = vec![Part { triangles: 0..mesh.triangles.len(), material: 0 }];
@@ -54,10 +54,18 @@ fn count_flagged(geometry: &Geometry, flag: u32) -> usize {
     flags.filter(|flags| flags & (flag | EDGE_SHADOW_ONLY) == flag).count()
 }
 
+/// How many edges the device is given to ink, and how many of those are borders.
+fn edges_and_borders(geometry: &Geometry) -> [usize; 2] {
+    let chunks = geometry.meshes.iter().flat_map(|mesh| &mesh.chunks);
+    let flags = chunks.flat_map(|chunk| &chunk.edges).map(|edge| edge.flags());
+    let inked: Vec<u32> = flags.filter(|flags| flags & EDGE_SHADOW_ONLY == 0).collect();
+    [inked.len(), inked.iter().filter(|&flags| flags & EDGE_BORDER != 0).count()]
+}
+
 #[test]
 fn a_cube_has_eighteen_edges_each_with_a_wing_on_both_faces() {
     let geometry = prepared(cube());
-    assert_eq!(geometry.edges_and_borders(), [18, 0]);
+    assert_eq!(edges_and_borders(&geometry), [18, 0]);
     let chunk = chunk(&geometry);
     assert!(!chunk.is_open);
     for edge in &chunk.edges {
@@ -70,20 +78,20 @@ fn a_cube_has_eighteen_edges_each_with_a_wing_on_both_faces() {
 #[test]
 fn a_lone_triangle_is_all_borders_and_nothing_has_no_edges() {
     let geometry = prepared(loose(&[UPPER]));
-    assert_eq!(geometry.edges_and_borders(), [3, 3]);
+    assert_eq!(edges_and_borders(&geometry), [3, 3]);
     assert!(chunk(&geometry).is_open);
-    assert_eq!(prepared(loose(&[])).edges_and_borders(), [0, 0]);
-    assert_eq!(prepared(loose(&[[Vec3::X, Vec3::X, Vec3::Y]])).edges_and_borders(), [0, 0]);
+    assert_eq!(edges_and_borders(&prepared(loose(&[]))), [0, 0]);
+    assert_eq!(edges_and_borders(&prepared(loose(&[[Vec3::X, Vec3::X, Vec3::Y]]))), [0, 0]);
 }
 
 #[test]
 fn seams_are_welded_across_uvs_signed_zeros_and_rounding_but_not_gaps() {
     let ball = sphere(1.0, 16);
     let edges = ball.triangles.len() * 3 / 2;
-    assert_eq!(prepared(ball).edges_and_borders(), [edges, 0]);
+    assert_eq!(edges_and_borders(&prepared(ball)), [edges, 0]);
     for (height, expected) in [(-0.0, [5, 4]), (1e-7, [5, 4]), (1e-3, [6, 6])] {
         let upper = [vec3(-1.0, height, 0.0), vec3(1.0, height, 0.0), Vec3::Y];
-        assert_eq!(prepared(loose(&[LOWER, upper])).edges_and_borders(), expected, "{height}");
+        assert_eq!(edges_and_borders(&prepared(loose(&[LOWER, upper]))), expected, "{height}");
     }
 }
 
@@ -92,7 +100,7 @@ fn lips_that_only_touch_at_rest_stay_apart() {
     let morphed = |vertices: &[u32]| {
         let delta = |&vertex| MorphDelta { vertex, position: Vec3::Y * 0.1, normal: Vec3::ZERO };
         let morph = Morph { name: String::new(), deltas: vertices.iter().map(delta).collect() };
-        prepared(Mesh { morphs: vec![morph], ..loose(&[LOWER, UPPER]) }).edges_and_borders()
+        edges_and_borders(&prepared(Mesh { morphs: vec![morph], ..loose(&[LOWER, UPPER]) }))
     };
     assert_eq!(morphed(&[3, 4]), [6, 6]);
     assert_eq!(morphed(&[0, 2, 3, 4]), [5, 4]);
@@ -100,7 +108,7 @@ fn lips_that_only_touch_at_rest_stay_apart() {
     let skinned = |upper: Influences| {
         let lower = Influences { joints: [0, 1, 0, 0], weights: [0.25, 0.75, 0.0, 0.0] };
         let influences = vec![[[lower; 3], [upper; 3]].concat()];
-        prepared(Mesh { influences, ..loose(&[LOWER, UPPER]) }).edges_and_borders()
+        edges_and_borders(&prepared(Mesh { influences, ..loose(&[LOWER, UPPER]) }))
     };
     assert_eq!(
         skinned(Influences { joints: [0, 2, 0, 0], weights: [0.25, 0.75, 0.0, 0.0] }),
@@ -118,7 +126,7 @@ fn doubled_faces_add_no_edges_and_are_drawn_only_as_a_one_sided_back() {
     mesh.triangles.extend(mesh.triangles.clone().into_iter().map(|[a, b, c]| [a, c, b]));
     for (double_sided, drawn) in [(true, 12), (false, 24)] {
         let geometry = prepared_as(mesh.clone(), double_sided);
-        assert_eq!(geometry.edges_and_borders(), [18, 0]);
+        assert_eq!(edges_and_borders(&geometry), [18, 0]);
         assert_eq!(chunk(&geometry).triangles.len(), drawn);
     }
 }
@@ -126,7 +134,7 @@ fn doubled_faces_add_no_edges_and_are_drawn_only_as_a_one_sided_back() {
 #[test]
 fn three_faces_on_one_edge_make_one_junction() {
     let geometry = prepared(loose(&[LOWER, UPPER, [Vec3::NEG_X, Vec3::X, Vec3::Z]]));
-    assert_eq!(geometry.edges_and_borders(), [7, 6]);
+    assert_eq!(edges_and_borders(&geometry), [7, 6]);
     assert_eq!(count_flagged(&geometry, EDGE_JUNCTION), 1);
 }
 

@@ -11,15 +11,26 @@ use crate::raster::color::Color;
 use crate::render::plan::material::when;
 use crate::shaders::*;
 
-pub(crate) fn record(context: &PassContext, output: &Image) -> Result<()> {
+/// What the output is to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Content {
+    Picture,
+    /// Lines and hulls over nothing. If there are hulls, the colour target holds nothing else.
+    InkAlone,
+}
+
+pub(crate) fn record(context: &PassContext, output: &Image, content: Content) -> Result<()> {
     let PassContext { commands, pipelines, plan, .. } = *context;
     let style = plan.frame.style;
+    let is_picture = content == Content::Picture;
+    let has_ground = is_picture && plan.ground.is_some();
+    let ground =
+        WITH_GROUND | when(plan.has_shadows(), WITH_SHADOWS) | when(plan.has_fog(), WITH_FOG);
     let behind = when(plan.frame.wide_depth, WITH_WIDE_DEPTH)
         | when(style.background.0[3] < 255, WITH_TRANSPARENCY)
-        | when(
-            plan.ground.is_some(),
-            WITH_GROUND | when(plan.has_shadows(), WITH_SHADOWS) | when(plan.has_fog(), WITH_FOG),
-        );
+        | when(!is_picture, WITH_TRANSPARENCY | WITH_NO_BACKGROUND)
+        | when(has_ground, ground);
+    let samples = if is_picture || plan.has_hulls() { plan.samples } else { 0 };
     let inks_vary = plan.has_fog()
         || plan.ink_switches() & (INK_TINT | INK_KINDS) != 0
         || style.materials.values().any(|material| material.line_color.is_some());
@@ -50,6 +61,7 @@ pub(crate) fn record(context: &PassContext, output: &Image) -> Result<()> {
     };
     let background = match style.background {
         _ if plan.frame.wide_depth => Color::rgb(255, 255, 0),
+        _ if !is_picture => Color::TRANSPARENT,
         Color([.., 0]) => Color::TRANSPARENT,
         color => color,
     };
@@ -59,14 +71,14 @@ pub(crate) fn record(context: &PassContext, output: &Image) -> Result<()> {
     let cleared = Attachment::cleared(output, background.encoded().to_array());
     commands.rendering(whole, &[cleared], None, || {
         context.set_viewport();
-        if plan.ground.is_some() {
+        if has_ground {
             for Strip { rows, columns } in &strips {
                 draw(behind, 0, 0..columns.start, rows)?;
                 draw(behind, 0, columns.end..width, rows)?;
             }
         }
         let features = behind | ink | plan.srgb_feature();
-        strips.iter().try_for_each(|it| draw(features, plan.samples, it.columns.clone(), &it.rows))
+        strips.iter().try_for_each(|it| draw(features, samples, it.columns.clone(), &it.rows))
     })
 }
 

@@ -23,29 +23,18 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
     let (color, depth) =
         (Attachment::cleared(color, [0.0; 4]), Attachment::cleared_depth(depth, 0.0));
     commands.rendering(plan.area, &[color], Some(depth), || {
-        context.set_viewport();
-        let mut batcher = FaceBatcher::new(context, plan.world_to_view(), plan.projection.matrix());
+        context.set_surface_viewport(0);
+        let mut batcher =
+            FaceBatcher::new(context, plan.world_to_view(), plan.projection.surface_matrix(0, 0.0));
         let material = |faces: &Faces| &plan.materials[faces.batch.material];
         let (mut blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
             .partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
         for &faces in &opaque {
             batcher.draw_visible(faces, |cull| pipeline(context, faces, cull, None))?;
         }
-        let draw_hull = |batcher: &mut FaceBatcher, faces: Faces| {
-            if let Some(shading) = material(&faces)
-                .hull
-                .filter(|&it| it == SHADING_MTOON || faces.batch.layer == Layer::Solid)
-            {
-                batcher.draw_all(
-                    faces,
-                    pipeline(context, faces, vk::CullModeFlags::FRONT, Some(shading))?,
-                );
-            }
-            Ok(())
-        };
-        if plan.materials.iter().any(|material| material.hull.is_some()) {
+        if plan.has_hulls() {
             commands.labelled("hull", || {
-                opaque.iter().try_for_each(|&faces| draw_hull(&mut batcher, faces))
+                opaque.iter().try_for_each(|&faces| draw_hull(context, &mut batcher, faces))
             })?;
         }
 
@@ -65,10 +54,43 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
             for &cull in &sides[usize::from(!material(&faces).double_sided)..] {
                 batcher.draw_all(faces, pipeline(context, faces, cull, None)?);
             }
-            draw_hull(&mut batcher, faces)?;
+            draw_hull(context, &mut batcher, faces)?;
         }
         Ok(())
     })
+}
+
+/// Leaves only the hulls in the colour target, hidden as [`record`] left the depth buffer.
+pub(crate) fn record_hulls_alone(context: &PassContext) -> Result<()> {
+    let PassContext { commands, plan, targets, .. } = *context;
+    let (color, depth) = (fitted(&targets.color), fitted(&targets.depth));
+    commands.transition(color, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+    commands.transition(depth, Access::SAMPLED, Access::DEPTH_TARGET);
+    commands.rendering(
+        plan.area,
+        &[Attachment::cleared(color, [0.0; 4])],
+        Some(Attachment::kept(depth)),
+        || {
+            context.set_surface_viewport(0);
+            let mut batcher = FaceBatcher::new(
+                context,
+                plan.world_to_view(),
+                plan.projection.surface_matrix(0, 0.0),
+            );
+            all_faces(&plan.placements)
+                .try_for_each(|faces| draw_hull(context, &mut batcher, faces))
+        },
+    )
+}
+
+fn draw_hull(context: &PassContext, batcher: &mut FaceBatcher, faces: Faces) -> Result<()> {
+    let hull = context.plan.materials[faces.batch.material].hull;
+    if let Some(shading) =
+        hull.filter(|&it| it == SHADING_MTOON || faces.batch.layer == Layer::Solid)
+    {
+        batcher.draw_all(faces, pipeline(context, faces, vk::CullModeFlags::FRONT, Some(shading))?);
+    }
+    Ok(())
 }
 
 /// The pipeline for a surface, or with `hull` for its hull in that shading.

@@ -25,7 +25,7 @@ pub(crate) fn record(context: &PassContext, page: usize, search: u32) -> Result<
     })?;
     let matrices = Matrices {
         world_view: Mat4::IDENTITY,
-        proj: (plan.projection.matrix() * plan.world_to_view()).as_mat4(),
+        proj: (plan.projection.surface_matrix(0, 0.0) * plan.world_to_view()).as_mat4(),
     };
     let attachments = Access::COLOR_TARGET.and(Access::DEPTH_TARGET);
     commands.barrier(attachments, attachments);
@@ -34,7 +34,7 @@ pub(crate) fn record(context: &PassContext, page: usize, search: u32) -> Result<
         &[Attachment::kept(color)],
         Some(Attachment::kept(depth)),
         || {
-            context.set_viewport();
+            context.set_surface_viewport(0);
             search::bind(context, &pipeline, &model.page_sets[page], search);
             commands.push_constants(&pipelines.with_page, &matrices);
             search::draw_quads(context, &model.scratch.lines);

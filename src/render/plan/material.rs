@@ -3,11 +3,10 @@
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
-use crate::raster::color::Color;
 use crate::render::resources::textures::maps;
 use crate::render::resources::uniforms::{MaterialUniform, PenRecord};
-use crate::scene::material::{Alpha, MToon, Material, OutlineWidth, Texture};
-use crate::settings::style::{DebugView, Fill, MaterialStyle, Outline, Shading, Style};
+use crate::scene::material::{Alpha, MToon, Material, Texture};
+use crate::settings::style::{Fill, Shading, Style};
 use crate::setup::material::StyledMaterial;
 use crate::setup::pen::{Lining, Pen};
 use crate::shaders::*;

@@ -91,8 +91,12 @@ impl<'a> Plan<'a> {
         let ground = Ground::new(frame, &lights, corners())
             .filter(|_| !frame.wide_depth && materials.iter().all(MaterialPlan::is_color));
         let floor = ground.iter().filter(|_| view.is_orthographic()).flat_map(Ground::corners);
-        let projection =
-            Projection::new(view, frame.region.grown(margin, view.size), corners().chain(floor));
+        let projection = Projection::new(
+            view,
+            frame.region.grown(margin, view.size),
+            gpu.adapter.limits.max_viewport_dimensions.into_iter().min().unwrap_or(0),
+            corners().chain(floor),
+        );
         let margin_units = widest(|material| material.uniform.outline_units);
         let area = projection.area(corners(), margin_px, margin_units);
         placements.iter_mut().for_each(|it| it.note_near_plane(projection.near));
@@ -149,6 +153,10 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn has_ink(&self) -> bool {
         !self.frame.wide_depth && self.materials.iter().any(MaterialPlan::is_inked)
+    }
+
+    pub(crate) fn has_hulls(&self) -> bool {
+        self.materials.iter().any(|material| material.hull.is_some())
     }
 
     pub(crate) fn has_shadows(&self) -> bool {

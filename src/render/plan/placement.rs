@@ -17,6 +17,7 @@ const MAX_WITH_MANY_BOXES: usize = 200;
 
 /// One chunk as one node places it.
 pub(crate) struct Placement<'a> {
+    pub(crate) node: usize,
     pub(crate) page: usize,
     pub(crate) chunk: &'a Chunk,
     /// Where its things begin in the page; `items` is its own, not its resident's.
@@ -59,6 +60,7 @@ pub(crate) fn place<'a>(
                 let (scale, flags) = scale_and_flags(DMat3::from_mat4(to_world));
                 let distances = mesh_corners.iter().map(|&corner| place(corner).dot(forward));
                 placements.push(Placement {
+                    node,
                     page: page_index,
                     chunk,
                     first: resident.first.with_items(nth * chunk.clusters.len()),

@@ -13,6 +13,10 @@ pub(crate) struct Projection {
     pub(crate) to_view: DMat3,
     /// The part of the picture that the target covers.
     pub(crate) target: Rect,
+    /// The part of the picture that the surfaces' viewport covers: all of it, if the device allows.
+    /// A triangle that a tile's own viewport clipped would get new corners, rounded to the
+    /// rasteriser's grid, and could cover other samples than it does in the whole picture.
+    viewport: Rect,
     pub(crate) near: f64,
     /// In perspective the far plane is at infinity, and this is only where the scene ends.
     pub(crate) far: f64,
@@ -20,7 +24,12 @@ pub(crate) struct Projection {
 
 impl Projection {
     /// Fits the range of depth to `points` in the world. An orthographic view cuts nothing off.
-    pub(crate) fn new(view: View, target: Rect, points: impl Iterator<Item = DVec3>) -> Self {
+    pub(crate) fn new(
+        view: View,
+        target: Rect,
+        max_viewport: u32,
+        points: impl Iterator<Item = DVec3>,
+    ) -> Self {
         let to_view = view.axes().transpose();
         let (to_target, forward) = (view.eye.distance(view.target), -to_view.row(2));
         let (nearest, farthest) = points
@@ -37,27 +46,43 @@ impl Projection {
             let far = if farthest > 0.0 { farthest } else { to_target };
             ((0.5 * nearest).min(0.02 * far).max((1e-3 * to_target).min(1e-4 * far)), far)
         };
-        Self { view, to_view, target, near, far }
+        // The shadow passes' viewport is a pixel larger.
+        let fits = view.size.iter().all(|&side| side < max_viewport);
+        let viewport = if fits { Rect::whole(view.size) } else { target };
+        Self { view, to_view, target, viewport, near, far }
     }
 
     fn picture_px(&self) -> DVec2 {
         DVec2::from_array(self.view.size.map(f64::from))
     }
 
-    /// Where the view's axis meets the target.
-    fn centre_px(&self) -> DVec2 {
-        self.picture_px() / 2.0 - DVec2::from_array(self.target.origin.map(f64::from))
+    /// Where the view's axis meets `rect`.
+    fn centre_px(&self, rect: Rect) -> DVec2 {
+        self.picture_px() / 2.0 - DVec2::from_array(rect.origin.map(f64::from))
     }
 
-    pub(crate) fn matrix(&self) -> DMat4 {
-        self.matrix_for(self.target.size, 0.0)
+    /// For a viewport that covers the target.
+    pub(crate) fn target_matrix(&self) -> DMat4 {
+        self.matrix_for(self.target, 0.0)
     }
 
-    /// For a viewport of `size`, in which everything lies `shift_px` further right and down.
-    pub(crate) fn matrix_for(&self, size: [u32; 2], shift_px: f64) -> DMat4 {
-        let size = DVec2::from_array(size.map(f64::from));
+    /// For the viewport that [`Self::viewport`] gives, with everything `shift_px` further right and down.
+    pub(crate) fn surface_matrix(&self, extra_px: u32, shift_px: f64) -> DMat4 {
+        let size = self.viewport.size.map(|side| side + extra_px);
+        self.matrix_for(Rect { size, ..self.viewport }, shift_px)
+    }
+
+    /// The surfaces' viewport, `extra_px` larger: where it begins in the target, and its size.
+    pub(crate) fn viewport(&self, extra_px: u32) -> [[f32; 2]; 2] {
+        let origin =
+            [0, 1].map(|axis| self.viewport.origin[axis] as f32 - self.target.origin[axis] as f32);
+        [origin, self.viewport.size.map(|side| (side + extra_px) as f32)]
+    }
+
+    fn matrix_for(&self, rect: Rect, shift_px: f64) -> DMat4 {
+        let size = DVec2::from_array(rect.size.map(f64::from));
         let scale = 2.0 * self.view.focal_px() / size;
-        let centre = 2.0 * (self.centre_px() + shift_px) / size - 1.0;
+        let centre = 2.0 * (self.centre_px(rect) + shift_px) / size - 1.0;
         let (w, depth) = match self.view.is_orthographic() {
             true => (DVec4::W, DVec4::new(0.0, 0.0, 1.0, self.far) / (self.far - self.near)),
             false => (DVec4::NEG_Z, DVec4::W * self.near),
@@ -73,7 +98,7 @@ impl Projection {
 
     /// The four sides of the target, `margin_px` further out, as planes in the world that face in.
     pub(crate) fn planes(&self, margin_px: f64) -> [Vec4; 4] {
-        let clip = self.matrix() * DMat4::from_mat3(self.to_view);
+        let clip = self.target_matrix() * DMat4::from_mat3(self.to_view);
         [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].map(|(axis, sign)| {
             let scale = 1.0 + 2.0 * margin_px / f64::from(self.target.size[axis]);
             let plane = clip.row(3) * scale + clip.row(axis) * sign;
@@ -89,7 +114,7 @@ impl Projection {
         margin_units: f64,
     ) -> vk::Rect2D {
         let size = DVec2::from_array(self.target.size.map(f64::from));
-        let (centre, focal) = (self.centre_px(), self.view.focal_px());
+        let (centre, focal) = (self.centre_px(self.target), self.view.focal_px());
         let (mut min, mut max) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
         for point in points {
             let point = self.to_view * point;

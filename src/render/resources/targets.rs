@@ -122,3 +122,27 @@ pub(crate) fn fit(
 pub(crate) fn fitted(image: &Option<Arc<Image>>) -> &Image {
     image.as_deref().expect("the plan's needs name every image that its passes use")
 }
+
+/// What a frame with channels draws into besides, each with one sample.
+pub(crate) struct ChannelTargets {
+    /// The normal, and the depth in the file's units.
+    pub(crate) surface: Image,
+    /// The node and the material, each plus one.
+    pub(crate) ids: Image,
+    pub(crate) ink: Image,
+    pub(crate) depth: Image,
+}
+
+impl ChannelTargets {
+    pub(crate) fn new(gpu: &Arc<Gpu>, size: [u32; 2]) -> Result<Self> {
+        let image =
+            |name, format, usage| Image::new(gpu, name, ImageInfo::new(size, format, usage));
+        let read_back = Usage::COLOR_ATTACHMENT | Usage::TRANSFER_SRC;
+        Ok(Self {
+            surface: image("normals and depth", Format::R32G32B32A32_SFLOAT, read_back)?,
+            ids: image("nodes and materials", Format::R32G32_UINT, read_back)?,
+            ink: image("ink alone", BYTES_FORMAT, read_back)?,
+            depth: image("channels' depth buffer", DEPTH_FORMAT, Usage::DEPTH_STENCIL_ATTACHMENT)?,
+        })
+    }
+}

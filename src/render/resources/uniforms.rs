@@ -107,7 +107,7 @@ shader_structs! {
         outline_units: f32,
         saturation: f32,
         ramp_v: f32,
-        padding: f32,
+        id: u32,
         transforms: [[Vec4; 2]; MAP_COUNT as usize],
     }
 

@@ -68,6 +68,12 @@ impl PassContext<'_> {
             .update(|it| Calls { dispatches: it.dispatches + dispatches, draws: it.draws + draws });
     }
 
+    /// Sets the viewport that surfaces are drawn in, `extra_px` larger.
+    pub(crate) fn set_surface_viewport(&self, extra_px: u32) {
+        let [origin, size] = self.plan.projection.viewport(extra_px);
+        self.commands.set_viewport(origin, size);
+    }
+
     /// Sets the viewport to the whole target.
     pub(crate) fn set_viewport(&self) {
         self.commands.set_viewport([0.0; 2], self.plan.target().size.map(|side| side as f32));

@@ -107,11 +107,8 @@ impl<'a> FaceBatcher<'a> {
     pub(crate) fn draw_all(&mut self, faces: Faces, pipeline: Arc<Pipeline>) {
         self.bind(faces, pipeline);
         let first = faces.placement.first.triangles + faces.batch.triangles.start;
-        self.context.commands.draw_indexed(
-            faces.batch.triangles.len() as u32 * 3,
-            first as u32 * 3,
-            0,
-        );
+        let (count, node) = (faces.batch.triangles.len() as u32, faces.placement.node as u32);
+        self.context.commands.draw_indexed_as_instance(count * 3, first as u32 * 3, node);
     }
 
     fn bind(&mut self, Faces { placement, batch }: Faces, pipeline: Arc<Pipeline>) {

@@ -13,7 +13,6 @@ use crate::render::resources::targets::fitted;
 pub(crate) struct ShadowTarget<'a> {
     pub(crate) stencil: &'a Image,
     pub(crate) area: vk::Rect2D,
-    size: [u32; 2],
     /// From the world to clip space. Receivers and volumes both take this one way, to the bit.
     pub(crate) proj: DMat4,
 }
@@ -21,10 +20,9 @@ pub(crate) struct ShadowTarget<'a> {
 impl<'a> ShadowTarget<'a> {
     pub(crate) fn new(context: &PassContext<'a>) -> Self {
         let PassContext { plan, targets, .. } = *context;
-        let size = plan.target().size.map(|side| side + 1);
         let proj =
-            plan.projection.matrix_for(size, plan.mask_shift_px().into()) * plan.world_to_view();
-        Self { stencil: fitted(&targets.stencil), area: plan.shadow_area(), size, proj }
+            plan.projection.surface_matrix(1, plan.mask_shift_px().into()) * plan.world_to_view();
+        Self { stencil: fitted(&targets.stencil), area: plan.shadow_area(), proj }
     }
 
     pub(crate) fn rendering(
@@ -36,7 +34,7 @@ impl<'a> ShadowTarget<'a> {
     ) -> Result<()> {
         let commands = context.commands;
         commands.rendering(self.area, colors, Some(depth), || {
-            commands.set_viewport([0.0; 2], self.size.map(|side| side as f32));
+            context.set_surface_viewport(1);
             draw()
         })?;
         commands.transition(self.stencil, Access::DEPTH_TARGET, Access::DEPTH_TARGET);

@@ -1,0 +1,14 @@
+#version 450
+// variant: PAINTED
+// The surface's vertex stage, and the node's index, which the draw gives as its first instance.
+
+#include "frame.glsl"
+#include "surface.glsl"
+
+layout(location = 4) flat out uint node;
+
+void main() {
+    place_vertex();
+    node = gl_InstanceIndex;
+    gl_Position = Proj * vec4(view_position, 1.0);
+}
