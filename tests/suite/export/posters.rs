@@ -17,13 +17,11 @@ fn a_tiled_picture_equals_the_untiled_one() {
         folder.run(&format!("{job} -o whole.png"));
         folder.run(&format!("{job} --tile 45 -o tiled.png"));
         let (whole, tiled) = (folder.picture("whole.png"), folder.picture("tiled.png"));
-        // A tile has a projection of its own, and clips triangles. That may tip a rare value by one
-        // step, or a rarer sample across an edge. A seam would be dozens of pixels long.
+        // Ink is placed by a tile's own matrix, whose rounding may tip a rare value by one step.
         let error = |(a, b): (&Rgba<u8>, &Rgba<u8>)| (0..4).map(|at| a[at].abs_diff(b[at])).max();
         let errors = whole.pixels().zip(tiled.pixels()).filter_map(error);
         let errors: Vec<u8> = errors.filter(|&error| error > 0).collect();
-        let tipped_samples = errors.iter().filter(|&&error| error > 1).count();
-        assert!(errors.len() <= 12 && tipped_samples <= 2, "{look}: {errors:?}");
+        assert!(errors.len() <= 12 && errors.iter().all(|&error| error == 1), "{look}: {errors:?}");
     }
 }
 
