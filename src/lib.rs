@@ -41,6 +41,7 @@ mod load;
 mod raster;
 mod render;
 mod scene;
+mod semantic;
 mod setup;
 mod shaders;
 mod vector;

@@ -11,9 +11,10 @@ use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
 use crate::raster::image::Image;
+use crate::scene::Scene;
 use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
 use crate::setup::framing::place_camera;
-use crate::setup::shown::Shown;
 
 const SET_HELP: &str = "Give a constant numbers, or one of world, view, proj, worldview, viewproj, \
     worldviewproj, worldinvtranspose, eye, light, lightpos, time and color; or give an input numbers or an element";
@@ -46,19 +47,19 @@ pub(super) fn load(matches: &ArgMatches) -> Result<Option<(OwnShader, Binding)>>
 pub(super) fn painter(
     matches: &ArgMatches,
     binding: &Binding,
-) -> impl FnMut(&Shown) -> Result<Image> {
+) -> impl FnMut(&Scene, &Frame, f64) -> Result<Image> {
     let mut running = None;
-    move |shown| {
+    move |scene, frame, seconds| {
         let (device, preview) = match &mut running {
             Some(running) => running,
             none => {
                 let device =
-                    Device::with_options(1, 1, shown.style.msaa, &flags::device_options(matches))?;
-                let preview = Preview::new(&device, binding.clone(), shown.scene, shown.style)?;
+                    Device::with_options(1, 1, frame.style.msaa, &flags::device_options(matches))?;
+                let preview = Preview::new(&device, binding.clone(), scene, frame.style)?;
                 none.insert((device, preview))
             }
         };
-        preview.draw(device, shown)?;
+        preview.draw(device, scene, frame, seconds)?;
         device.present()
     }
 }
@@ -87,8 +88,8 @@ pub(super) fn show(
     }
     drop(own);
     let extent = &Extent::of(&scene, &framing_poses(&scene, &shot.motion)?);
-    let (view, pose) = (&place_camera(&scene, &shot, extent)?, &pose_at(&scene, &shot.motion)?);
+    let (view, pose) = (place_camera(&scene, &shot, extent)?, &pose_at(&scene, &shot.motion)?);
     let seconds = shot.motion.time.unwrap_or(0.0);
-    let shown = Shown { scene: &scene, extent, view, pose, style: &shot.style, seconds };
-    save_unshown(input, &painter(matches, &binding)(&shown)?)
+    let frame = Frame::new(view, &shot.style, pose, extent);
+    save_unshown(input, &painter(matches, &binding)(&scene, &frame, seconds)?)
 }

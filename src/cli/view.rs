@@ -28,15 +28,15 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     #[cfg(feature = "window")]
     {
         use crate::viewer::window::Display;
-        use crate::viewer::{App, DEFAULT_SIZE, Source};
+        use crate::viewer::{App, DEFAULT_SIZE, LoadRequest};
         if let Some(display) = Display::connect(&device)? {
             let mut window = crate::Shot { size: DEFAULT_SIZE, ..Default::default() };
             flags::apply(matches, &mut window)?;
             let given = matches.clone();
             let shot = std::sync::Arc::new(move |scene: &_| flags::shot(&given, scene));
-            let source = Source { input: input.clone(), clips: flags::clips(matches), shot };
+            let request = LoadRequest { input: input.clone(), clips: flags::clips(matches), shot };
             let style = matches.get_one("style").cloned();
-            let mut app = App::new(source, style, &device, display.waker())?;
+            let mut app = App::new(request, style, &device, display.waker())?;
             return display.show(&mut app, window.size, &device);
         }
     }

@@ -6,6 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk::{self, Format};
 
+use super::device::BoundIndices;
+use super::pipeline::Attribute;
 use super::{DeclType, Device, VertexElement};
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Upload};
@@ -24,14 +26,6 @@ struct Vertices {
     /// Kept, because only a draw's declaration says whether any of it must be widened.
     bytes: Vec<u8>,
     widened: Mutex<HashMap<(u16, DeclType), Arc<Buffer>>>,
-}
-
-/// Where the device reads one element.
-pub(super) struct Attribute {
-    pub(super) buffer: Arc<Buffer>,
-    pub(super) stride: u32,
-    pub(super) offset: u32,
-    pub(super) format: Format,
 }
 
 impl VertexBuffer {
@@ -143,8 +137,8 @@ pub struct IndexBuffer(pub(super) Arc<Indices>);
 
 pub(super) struct Indices {
     pub(super) gpu: Arc<Gpu>,
-    pub(super) buffer: Buffer,
-    pub(super) index_type: vk::IndexType,
+    buffer: Arc<Buffer>,
+    index_type: vk::IndexType,
     /// Kept to check draws: Vulkan leaves a read past the last vertex undefined.
     values: Vec<u32>,
     bounds: RangeInclusive<u32>,
@@ -170,7 +164,17 @@ impl IndexBuffer {
         let buffer =
             Upload::one_buffer(&gpu, "d3d9 indices", vk::BufferUsageFlags::INDEX_BUFFER, indices)?;
         let values: Vec<u32> = indices.iter().map(|&index| index.into()).collect();
-        Ok(Self(Arc::new(Indices { gpu, buffer, index_type, bounds: bounds(&values), values })))
+        Ok(Self(Arc::new(Indices {
+            gpu,
+            buffer: Arc::new(buffer),
+            index_type,
+            bounds: bounds(&values),
+            values,
+        })))
+    }
+
+    pub(super) fn bound(&self, base_vertex: i32) -> BoundIndices {
+        BoundIndices { buffer: self.0.buffer.clone(), index_type: self.0.index_type, base_vertex }
     }
 
     /// Fails unless every index in `range`, plus `base`, is one of `vertices`.

@@ -3,16 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ash::vk::ImageUsageFlags as Use;
+use ash::vk::{self, ImageUsageFlags as Use};
 
+use super::Language;
 use super::compile::TEMPORARY_REGISTERS;
 use super::constants::{FLOAT_REGISTERS, FLOW_REGISTERS, MAX_BLOCK_BYTES, unpack_color};
-use super::declaration::MAX_STREAMS;
+use super::element::MAX_STREAMS;
 use super::pipeline::{COLOR_FORMAT, Layouts, TextureSet};
-use super::shader::INPUT_REGISTERS;
+use super::signature::INPUT_REGISTERS;
 use super::states::TEXTURE_STAGES;
-use super::texture::check_size;
-use super::{IndexBuffer, Language};
 use crate::error::{Error, Result};
 use crate::gpu;
 use crate::gpu::{
@@ -60,10 +59,15 @@ pub(super) struct Draw {
     /// The fog colour and the alpha reference.
     pub(super) pushed: [f32; 4],
     pub(super) streams: Vec<Arc<Buffer>>,
-    /// With the base vertex.
-    pub(super) indices: Option<(IndexBuffer, i32)>,
+    pub(super) indices: Option<BoundIndices>,
     /// Of vertices, or of indices.
     pub(super) range: Range<u32>,
+}
+
+pub(super) struct BoundIndices {
+    pub(super) buffer: Arc<Buffer>,
+    pub(super) index_type: vk::IndexType,
+    pub(super) base_vertex: i32,
 }
 
 struct BackBuffer {
@@ -307,11 +311,21 @@ impl Draw {
         }
         let (first, count) = (self.range.start, self.range.end - self.range.start);
         match &self.indices {
-            Some((IndexBuffer(indices), base)) => {
+            Some(indices) => {
                 commands.bind_index_buffer(&indices.buffer, indices.index_type);
-                commands.draw_indexed(count, first, *base);
+                commands.draw_indexed(count, first, indices.base_vertex);
             }
             None => commands.draw(count, first),
         }
     }
+}
+
+pub(super) fn check_size(gpu: &Gpu, what: &str, size @ [width, height]: [u32; 2]) -> Result<()> {
+    let max = gpu.adapter.limits.max_image_dimension2_d;
+    if size.iter().all(|side| (1..=max).contains(side)) {
+        return Ok(());
+    }
+    Err(Error::usage(format!(
+        "{what} cannot be {width}x{height}: on this device its sides are from 1 to {max}"
+    )))
 }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::buffers::no_vertex;
 use super::constants::unpack_color;
-use super::declaration::MAX_STREAMS;
 use super::device::Draw;
+use super::element::MAX_STREAMS;
 use super::pipeline::{PipelineKey, Streams, TextureSet};
+use super::probe::{self, OutputValue};
 use super::states::TEXTURE_STAGES;
 use super::{
     ConstantTable, Device, IndexBuffer, Primitive, RenderStates, ShaderOptions, Texture, TextureOp,
@@ -27,7 +28,7 @@ pub struct Effect {
     pub states: RenderStates,
     /// The texture-stage and sampler states.
     pub stages: [TextureStage; TEXTURE_STAGES],
-    pub(super) gpu: Arc<Gpu>,
+    gpu: Arc<Gpu>,
     shader: VertexShader,
     /// The element for each used input, once there is a declaration.
     elements: Option<Vec<VertexElement>>,
@@ -36,7 +37,7 @@ pub struct Effect {
     texture_set: Option<([TextureStage; TEXTURE_STAGES], Arc<TextureSet>)>,
     pipelines: HashMap<PipelineKey, Arc<Pipeline>>,
     /// For [`Effect::run`], which compiles it on first use.
-    pub(super) probe_spirv: Option<Vec<u32>>,
+    probe_spirv: Option<Vec<u32>>,
 }
 
 impl Effect {
@@ -91,6 +92,13 @@ impl Effect {
         *slot = texture.cloned();
         self.texture_set = None;
         Ok(())
+    }
+
+    /// `ProcessVertices` for one vertex: runs the shader on the device with the present constants.
+    /// `registers` holds `v0`, `v1` and so on; those after its end are zero.
+    pub fn run(&mut self, device: &Device, registers: &[[f32; 4]]) -> Result<Vec<OutputValue>> {
+        device.check_owns("the effect", &self.gpu)?;
+        probe::run(device, &self.shader, &mut self.probe_spirv, &self.constants, registers)
     }
 
     /// `Begin` and `BeginPass`.
@@ -217,7 +225,7 @@ impl Pass<'_> {
             block_offset: self.device.keep_block(&self.effect.constants.block()),
             pushed: [red, green, blue, (f32::from(states.alpha_ref) - 0.5) / 255.0],
             streams: buffers,
-            indices,
+            indices: indices.map(|(indices, base)| indices.bound(base)),
             range,
         };
         self.device.push(draw);
@@ -241,7 +249,8 @@ impl Pass<'_> {
         for texture in textures.iter().flatten() {
             self.device.check_owns("the texture", &texture.0.view.gpu)?;
         }
-        let set = Arc::new(self.device.layouts.texture_set(gpu, textures, stages)?);
+        let images = textures.clone().map(|texture| texture.map(|it| it.0));
+        let set = Arc::new(self.device.layouts.texture_set(gpu, images, stages)?);
         *texture_set = Some((*stages, set.clone()));
         Ok(set)
     }

@@ -1,6 +1,6 @@
 //! Flexible vertex format codes (`D3DFVF_*`), to be joined with `|`.
 
-use super::{DeclType, Usage, VertexDeclaration, VertexElement};
+use super::{DeclType, Usage, VertexElement};
 use crate::error::{Error, Result};
 
 /// A position of three floats.
@@ -58,92 +58,91 @@ pub const fn texcoord_size(floats: u32, set: u32) -> u32 {
     ((floats + 2) % 4) << (16 + 2 * set)
 }
 
-impl VertexDeclaration {
-    /// `D3DXDeclaratorFromFVF`.
-    pub fn from_fvf(code: u32) -> Result<Self> {
-        let invalid = |why: &str| Err(Error::usage(format!("FVF code {code:#x} {why}")));
-        let sets = (code >> 8) & 0xF;
-        if code & RESERVED != 0 {
-            return invalid("has a reserved bit set");
-        } else if sets > MAX_SETS {
-            return invalid("has more than eight sets of texture coordinates");
-        }
-        let mut elements = Vec::new();
-        let mut offset = 0;
-        let mut add = |decl_type: DeclType, usage, index| {
-            elements.push(VertexElement::new(0, offset, decl_type, usage, index));
-            offset += decl_type.size();
-        };
-        match code & POSITION_MASK {
-            0 => {}
-            XYZ => add(DeclType::Float3, Usage::Position, 0),
-            XYZW => add(DeclType::Float4, Usage::Position, 0),
-            XYZRHW => add(DeclType::Float4, Usage::PositionT, 0),
-            blended @ XYZB1..=XYZB5 => {
-                let indices = match code & (LASTBETA_UBYTE4 | LASTBETA_D3DCOLOR) {
-                    0 => (blended == XYZB5).then_some(DeclType::Float1),
-                    LASTBETA_UBYTE4 => Some(DeclType::UByte4),
-                    LASTBETA_D3DCOLOR => Some(DeclType::D3dColor),
-                    _ => return invalid("has both kinds of LASTBETA"),
-                };
-                add(DeclType::Float3, Usage::Position, 0);
-                let weights = (blended - XYZRHW) as usize / 2 - usize::from(indices.is_some());
-                if weights > 0 {
-                    add(FLOATS[weights - 1], Usage::BlendWeight, 0);
-                }
-                if let Some(decl_type) = indices {
-                    add(decl_type, Usage::BlendIndices, 0);
-                }
-            }
-            _ => return invalid("joins two kinds of position"),
-        }
-        for (flag, decl_type, usage, index) in FLAGS {
-            if code & flag != 0 {
-                add(decl_type, usage, index);
-            }
-        }
-        for set in 0..sets {
-            let size = (code >> (16 + 2 * set)) as usize & 3;
-            add(FLOATS[(size + 1) % 4], Usage::TexCoord, set as u8);
-        }
-        Self::new(&elements)
+/// The elements that a code stands for.
+pub(super) fn decode(code: u32) -> Result<Vec<VertexElement>> {
+    let invalid = |why: &str| Err(Error::usage(format!("FVF code {code:#x} {why}")));
+    let sets = (code >> 8) & 0xF;
+    if code & RESERVED != 0 {
+        return invalid("has a reserved bit set");
+    } else if sets > MAX_SETS {
+        return invalid("has more than eight sets of texture coordinates");
     }
+    let mut elements = Vec::new();
+    let mut offset = 0;
+    let mut add = |decl_type: DeclType, usage, index| {
+        elements.push(VertexElement::new(0, offset, decl_type, usage, index));
+        offset += decl_type.size();
+    };
+    match code & POSITION_MASK {
+        0 => {}
+        XYZ => add(DeclType::Float3, Usage::Position, 0),
+        XYZW => add(DeclType::Float4, Usage::Position, 0),
+        XYZRHW => add(DeclType::Float4, Usage::PositionT, 0),
+        blended @ XYZB1..=XYZB5 => {
+            let indices = match code & (LASTBETA_UBYTE4 | LASTBETA_D3DCOLOR) {
+                0 => (blended == XYZB5).then_some(DeclType::Float1),
+                LASTBETA_UBYTE4 => Some(DeclType::UByte4),
+                LASTBETA_D3DCOLOR => Some(DeclType::D3dColor),
+                _ => return invalid("has both kinds of LASTBETA"),
+            };
+            add(DeclType::Float3, Usage::Position, 0);
+            let weights = (blended - XYZRHW) as usize / 2 - usize::from(indices.is_some());
+            if weights > 0 {
+                add(FLOATS[weights - 1], Usage::BlendWeight, 0);
+            }
+            if let Some(decl_type) = indices {
+                add(decl_type, Usage::BlendIndices, 0);
+            }
+        }
+        _ => return invalid("joins two kinds of position"),
+    }
+    for (flag, decl_type, usage, index) in FLAGS {
+        if code & flag != 0 {
+            add(decl_type, usage, index);
+        }
+    }
+    for set in 0..sets {
+        let size = (code >> (16 + 2 * set)) as usize & 3;
+        add(FLOATS[(size + 1) % 4], Usage::TexCoord, set as u8);
+    }
+    Ok(elements)
+}
 
-    /// `D3DXFVFFromDeclarator`: the code with exactly this layout, if there is one.
-    pub fn to_fvf(&self) -> Option<u32> {
-        let (mut code, mut blend_words) = (0, 0);
-        for element in self.elements() {
-            let floats = u32::from(element.decl_type.size() / 4);
-            let set = u32::from(element.usage_index);
-            match (element.usage, element.decl_type) {
-                (Usage::Position, DeclType::Float4) => code |= XYZW,
-                (Usage::Position, _) => code |= XYZ,
-                (Usage::PositionT, _) => code |= XYZRHW,
-                (Usage::BlendIndices, DeclType::UByte4) => code |= LASTBETA_UBYTE4,
-                (Usage::BlendIndices, DeclType::D3dColor) => code |= LASTBETA_D3DCOLOR,
-                (Usage::TexCoord, _) if set < MAX_SETS => code += TEX1 + texcoord_size(floats, set),
-                _ => {
-                    let flag = FLAGS.iter().find(|flag| flag.2.at(flag.3) == element.semantic());
-                    code |= flag.map_or(0, |flag| flag.0);
-                }
-            }
-            if matches!(element.usage, Usage::BlendWeight | Usage::BlendIndices) {
-                blend_words += floats;
+/// The code that stands for exactly these elements, if there is one.
+pub(super) fn encode(elements: &[VertexElement]) -> Option<u32> {
+    let (mut code, mut blend_words) = (0, 0);
+    for element in elements {
+        let floats = u32::from(element.decl_type.size() / 4);
+        let set = u32::from(element.usage_index);
+        match (element.usage, element.decl_type) {
+            (Usage::Position, DeclType::Float4) => code |= XYZW,
+            (Usage::Position, _) => code |= XYZ,
+            (Usage::PositionT, _) => code |= XYZRHW,
+            (Usage::BlendIndices, DeclType::UByte4) => code |= LASTBETA_UBYTE4,
+            (Usage::BlendIndices, DeclType::D3dColor) => code |= LASTBETA_D3DCOLOR,
+            (Usage::TexCoord, _) if set < MAX_SETS => code += TEX1 + texcoord_size(floats, set),
+            _ => {
+                let flag = FLAGS.iter().find(|flag| flag.2.at(flag.3) == element.semantic());
+                code |= flag.map_or(0, |flag| flag.0);
             }
         }
-        if blend_words > 0 {
-            code = code & !POSITION_MASK | (XYZRHW + 2 * blend_words);
+        if matches!(element.usage, Usage::BlendWeight | Usage::BlendIndices) {
+            blend_words += floats;
         }
-        // The guess is right only if it leads back to the same elements.
-        let mut elements = self.elements().to_vec();
-        elements.sort_by_key(|element| element.offset);
-        (Self::from_fvf(code).ok()?.elements() == elements).then_some(code)
     }
+    if blend_words > 0 {
+        code = code & !POSITION_MASK | (XYZRHW + 2 * blend_words);
+    }
+    // The guess is right only if it leads back to the same elements.
+    let mut elements = elements.to_vec();
+    elements.sort_by_key(|element| element.offset);
+    (decode(code).ok()? == elements).then_some(code)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::d3d9::VertexDeclaration;
 
     #[test]
     fn elements_come_in_the_fixed_order() {

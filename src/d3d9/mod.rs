@@ -34,6 +34,7 @@ mod constants;
 mod declaration;
 mod device;
 mod effect;
+mod element;
 pub mod fvf;
 mod matrix;
 mod mesh;
@@ -44,23 +45,27 @@ mod probe;
 #[cfg(feature = "cli")]
 pub(crate) mod samples;
 mod shader;
+mod signature;
 mod states;
 mod texture;
 
 pub use self::buffers::{IndexBuffer, VertexBuffer};
+pub use self::compile::{Language, ShaderOptions};
 pub use self::constants::{Constant, ConstantTable, RegisterSet};
-pub use self::declaration::{DeclMethod, DeclType, Semantic, VertexDeclaration, VertexElement};
+pub use self::declaration::VertexDeclaration;
 pub use self::device::{Capabilities, Device};
 pub use self::effect::{Effect, Pass};
+pub use self::element::{DeclMethod, DeclType, VertexElement};
 pub use self::matrix::Matrix;
 pub use self::mesh::{EdgeQuads, Mesh};
 pub use self::probe::OutputValue;
-pub use self::shader::{Input, Language, Output, ShaderOptions, VertexShader};
+pub use self::shader::VertexShader;
+pub use self::signature::{Input, Output};
 pub use self::states::{
     Address, Blend, Compare, Cull, Filter, Primitive, RenderStates, TextureOp, TextureStage,
 };
 pub use self::texture::Texture;
-pub use crate::gpu::Usage;
+pub use crate::semantic::{Semantic, Usage};
 
 /// Runs the manual's program as a test.
 #[cfg(doctest)]

@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use ash::vk::{self, DescriptorType, ShaderStageFlags as Stages};
 
-use super::buffers::Attribute;
 use super::constants::MAX_BLOCK_BYTES;
 use super::states::TEXTURE_STAGES;
-use super::{Primitive, RenderStates, Texture, TextureOp, TextureStage, Usage};
+use super::{Primitive, RenderStates, TextureOp, TextureStage, Usage};
 use crate::error::Result;
 use crate::gpu::{
-    Blend, Buffer, Declaration, Descriptor, DescriptorSet, Element, Gpu, Graphics, Owned, Pipeline,
-    PipelineLayout, SetLayout, Shader,
+    Blend, Buffer, Declaration, Descriptor, DescriptorSet, Element, Gpu, Graphics, Image, Owned,
+    Pipeline, PipelineLayout, SetLayout, Shader, Upload,
 };
 use crate::shaders::D3D9_PIXEL_FRAG;
 
@@ -26,14 +25,22 @@ pub(super) struct Layouts {
     pub(super) depth_format: vk::Format,
     pub(super) samples: u32,
     /// For stages without a texture: every descriptor must name one.
-    blank: Texture,
+    blank: Arc<Image>,
     samplers: HashMap<TextureStage, Owned<vk::Sampler>>,
 }
 
 /// The descriptors of all stages, and the textures that they name.
 pub(super) struct TextureSet {
     pub(super) set: DescriptorSet,
-    _textures: [Option<Texture>; TEXTURE_STAGES],
+    _textures: [Option<Arc<Image>>; TEXTURE_STAGES],
+}
+
+/// Where the device reads one element.
+pub(super) struct Attribute {
+    pub(super) buffer: Arc<Buffer>,
+    pub(super) stride: u32,
+    pub(super) offset: u32,
+    pub(super) format: vk::Format,
 }
 
 /// The buffers of a draw, and where in them each input lies.
@@ -124,7 +131,13 @@ impl Layouts {
             textures,
             depth_format,
             samples: gpu.sample_count(samples, &targets),
-            blank: Texture::from_rgba(gpu, [1, 1], vec![255; 4])?,
+            blank: Arc::new(Upload::one_texture(
+                gpu,
+                "d3d9 texture",
+                [1, 1],
+                COLOR_FORMAT,
+                &[&[255; 4]],
+            )?),
             samplers: HashMap::new(),
         })
     }
@@ -145,7 +158,7 @@ impl Layouts {
     pub(super) fn texture_set(
         &mut self,
         gpu: &Arc<Gpu>,
-        textures: &[Option<Texture>; TEXTURE_STAGES],
+        textures: [Option<Arc<Image>>; TEXTURE_STAGES],
         stages: &[TextureStage; TEXTURE_STAGES],
     ) -> Result<TextureSet> {
         for stage in stages {
@@ -156,12 +169,12 @@ impl Layouts {
         }
         let descriptors: [_; TEXTURE_STAGES] = std::array::from_fn(|at| {
             Descriptor::Texture(
-                &textures[at].as_ref().unwrap_or(&self.blank).0,
+                textures[at].as_ref().unwrap_or(&self.blank),
                 &self.samplers[&stages[at]],
             )
         });
         let set = DescriptorSet::new(&self.textures, "d3d9 textures", &descriptors)?;
-        Ok(TextureSet { set, _textures: textures.clone() })
+        Ok(TextureSet { set, _textures: textures })
     }
 
     pub(super) fn build(&self, spirv: &[u32], key: &PipelineKey) -> Result<Pipeline> {

@@ -1,126 +1,39 @@
-//! A compiled vertex shader, and what it reads and writes.
+//! A compiled vertex shader.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::compile::{Stage, Variant};
+use super::compile::{Compilation, Stage, Variant};
 use super::constants::{Constant, ConstantTable};
-use super::{Semantic, Usage, VertexDeclaration, VertexElement, compile};
+use super::{
+    Input, Language, Output, Semantic, ShaderOptions, VertexDeclaration, VertexElement, compile,
+};
 use crate::error::{Error, ErrorKind, Result};
-
-pub(super) const INPUT_REGISTERS: usize = 16;
-
-/// What a shader is written in. It is told from the text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Language {
-    /// `vs_1_1` assembly.
-    Vs1_1,
-    /// `vs_2_0` assembly.
-    Vs2_0,
-    /// HLSL, alone or in an effect file.
-    Hlsl,
-    /// GLSL, for OpenGL or Vulkan.
-    Glsl,
-}
-
-impl fmt::Display for Language {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Vs1_1 => "vs_1_1",
-            Self::Vs2_0 => "vs_2_0",
-            Self::Hlsl => "HLSL",
-            Self::Glsl => "GLSL",
-        })
-    }
-}
-
-/// The optional arguments of `D3DXCompileShader` and `D3DXAssembleShader`.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ShaderOptions {
-    /// The HLSL function, or the technique, to compile. By default: the first technique's vertex
-    /// shader, else `main`, else the first function that returns a `POSITION`.
-    pub entry: Option<String>,
-    /// Macros, as names and their text.
-    pub defines: Vec<(String, String)>,
-    /// Where `#include` looks after the folder of the file that it stands in.
-    pub include_folders: Vec<PathBuf>,
-}
-
-/// A value that a shader reads from each vertex.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Input {
-    /// The register, parameter or variable.
-    pub name: String,
-    /// The element that feeds it.
-    pub semantic: Semantic,
-    /// The number of its `v#` register, which is also its SPIR-V location.
-    pub register: usize,
-    /// Whether the source states the semantic. Where not, Direct3D 8's convention is assumed.
-    pub declared: bool,
-    /// Whether a draw depends on it. An HLSL input that is not used needs no element.
-    pub used: bool,
-}
-
-/// A value that a shader writes for each vertex.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Output {
-    /// `oPos` in assembly, `POSITION0` in HLSL, and the variable in GLSL.
-    pub name: String,
-    /// What it means to the pixel stage, if anything.
-    pub semantic: Option<Semantic>,
-}
-
-impl Output {
-    /// The range that it is clamped to before interpolation.
-    pub(super) fn limits(&self) -> Option<[f32; 2]> {
-        match self.semantic?.usage {
-            Usage::Color | Usage::Fog => Some([0.0, 1.0]),
-            Usage::PSize => Some([1.0, 64.0]),
-            _ => None,
-        }
-    }
-
-    /// What the components that the shader leaves alone hold.
-    pub(super) fn unwritten(&self) -> [f32; 4] {
-        match self.semantic {
-            Some(Semantic { usage: Usage::Position, index: 0 }) => [0.0, 0.0, 0.0, 1.0],
-            Some(Semantic { usage: Usage::Color, index: 0 }) => [1.0; 4],
-            _ => [0.0; 4],
-        }
-    }
-
-    /// How many of its four components count: one for fog and point size.
-    pub fn components(&self) -> usize {
-        match self.semantic {
-            Some(Semantic { usage: Usage::Fog | Usage::PSize, .. }) => 1,
-            _ => 4,
-        }
-    }
-}
 
 /// A vertex shader, compiled to SPIR-V. Making one needs no device.
 #[derive(Clone, Debug)]
 pub struct VertexShader {
-    pub(super) stage: Stage,
-    pub(super) files: Vec<PathBuf>,
-    pub(super) warnings: Vec<String>,
-    pub(super) spirv: Vec<u32>,
+    stage: Stage,
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
+    spirv: Vec<u32>,
 }
 
 impl VertexShader {
     /// `D3DXAssembleShaderFromFile` and `D3DXCompileShaderFromFile`, for any text encoding.
     pub fn from_file(path: impl AsRef<Path>, options: &ShaderOptions) -> Result<Self> {
         let path = path.as_ref();
-        compile::compile(Some(path), &compile::read(path)?, options)
+        Self::new(Some(path), &compile::read(path)?, options)
     }
 
     /// `D3DXAssembleShader` and `D3DXCompileShader`.
     pub fn from_source(source: &str, options: &ShaderOptions) -> Result<Self> {
-        compile::compile(None, source, options)
+        Self::new(None, source, options)
+    }
+
+    fn new(path: Option<&Path>, source: &str, options: &ShaderOptions) -> Result<Self> {
+        let Compilation { stage, files, warnings, spirv } =
+            compile::compile(path, source, options)?;
+        Ok(Self { stage, files, warnings, spirv })
     }
 
     /// What it is written in.

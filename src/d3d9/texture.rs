@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::Device;
+use super::device::{Device, check_size};
 use crate::error::{Error, Result};
 use crate::gpu;
 use crate::gpu::{Gpu, Upload};
@@ -50,16 +50,6 @@ impl Texture {
             Upload::one_texture(gpu, "d3d9 texture", size, vk::Format::R8G8B8A8_UNORM, &levels)?;
         Ok(Self(Arc::new(image)))
     }
-}
-
-pub(super) fn check_size(gpu: &Gpu, what: &str, size @ [width, height]: [u32; 2]) -> Result<()> {
-    let most = gpu.adapter.limits.max_image_dimension2_d;
-    if size.iter().all(|side| (1..=most).contains(side)) {
-        return Ok(());
-    }
-    Err(Error::usage(format!(
-        "{what} cannot be {width}x{height}: on this device its sides are from 1 to {most}"
-    )))
 }
 
 /// The next mip level, by D3DX's box filter.

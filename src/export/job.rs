@@ -28,8 +28,6 @@ use crate::settings::style::{Shading, Style};
 use crate::setup::extent::Extent;
 use crate::setup::frame::Frame;
 use crate::setup::framing::{place_camera, resolved_camera};
-#[cfg(feature = "cli")]
-use crate::setup::shown::Shown;
 use crate::setup::view::View;
 use crate::vector::MeshCache;
 
@@ -161,12 +159,13 @@ impl Job {
         Ok(self.saved())
     }
 
-    /// Does the job with `paint`, which draws whole pictures, in place of the queue.
+    /// Does the job with `paint`, which draws whole pictures, in place of the queue. Its last
+    /// argument is the time in seconds.
     #[cfg(feature = "cli")]
     pub(crate) fn paint(
         self,
         scene: &Scene,
-        mut paint: impl FnMut(&Shown) -> Result<Image>,
+        mut paint: impl FnMut(&Scene, &Frame, f64) -> Result<Image>,
         progress: Progress,
     ) -> Result<Saved> {
         if !self.needs_device() {
@@ -176,9 +175,8 @@ impl Job {
         let mut picture = |moment: Moment| {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
-            let (extent, style) = (&self.extent, &post.style);
-            let mut picture =
-                paint(&Shown { scene, extent, view: &view, pose: &pose, style, seconds })?;
+            let frame = Frame::new(view, &post.style, &pose, &self.extent);
+            let mut picture = paint(scene, &frame, seconds)?;
             post.finish(&mut picture, &meshes, &pose, &view);
             Ok(picture)
         };

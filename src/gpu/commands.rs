@@ -2,7 +2,9 @@
 
 use std::ffi::CString;
 
-use ash::vk::{self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+use ash::vk::{
+    self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as PipelineStage,
+};
 use bytemuck::Pod;
 
 use super::image::aspects;
@@ -11,42 +13,57 @@ use super::{Buffer, DescriptorSet, Gpu, Image, Pipeline, PipelineLayout};
 /// One side of a barrier: who touches a resource, how, and for an image in which layout.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Access {
-    stages: Stage,
+    stages: PipelineStage,
     flags: Flags,
     layout: Layout,
 }
 
 impl Access {
     pub(crate) const COLOR_TARGET: Self = Self::new(
-        &[Stage::COLOR_ATTACHMENT_OUTPUT],
+        &[PipelineStage::COLOR_ATTACHMENT_OUTPUT],
         &[Flags::COLOR_ATTACHMENT_READ, Flags::COLOR_ATTACHMENT_WRITE],
         Layout::COLOR_ATTACHMENT_OPTIMAL,
     );
     pub(crate) const DEPTH_TARGET: Self = Self::new(
-        &[Stage::EARLY_FRAGMENT_TESTS, Stage::LATE_FRAGMENT_TESTS],
+        &[PipelineStage::EARLY_FRAGMENT_TESTS, PipelineStage::LATE_FRAGMENT_TESTS],
         &[Flags::DEPTH_STENCIL_ATTACHMENT_READ, Flags::DEPTH_STENCIL_ATTACHMENT_WRITE],
         Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
     );
     pub(crate) const SAMPLED: Self = Self::new(
-        &[Stage::VERTEX_SHADER, Stage::FRAGMENT_SHADER, Stage::COMPUTE_SHADER],
+        &[
+            PipelineStage::VERTEX_SHADER,
+            PipelineStage::FRAGMENT_SHADER,
+            PipelineStage::COMPUTE_SHADER,
+        ],
         &[Flags::SHADER_READ],
         Layout::SHADER_READ_ONLY_OPTIMAL,
     );
-    pub(crate) const COPY_SOURCE: Self =
-        Self::new(&[Stage::TRANSFER], &[Flags::TRANSFER_READ], Layout::TRANSFER_SRC_OPTIMAL);
-    pub(crate) const COPY_TARGET: Self =
-        Self::new(&[Stage::TRANSFER], &[Flags::TRANSFER_WRITE], Layout::TRANSFER_DST_OPTIMAL);
+    pub(crate) const COPY_SOURCE: Self = Self::new(
+        &[PipelineStage::TRANSFER],
+        &[Flags::TRANSFER_READ],
+        Layout::TRANSFER_SRC_OPTIMAL,
+    );
+    pub(crate) const COPY_TARGET: Self = Self::new(
+        &[PipelineStage::TRANSFER],
+        &[Flags::TRANSFER_WRITE],
+        Layout::TRANSFER_DST_OPTIMAL,
+    );
     pub(crate) const HOST_READ: Self =
-        Self::new(&[Stage::HOST], &[Flags::HOST_READ], Layout::GENERAL);
+        Self::new(&[PipelineStage::HOST], &[Flags::HOST_READ], Layout::GENERAL);
     /// A dispatch, which may be indirect, reading and writing buffers.
     pub(crate) const COMPUTE: Self = Self::new(
-        &[Stage::DRAW_INDIRECT, Stage::COMPUTE_SHADER],
+        &[PipelineStage::DRAW_INDIRECT, PipelineStage::COMPUTE_SHADER],
         &[Flags::INDIRECT_COMMAND_READ, Flags::SHADER_READ, Flags::SHADER_WRITE],
         Layout::GENERAL,
     );
     /// Every way in which a draw reads a buffer.
     pub(crate) const DRAW: Self = Self::new(
-        &[Stage::DRAW_INDIRECT, Stage::VERTEX_INPUT, Stage::VERTEX_SHADER, Stage::FRAGMENT_SHADER],
+        &[
+            PipelineStage::DRAW_INDIRECT,
+            PipelineStage::VERTEX_INPUT,
+            PipelineStage::VERTEX_SHADER,
+            PipelineStage::FRAGMENT_SHADER,
+        ],
         &[
             Flags::INDIRECT_COMMAND_READ,
             Flags::INDEX_READ,
@@ -57,11 +74,13 @@ impl Access {
         Layout::GENERAL,
     );
 
-    pub(crate) const fn new(stages: &[Stage], flags: &[Flags], layout: Layout) -> Self {
+    pub(crate) const fn new(stages: &[PipelineStage], flags: &[Flags], layout: Layout) -> Self {
         match (stages, flags) {
             ([stage, rest @ ..], _) => Self::new(rest, flags, layout).with(*stage, Flags::NONE),
-            ([], [flag, rest @ ..]) => Self::new(stages, rest, layout).with(Stage::NONE, *flag),
-            ([], []) => Self { stages: Stage::NONE, flags: Flags::NONE, layout },
+            ([], [flag, rest @ ..]) => {
+                Self::new(stages, rest, layout).with(PipelineStage::NONE, *flag)
+            }
+            ([], []) => Self { stages: PipelineStage::NONE, flags: Flags::NONE, layout },
         }
     }
 
@@ -75,9 +94,9 @@ impl Access {
         Self { layout: Layout::UNDEFINED, ..self }
     }
 
-    const fn with(self, stages: Stage, flags: Flags) -> Self {
+    const fn with(self, stages: PipelineStage, flags: Flags) -> Self {
         Self {
-            stages: Stage::from_raw(self.stages.as_raw() | stages.as_raw()),
+            stages: PipelineStage::from_raw(self.stages.as_raw() | stages.as_raw()),
             flags: Flags::from_raw(self.flags.as_raw() | flags.as_raw()),
             layout: self.layout,
         }
@@ -353,7 +372,7 @@ impl Commands<'_> {
     }
 
     pub(super) fn write_timestamp(&self, pool: vk::QueryPool, query: u32) {
-        record!(self.cmd_write_timestamp2(Stage::ALL_COMMANDS, pool, query));
+        record!(self.cmd_write_timestamp2(PipelineStage::ALL_COMMANDS, pool, query));
     }
 }
 

@@ -3,40 +3,7 @@
 use ash::vk;
 
 use crate::error::{Error, ErrorKind, Result};
-
-/// What a vertex element means: `D3DDECLUSAGE`, with the same values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Usage {
-    /// `POSITION`
-    Position = 0,
-    /// `BLENDWEIGHT`
-    BlendWeight = 1,
-    /// `BLENDINDICES`
-    BlendIndices = 2,
-    /// `NORMAL`
-    Normal = 3,
-    /// `PSIZE`
-    PSize = 4,
-    /// `TEXCOORD`
-    TexCoord = 5,
-    /// `TANGENT`
-    Tangent = 6,
-    /// `BINORMAL`
-    Binormal = 7,
-    /// `TESSFACTOR`
-    TessFactor = 8,
-    /// `POSITIONT`: a position already in screen space.
-    PositionT = 9,
-    /// `COLOR`
-    Color = 10,
-    /// `FOG`
-    Fog = 11,
-    /// `DEPTH`
-    Depth = 12,
-    /// `SAMPLE`
-    Sample = 13,
-}
+use crate::semantic::Usage;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Element {
@@ -70,7 +37,7 @@ impl Declaration<'_> {
             let stride = element.and_then(|element| self.strides.get(element.stream as usize));
             let Some((&Element { stream, offset, format, .. }, &stride)) = element.zip(stride)
             else {
-                let semantic = format!("{usage:?}{index}").to_uppercase();
+                let semantic = usage.at(index);
                 let message = format!("the shader reads {semantic}, which no vertex stream holds");
                 return Err(Error::new(ErrorKind::Shader, message));
             };

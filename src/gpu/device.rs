@@ -2,7 +2,6 @@
 
 use std::ffi::{CStr, CString, c_char};
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -10,24 +9,12 @@ use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 
-use super::Doing;
 use super::adapter::{Adapter, BEFORE_1_3, rank};
 use super::capture::Capture;
 use super::force::Forced;
 use super::instance::Instance;
+use super::{DeviceOptions, Doing};
 use crate::error::{Error, Result};
-
-/// Which device to draw on, and how carefully.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DeviceOptions {
-    /// An index from [`devices`](crate::devices), or part of a name. By default the best device.
-    pub device: Option<String>,
-    /// Run under the validation layer, with its synchronization checks; any message is an error.
-    pub validate: bool,
-    /// Save a RenderDoc capture of the first frame to this `.rdc` file.
-    pub capture: Option<PathBuf>,
-}
 
 /// How to make the surface that a device must be able to present to.
 pub(crate) struct SurfaceSource<'a> {

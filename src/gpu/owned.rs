@@ -68,6 +68,14 @@ impl Owned<vk::Sampler> {
     }
 }
 
+#[cfg(feature = "window")]
+impl Owned<vk::Semaphore> {
+    pub(crate) fn semaphore(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+        // SAFETY: the default describes a binary semaphore.
+        Self::new(gpu, name, unsafe { gpu.device.create_semaphore(&Default::default(), None) })
+    }
+}
+
 impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
         // SAFETY: the handle was made on this device, and submitters keep alive what they use.

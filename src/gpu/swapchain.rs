@@ -143,7 +143,7 @@ impl Swapchain {
         (image, drawn.raw)
     }
 
-    /// Returns false if the image was not shown, and so must be drawn again.
+    /// Returns false if the image was not presented, and so must be drawn again.
     pub(crate) fn present(&mut self, index: u32) -> Result<bool> {
         let (drawn, swapchains, indices) = ([self.image(index).1], [self.raw], [index]);
         let info = vk::PresentInfoKHR::default()
@@ -189,14 +189,7 @@ impl Drop for Swapchain {
     }
 }
 
-impl Owned<vk::Semaphore> {
-    pub(crate) fn semaphore(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
-        // SAFETY: the default describes a binary semaphore.
-        Self::new(gpu, name, unsafe { gpu.device.create_semaphore(&Default::default(), None) })
-    }
-}
-
-/// A new surface may need another device or format, so its loss is mended as a device's is.
+/// A new surface may need another device or format, so its loss is handled as a device's is.
 fn on_surface<T>(result: Result<T, vk::Result>, what: &str) -> Result<T> {
     match result {
         Err(vk::Result::ERROR_SURFACE_LOST_KHR) => {

@@ -6,5 +6,4 @@ pub(crate) mod frame;
 pub(crate) mod framing;
 pub(crate) mod lights;
 pub(crate) mod ramp;
-pub(crate) mod shown;
 pub(crate) mod view;

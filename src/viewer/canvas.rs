@@ -76,12 +76,12 @@ impl Canvas {
         // RenderDoc may capture any frame, and would find no model in one that only shows the picture.
         let watched = self.gpu.capture.is_attached();
         let Some(model) = self.model.as_ref().filter(|_| !is_current || watched) else {
-            let shown_times = self.times.clone();
+            let last_times = self.times.clone();
             // The slot used last is read last.
             for step in 0..FRAMES_IN_FLIGHT {
                 self.finish((self.next_slot + step) % FRAMES_IN_FLIGHT)?;
             }
-            return Ok(self.times != shown_times);
+            return Ok(self.times != last_times);
         };
         let pose = pose_at(&model.geometry.scene, &shot.motion)?;
         let mut resized = None;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::job::Job;
+use super::task::Task;
 use super::window::Waker;
 use crate::animation::pose::framing_poses;
 use crate::error::Result;
@@ -12,12 +12,13 @@ use crate::geometry::Geometry;
 use crate::scene::Scene;
 use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
+use crate::settings::style::Style;
 use crate::setup::extent::Extent;
 use crate::setup::framing::place_camera;
 
-/// A model to load.
+/// Which model to load.
 #[derive(Clone)]
-pub(crate) struct Source {
+pub(crate) struct LoadRequest {
     pub(crate) input: PathBuf,
     /// Files whose clips are added to it.
     pub(crate) clips: Vec<PathBuf>,
@@ -27,7 +28,7 @@ pub(crate) struct Source {
 
 type ShotOf = dyn Fn(&Scene) -> Result<Shot> + Send + Sync;
 
-impl Source {
+impl LoadRequest {
     pub(super) fn new(input: &Path) -> Self {
         Self {
             input: input.to_owned(),
@@ -42,8 +43,8 @@ impl Source {
 }
 
 /// A model as the viewer holds it.
-pub(super) struct Subject {
-    pub(super) source: Source,
+pub(super) struct LoadedModel {
+    pub(super) request: LoadRequest,
     pub(super) geometry: Arc<Geometry>,
     /// The settings that it came with.
     pub(super) first_shot: Shot,
@@ -70,9 +71,9 @@ impl Framing {
     }
 }
 
-impl Subject {
+impl LoadedModel {
     pub(super) fn input(&self) -> &Path {
-        &self.source.input
+        &self.request.input
     }
 
     pub(super) fn scene(&self) -> &Scene {
@@ -81,21 +82,21 @@ impl Subject {
 }
 
 /// A model being read.
-pub(super) struct Reading {
+pub(super) struct PendingLoad {
     pub(super) input: PathBuf,
-    pub(super) job: Option<Job<Subject>>,
+    pub(super) task: Option<Task<LoadedModel>>,
     parsed: Arc<AtomicBool>,
 }
 
-impl Reading {
+impl PendingLoad {
     /// `motion` is what a reloaded model goes on playing, if it still can.
-    pub(super) fn start(source: Source, motion: Option<Motion>, waker: &Waker) -> Self {
+    pub(super) fn start(request: LoadRequest, motion: Option<Motion>, waker: &Waker) -> Self {
         let parsed = Arc::new(AtomicBool::new(false));
-        let (input, progress) = (source.input.clone(), parsed.clone());
-        let job = Job::spawn(waker, move || {
-            let mut scene = crate::open(&source.input)?;
-            source.clips.iter().try_for_each(|path| scene.add_clips(path))?;
-            let first_shot = (source.shot)(&scene)?;
+        let (input, progress) = (request.input.clone(), parsed.clone());
+        let task = Task::spawn(waker, move || {
+            let mut scene = crate::open(&request.input)?;
+            request.clips.iter().try_for_each(|path| scene.add_clips(path))?;
+            let first_shot = (request.shot)(&scene)?;
             first_shot.check_all()?;
             progress.store(true, Ordering::Relaxed);
             let kept = motion.and_then(|motion| Framing::of(&scene, &motion).ok());
@@ -105,11 +106,11 @@ impl Reading {
             };
             place_camera(&scene, &first_shot, &framing.extent)?;
             let geometry = Arc::new(Geometry::new(scene));
-            // Flags and the style are in the session from now on, and a reload must not read them again.
-            let source = Source { clips: source.clips, ..Source::new(&source.input) };
-            Ok(Subject { source, geometry, first_shot, framing })
+            // Flags and the style live in the viewer's state: a reload must not read them again.
+            let request = LoadRequest { clips: request.clips, ..LoadRequest::new(&request.input) };
+            Ok(LoadedModel { request, geometry, first_shot, framing })
         });
-        Self { input, job: Some(job), parsed }
+        Self { input, task: Some(task), parsed }
     }
 
     /// What is being done, and about how much of the whole load came before it.
@@ -130,4 +131,17 @@ fn opening_motion(scene: &Scene, asked: &Motion) -> Motion {
 /// The last part of an input, for titles and for the names of saved files.
 pub(super) fn short_name(input: &Path) -> String {
     input.file_name().unwrap_or(input.as_os_str()).to_string_lossy().into_owned()
+}
+
+pub(super) fn is_image(path: &Path) -> bool {
+    image::ImageFormat::from_path(path).is_ok()
+}
+
+/// Scene files are TOML too, but hold keys that a style refuses.
+pub(super) fn is_style(path: &Path) -> bool {
+    has_extension(path, "toml") && Style::open(path).is_ok()
+}
+
+pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }

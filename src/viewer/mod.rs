@@ -1,37 +1,36 @@
 //! The window: its loop, its input and its panel.
 //!
-//! `window` and `stage` serve any painter. `app` is the painter that shows a model: it joins the
-//! `session` (what is shown), the `canvas` (its picture) and the `overlay` (the panel).
+//! `window` runs the event loop and `presenter` the swapchain, for any `WindowContent`. `app` is
+//! the content that shows a model: it joins the `state` (the model and its settings), the `canvas`
+//! (its picture) and the `overlay` (the panel).
 
-mod actions;
 mod app;
 mod canvas;
 pub(crate) mod command;
 mod input;
-mod job;
 mod loading;
 mod notices;
 mod overlay;
 mod panel;
+pub(crate) mod presenter;
 mod rate;
 #[cfg(feature = "cli")]
 pub(crate) mod sample_window;
 mod screen;
-mod session;
 #[cfg(feature = "cli")]
 pub(crate) mod shader_window;
-pub(crate) mod stage;
+mod state;
 pub(crate) mod steer;
+mod task;
 mod transfer;
 pub(crate) mod watch;
 pub(crate) mod window;
 
-use std::io::Write as _;
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use self::app::App;
-pub(crate) use self::loading::Source;
+pub(crate) use self::loading::LoadRequest;
 use self::window::Display;
 use crate::error::{Error, Result};
 use crate::gpu::DeviceOptions;
@@ -69,12 +68,7 @@ pub fn view(
         adjust(&mut shot);
         Ok(shot)
     });
-    let source = Source { shot, ..Source::new(input.as_ref()) };
-    let mut app = App::new(source, None, device, display.waker())?;
+    let request = LoadRequest { shot, ..LoadRequest::new(input.as_ref()) };
+    let mut app = App::new(request, None, device, display.waker())?;
     display.show(&mut app, DEFAULT_SIZE, device)
-}
-
-/// Writes a line to stderr, if that is still open.
-fn log(text: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{text}");
 }

@@ -1,6 +1,7 @@
 //! Messages shown over the picture, and also written to stderr.
 
 use std::fmt::Display;
+use std::io::Write as _;
 use std::time::{Duration, Instant};
 
 const REMARK_TIME: Duration = Duration::from_secs(4);
@@ -16,12 +17,12 @@ pub(super) struct Notices {
 
 impl Notices {
     pub(super) fn say(&mut self, text: impl Display) {
-        super::log(&text);
+        log(&text);
         self.remark = Some((text.to_string(), Instant::now() + REMARK_TIME));
     }
 
     pub(super) fn fail(&mut self, error: impl Display) {
-        super::log(format_args!("error: {error}"));
+        log(format_args!("error: {error}"));
         self.error = Some(error.to_string());
         self.remark = None;
     }
@@ -29,7 +30,7 @@ impl Notices {
     pub(super) fn obstruct(&mut self, obstacle: Option<impl Display>) {
         let obstacle = obstacle.map(|obstacle| obstacle.to_string());
         if let Some(text) = obstacle.as_ref().filter(|_| obstacle != self.obstacle) {
-            super::log(format_args!("error: {text}"));
+            log(format_args!("error: {text}"));
         }
         self.obstacle = obstacle;
     }
@@ -39,4 +40,9 @@ impl Notices {
         let (text, until) = self.remark.as_ref()?;
         Some((text, until.checked_duration_since(Instant::now())?))
     }
+}
+
+/// Writes a line to stderr, if that is still open.
+pub(super) fn log(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
 }

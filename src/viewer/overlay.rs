@@ -13,7 +13,7 @@ use egui_ash_renderer::{DynamicRendering, Options, RenderMode, Renderer, Rendere
 use winit::event::WindowEvent;
 use winit::window::Window;
 
-use super::stage::Stage;
+use super::presenter::Presenter;
 use super::transfer;
 use super::transfer::{Arrival, Transfer};
 use super::window::Waker;
@@ -35,20 +35,20 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    pub(super) fn new(stage: &Stage, waker: &Waker) -> Result<Self> {
-        let (gpu, window) = (&stage.gpu, &*stage.window);
+    pub(super) fn new(presenter: &Presenter, waker: &Waker) -> Result<Self> {
+        let (gpu, window) = (&presenter.gpu, &*presenter.window);
         let context = egui::Context::default();
-        super::panel::dress(&context);
+        super::panel::apply_theme(&context);
         let scale = Some(window.scale_factor() as f32);
         let side = Some(gpu.adapter.limits.max_image_dimension2_d.min(2048) as usize);
         let mode = RenderMode::DynamicRendering(DynamicRendering {
-            color_attachment_format: stage.swapchain.format,
+            color_attachment_format: presenter.swapchain.format,
             depth_attachment_format: None,
             stencil_attachment_format: None,
         });
         let options = Options {
             in_flight_frames: FRAMES_IN_FLIGHT,
-            srgb_framebuffer: stage.swapchain.is_srgb(),
+            srgb_framebuffer: presenter.swapchain.is_srgb(),
             ..Options::default()
         };
         let (instance, device) = (&gpu.instance.raw, gpu.device.clone());
@@ -64,7 +64,7 @@ impl Overlay {
         input.set_clipboard_text("?".to_owned());
         Ok(Self {
             input,
-            transfer: transfer::connect(&stage.window, waker),
+            transfer: transfer::connect(&presenter.window, waker),
             dropped: None,
             uploads: Owned::new(gpu, "panel uploads", pool)?,
             renderer: ours(renderer)?,

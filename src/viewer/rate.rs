@@ -12,7 +12,7 @@ pub(super) struct FrameRate {
     last_end: Option<Instant>,
     frames: u32,
     busy: Duration,
-    shown: Option<f64>,
+    per_second: Option<f64>,
 }
 
 impl FrameRate {
@@ -21,8 +21,8 @@ impl FrameRate {
         let Some(last_end) = last_end.filter(|&end| began - end <= MAX_GAP) else { return };
         self.frames += 1;
         self.busy += ended - last_end;
-        if self.busy >= REFRESH || self.shown.is_none() {
-            self.shown = Some(f64::from(self.frames) / self.busy.as_secs_f64());
+        if self.busy >= REFRESH || self.per_second.is_none() {
+            self.per_second = Some(f64::from(self.frames) / self.busy.as_secs_f64());
             (self.frames, self.busy) = Default::default();
         }
     }
@@ -30,7 +30,7 @@ impl FrameRate {
 
 impl fmt::Display for FrameRate {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(rate) = self.shown else { return Ok(()) };
+        let Some(rate) = self.per_second else { return Ok(()) };
         write!(formatter, " - {rate:.*} fps", usize::from(rate < 10.0))
     }
 }

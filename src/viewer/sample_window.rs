@@ -7,10 +7,10 @@ use winit::event::{KeyEvent, WindowEvent};
 use winit::keyboard::{Key, NamedKey};
 use winit::window::Window;
 
-use super::stage::Stage;
-use super::window::{Painter, Reaction};
+use super::presenter::{Presenter, RecordFrame};
+use super::window::{Reaction, WindowContent};
 use crate::d3d9::Device;
-use crate::d3d9::samples::{Frame, Moment, Sample};
+use crate::d3d9::samples::{DrawFrame, Moment, Sample};
 use crate::error::Result;
 use crate::gpu::{Commands, Image};
 
@@ -30,7 +30,7 @@ pub(crate) struct SampleWindow {
     samples: u32,
     held: HashSet<NamedKey>,
     last_frame: Instant,
-    running: Option<(Device, Frame)>,
+    running: Option<(Device, DrawFrame)>,
 }
 
 impl SampleWindow {
@@ -57,9 +57,9 @@ impl SampleWindow {
     }
 }
 
-impl Painter for SampleWindow {
-    fn start(&mut self, stage: &Stage) -> Result<()> {
-        let device = Device::on(stage.gpu.clone(), [1, 1], self.samples)?;
+impl WindowContent for SampleWindow {
+    fn start(&mut self, presenter: &Presenter) -> Result<()> {
+        let device = Device::on(presenter.gpu.clone(), [1, 1], self.samples)?;
         let draw = (self.sample.start)(&device)?;
         self.running = Some((device, draw));
         Ok(())
@@ -94,7 +94,7 @@ impl Painter for SampleWindow {
         Reaction::Redraw
     }
 
-    fn update(&mut self, _: &Stage, [width, height]: [u32; 2]) -> Result<Option<Duration>> {
+    fn update(&mut self, _: &Presenter, [width, height]: [u32; 2]) -> Result<Option<Duration>> {
         let seconds =
             std::mem::replace(&mut self.last_frame, Instant::now()).elapsed().as_secs_f32();
         let held = self.held.clone();
@@ -107,8 +107,10 @@ impl Painter for SampleWindow {
         }
         Ok(self.moves().then_some(Duration::ZERO))
     }
+}
 
-    fn paint(&mut self, _: Commands, _: usize) -> Result<Option<&Image>> {
+impl RecordFrame for SampleWindow {
+    fn record(&mut self, _: Commands, _: usize) -> Result<Option<&Image>> {
         self.running.as_mut().map(|(device, _)| device.run(None)).transpose()
     }
 }

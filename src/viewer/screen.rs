@@ -14,7 +14,7 @@ use crate::shaders;
 /// The side of a chequerboard square, in points.
 const SQUARE: f64 = 10.0;
 
-pub(super) struct Screen {
+pub(super) struct ScreenPass {
     pipeline: Pipeline,
     layout: PipelineLayout,
     sampler: Owned<vk::Sampler>,
@@ -23,7 +23,7 @@ pub(super) struct Screen {
     _set_layout: SetLayout,
 }
 
-impl Screen {
+impl ScreenPass {
     pub(super) fn new(gpu: &Arc<Gpu>, swapchain: &Swapchain) -> Result<Self> {
         let fragment = vk::ShaderStageFlags::FRAGMENT;
         let picture = (vk::DescriptorType::COMBINED_IMAGE_SAMPLER, fragment);

@@ -7,11 +7,11 @@ use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent};
 use winit::keyboard::{Key, NamedKey};
 use winit::window::Window;
 
-use super::log;
-use super::stage::Stage;
+use super::notices::log;
+use super::presenter::{Presenter, RecordFrame};
 use super::steer::Steering;
 use super::watch::Watcher;
-use super::window::{Painter, Reaction, Waker};
+use super::window::{Reaction, Waker, WindowContent};
 use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};
@@ -21,8 +21,8 @@ use crate::scene::Scene;
 use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
 use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
 use crate::setup::framing::{compass_of, place_camera};
-use crate::setup::shown::Shown;
 
 const DEGREES_PER_PIXEL: f64 = 0.4;
 const DEGREES_PER_KEY: f64 = 3.0;
@@ -85,9 +85,9 @@ impl ShaderWindow {
     }
 }
 
-impl Painter for ShaderWindow {
-    fn start(&mut self, stage: &Stage) -> Result<()> {
-        let device = Device::on(stage.gpu.clone(), [1, 1], self.shot.style.msaa)?;
+impl WindowContent for ShaderWindow {
+    fn start(&mut self, presenter: &Presenter) -> Result<()> {
+        let device = Device::on(presenter.gpu.clone(), [1, 1], self.shot.style.msaa)?;
         let preview = Preview::new(&device, self.binding.clone(), &self.scene, &self.shot.style)?;
         self.running = Some((device, preview));
         Ok(())
@@ -148,7 +148,7 @@ impl Painter for ShaderWindow {
         if self.steering == before { Reaction::Ignored } else { Reaction::Redraw }
     }
 
-    fn update(&mut self, _: &Stage, size: [u32; 2]) -> Result<Option<Duration>> {
+    fn update(&mut self, _: &Presenter, size: [u32; 2]) -> Result<Option<Duration>> {
         if !self.watcher.take_saved().is_empty() {
             let error = self.reload().err().map(|error| error.to_string());
             error
@@ -171,22 +171,17 @@ impl Painter for ShaderWindow {
             scene,
             &Motion { time: shot.motion.time.or(plays.then_some(seconds)), ..shot.motion.clone() },
         )?;
-        let shown = Shown {
-            scene,
-            extent,
-            view: &place_camera(scene, shot, extent)?,
-            pose: &pose,
-            style: &shot.style,
-            seconds,
-        };
+        let frame = Frame::new(place_camera(scene, shot, extent)?, &shot.style, &pose, extent);
         if let Some((device, preview)) = &mut self.running {
-            preview.draw(device, &shown)?;
+            preview.draw(device, scene, &frame, seconds)?;
         }
         Ok((shot.motion.time.is_none() && (plays || self.binding.uses_time()))
             .then_some(Duration::ZERO))
     }
+}
 
-    fn paint(&mut self, _: Commands, _: usize) -> Result<Option<&Image>> {
+impl RecordFrame for ShaderWindow {
+    fn record(&mut self, _: Commands, _: usize) -> Result<Option<&Image>> {
         self.running.as_mut().map(|(device, _)| device.run(None)).transpose()
     }
 }

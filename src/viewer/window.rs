@@ -1,4 +1,4 @@
-//! A window that a [`Painter`] draws in. It sleeps until there is something new to show.
+//! The window and its event loop. It sleeps until there is something new to show.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,19 +10,20 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy}
 use winit::keyboard::{Key, NamedKey};
 use winit::window::{Window, WindowId};
 
+use super::notices::log;
+use super::presenter::{Presenter, RecordFrame};
 use super::rate::FrameRate;
-use super::stage::Stage;
 use crate::error::{Error, ErrorKind, Result};
-use crate::gpu::{Commands, DeviceOptions, Image};
+use crate::gpu::DeviceOptions;
 
 /// A device or surface that is lost more often than this within [`LOSS_PERIOD`] is given up.
 const MAX_LOSSES: usize = 3;
 const LOSS_PERIOD: Duration = Duration::from_secs(60);
 
-/// What draws in a window. Each frame calls `update`, then `paint` and `paint_over`.
-pub(crate) trait Painter {
+/// What draws in a window. Each frame calls `update`, then `record` and `record_overlay`.
+pub(crate) trait WindowContent: RecordFrame {
     /// Makes what is needed on the device: at first, and again after a lost device or surface.
-    fn start(&mut self, stage: &Stage) -> Result<()>;
+    fn start(&mut self, presenter: &Presenter) -> Result<()>;
 
     /// Drops everything that was made on the device, which is idle.
     fn stop(&mut self);
@@ -35,19 +36,10 @@ pub(crate) trait Painter {
 
     /// Readies a frame of `size` pixels. Returns how soon another is wanted if no event comes.
     /// Images of an earlier size are no longer in use when the size changes.
-    fn update(&mut self, stage: &Stage, size: [u32; 2]) -> Result<Option<Duration>>;
-
-    /// Records any drawing, and returns the picture to show at the window's top left: a UNORM image
-    /// in `Access::SAMPLED`, sRGB-encoded, with straight alpha. The last frame in `slot` is done.
-    fn paint(&mut self, commands: Commands, slot: usize) -> Result<Option<&Image>>;
-
-    /// Draws over the picture, on the window's own image, which is in `Access::COLOR_TARGET`.
-    fn paint_over(&mut self, _commands: Commands, _target: &Image) -> Result<()> {
-        Ok(())
-    }
+    fn update(&mut self, presenter: &Presenter, size: [u32; 2]) -> Result<Option<Duration>>;
 }
 
-/// What a painter made of an event.
+/// What the content made of an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reaction {
     /// Nothing, so Esc closes the window.
@@ -90,15 +82,15 @@ impl Display {
     /// Opens a window of `size` points, and returns when it is closed.
     pub(crate) fn show(
         self,
-        painter: &mut dyn Painter,
+        content: &mut dyn WindowContent,
         size: [u32; 2],
         options: &DeviceOptions,
     ) -> Result<()> {
         let mut runner = Runner {
-            painter,
+            content,
             size,
             options: options.clone(),
-            stage: None,
+            presenter: None,
             due: None,
             occluded: false,
             rate: FrameRate::default(),
@@ -129,11 +121,11 @@ fn prefer_x11_for_captures(
 }
 
 struct Runner<'a> {
-    painter: &'a mut dyn Painter,
+    content: &'a mut dyn WindowContent,
     size: [u32; 2],
     options: DeviceOptions,
-    stage: Option<Stage>,
-    /// When the painter wants its next frame.
+    presenter: Option<Presenter>,
+    /// When the content wants its next frame.
     due: Option<Instant>,
     occluded: bool,
     rate: FrameRate,
@@ -147,7 +139,7 @@ impl Runner<'_> {
         // Larger than a device's largest image, a window could not be drawn in.
         let [width, height] = self.size.map(|side| side.min(4096));
         let attributes = Window::default_attributes()
-            .with_title(self.painter.title())
+            .with_title(self.content.title())
             .with_inner_size(LogicalSize::new(width, height));
         // Wayland desktops name and group a window by this.
         #[cfg(all(unix, not(target_os = "macos")))]
@@ -161,19 +153,19 @@ impl Runner<'_> {
     }
 
     fn start(&mut self, window: &Arc<Window>) -> Result<()> {
-        self.painter.start(self.stage.insert(Stage::new(window, &self.options)?))?;
+        self.content.start(self.presenter.insert(Presenter::new(window, &self.options)?))?;
         window.request_redraw();
         Ok(())
     }
 
     fn stop(&mut self) -> Result<()> {
-        let Some(stage) = self.stage.take() else { return Ok(()) };
+        let Some(presenter) = self.presenter.take() else { return Ok(()) };
         // After a lost device the wait fails at once, and the objects may still be destroyed.
-        let _ = stage.gpu.wait_idle();
-        self.painter.stop();
-        let gpu = stage.gpu.clone();
-        let _window = stage.window.clone();
-        drop(stage);
+        let _ = presenter.gpu.wait_idle();
+        self.content.stop();
+        let gpu = presenter.gpu.clone();
+        let _window = presenter.window.clone();
+        drop(presenter);
         let checked = gpu.check_validation();
         drop(gpu);
         checked
@@ -188,7 +180,7 @@ impl Runner<'_> {
                 let message = format!("{error}; starting again {MAX_LOSSES} times did not help");
                 return Err(Error::new(ErrorKind::DeviceLost, message));
             }
-            super::log(format_args!("warning: {error}; starting again"));
+            log(format_args!("warning: {error}; starting again"));
             self.stop()?;
             match self.start(window) {
                 Ok(()) => return Ok(()),
@@ -199,32 +191,33 @@ impl Runner<'_> {
     }
 
     fn frame(&mut self) -> Result<()> {
-        let Some(stage) = &mut self.stage else { return Ok(()) };
+        let Some(presenter) = &mut self.presenter else { return Ok(()) };
         self.due = None;
-        if self.occluded || stage.window.is_minimized() == Some(true) {
+        if self.occluded || presenter.window.is_minimized() == Some(true) {
             return Ok(());
         }
         let began = Instant::now();
-        let Some(size) = stage.swapchain.fit(stage.window.inner_size().into())? else {
+        let Some(size) = presenter.swapchain.fit(presenter.window.inner_size().into())? else {
             return Ok(());
         };
-        let gpu = stage.gpu.clone();
-        let (wait, shown) = gpu.capture.frame(|| {
-            let wait = self.painter.update(stage, size)?;
-            Ok((wait, stage.draw(self.painter)?))
+        let gpu = presenter.gpu.clone();
+        let (wait, presented) = gpu.capture.frame(|| {
+            let wait = self.content.update(presenter, size)?;
+            Ok((wait, presenter.draw(self.content)?))
         })?;
-        self.due = if shown { wait.and_then(|wait| began.checked_add(wait)) } else { Some(began) };
+        self.due =
+            if presented { wait.and_then(|wait| began.checked_add(wait)) } else { Some(began) };
         self.rate.count(began, Instant::now());
-        let title = format!("{}{}", self.painter.title(), self.rate);
+        let title = format!("{}{}", self.content.title(), self.rate);
         if title != self.title {
-            stage.window.set_title(&title);
+            presenter.window.set_title(&title);
             self.title = title;
         }
         gpu.check_validation()
     }
 
     fn redraw(&self) {
-        self.stage.iter().for_each(|stage| stage.window.request_redraw());
+        self.presenter.iter().for_each(|presenter| presenter.window.request_redraw());
     }
 
     /// Closes the window on the first error.
@@ -238,7 +231,7 @@ impl Runner<'_> {
 
 impl ApplicationHandler for Runner<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if self.stage.is_none() {
+        if self.presenter.is_none() {
             let opened = self.open(events);
             self.note(events, opened);
         }
@@ -249,7 +242,9 @@ impl ApplicationHandler for Runner<'_> {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(window) = self.stage.as_ref().map(|stage| stage.window.clone()) else { return };
+        let Some(window) = self.presenter.as_ref().map(|presenter| presenter.window.clone()) else {
+            return;
+        };
         if events.exiting() {
             return;
         }
@@ -257,7 +252,7 @@ impl ApplicationHandler for Runner<'_> {
             let drawn = self.frame().or_else(|error| self.recover(&window, error));
             return self.note(events, drawn);
         }
-        let reaction = self.painter.event(&window, &event);
+        let reaction = self.content.event(&window, &event);
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
             WindowEvent::KeyboardInput {

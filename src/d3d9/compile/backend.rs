@@ -4,14 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use shaderc::{CompileOptions, Compiler, ShaderKind, SourceLanguage};
 
+use super::outcome::Compiled;
 use crate::d3d9::Language;
-
-/// SPIR-V, or the compiler's log.
-pub(super) type Compiled = Result<Vec<u32>, String>;
-
-/// The log of a compiler that did not live to write one.
-pub(super) const CRASHED: &str =
-    "the compiler (glslang) crashed; look for a missing `;`, a misspelt name or a wrong type";
 
 /// A compiler, and the languages whose tables of built-in functions it has made.
 struct Shared {

@@ -1,7 +1,6 @@
 //! Constant expressions: `#if`, register indices, array lengths and the defaults of globals.
 
-use super::high_level::shown;
-use super::high_level::types::builtin_shape;
+use super::names::{builtin_shape, source_name};
 use super::source::Parsed;
 use super::token::{Cursor, Kind, Token};
 use crate::d3d9::constants::Scalar;
@@ -235,7 +234,7 @@ fn call(name: &Token, arguments: Vec<Value>, cursor: &Cursor<'_>) -> Parsed<Valu
         return Ok(if shape.scalar == Scalar::Int { value.map(f64::trunc) } else { value });
     }
     let length = |value: &Value| value.numbers.iter().map(|it| it * it).sum::<f64>().sqrt();
-    let function = shown(&name.text);
+    let function = source_name(&name.text);
     let value = match (&*function, &arguments[..]) {
         ("normalize", [a]) => a.zip(&Value::whole(length(a)), |a, b| a / b),
         ("length", [a]) => Value::whole(length(a)),

@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::backend::{CRASHED, Compiled};
+use super::outcome::{CRASHED, Compiled};
 
 const TIME_LIMIT_SECONDS: u32 = 20;
 /// The last byte of a whole answer.

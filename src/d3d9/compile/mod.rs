@@ -6,50 +6,48 @@ mod expression;
 mod high_level;
 #[cfg(unix)]
 mod isolate;
+mod names;
+mod options;
+mod outcome;
 mod preprocess;
 mod source;
 mod spirv;
 mod stage;
 mod token;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use self::assembly::TEMPORARY_REGISTERS;
+pub use self::options::{Language, ShaderOptions};
+pub(super) use self::source::read;
 use self::source::{Fault, Parsed, Sources};
 pub(super) use self::stage::{Stage, Variant};
 use self::token::{Kind, lex};
-use super::{Input, ShaderOptions, VertexShader};
+use super::Input;
 use crate::error::{Error, ErrorKind, Result};
-use crate::load::{files, text};
 
-const MAX_FILE_BYTES: u64 = 8 << 20;
 const MAX_WARNINGS: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Front {
+enum FrontEnd {
     Assembly,
     Hlsl,
     Glsl,
 }
 
-pub(super) fn read(path: &Path) -> Result<String> {
-    let bytes = files::read(path, MAX_FILE_BYTES)?;
-    match bytes[..] {
-        [0..=3, 1..=3, 0xFE | 0xFF, 0xFF, ..]
-        | [1, 9, 0xFF, 0xFE, ..]
-        | [b'D', b'X', b'B', b'C', ..]
-        | [3, 2, 0x23, 7, ..] => {
-            Err(Error::input(path, "this is a compiled shader; give its source instead"))
-        }
-        _ => Ok(text::decode(&bytes).into()),
-    }
+pub(super) struct Compilation {
+    pub(super) stage: Stage,
+    /// The shader's file and those that it includes.
+    pub(super) files: Vec<PathBuf>,
+    pub(super) warnings: Vec<String>,
+    pub(super) spirv: Vec<u32>,
 }
 
 pub(super) fn compile(
     path: Option<&Path>,
     text: &str,
     options: &ShaderOptions,
-) -> Result<VertexShader> {
+) -> Result<Compilation> {
     let mut sources = Sources::default();
     sources.add(path, text);
     let mut warnings = Vec::new();
@@ -61,7 +59,7 @@ pub(super) fn compile(
     }
     let warnings = warnings.iter().take(MAX_WARNINGS).map(|fault| sources.render(fault)).collect();
     let files = sources.files.into_iter().filter_map(|file| file.path).collect();
-    Ok(VertexShader { stage, files, warnings, spirv })
+    Ok(Compilation { stage, files, warnings, spirv })
 }
 
 /// Whether the module has this input, and so needs a vertex attribute for it.
@@ -74,32 +72,33 @@ fn translate(
     warnings: &mut Vec<Fault>,
     options: &ShaderOptions,
 ) -> Parsed<Stage> {
-    let front = recognise(&sources.files[0].text);
-    let tokens = preprocess::preprocess(sources, warnings, options, front == Front::Assembly)?;
+    let front_end = recognise(&sources.files[0].text);
+    let tokens =
+        preprocess::preprocess(sources, warnings, options, front_end == FrontEnd::Assembly)?;
     if tokens.iter().all(|token| token.kind == Kind::Newline) {
         return Err(Fault::general("there is no shader in it"));
     }
-    match front {
-        Front::Assembly => assembly::translate(&tokens, warnings),
-        Front::Hlsl => high_level::hlsl::translate(&tokens, options.entry.as_deref(), warnings),
-        Front::Glsl => high_level::glsl::translate(&tokens, warnings),
+    match front_end {
+        FrontEnd::Assembly => assembly::translate(&tokens, warnings),
+        FrontEnd::Hlsl => high_level::hlsl::translate(&tokens, options.entry.as_deref(), warnings),
+        FrontEnd::Glsl => high_level::glsl::translate(&tokens, warnings),
     }
 }
 
 /// Goes by the text alone: `.vsh`, `.vs` and `.txt` files come in all three languages.
-fn recognise(text: &str) -> Front {
+fn recognise(text: &str) -> FrontEnd {
     let as_assembly = lex(text, 0, true).unwrap_or_default();
     let lines = as_assembly.split(|token| token.kind == Kind::Newline);
     let code = lines.filter(|line| line.first().is_some_and(|first| !first.is("#")));
     let mut before_braces =
         code.take_while(|line| !line.iter().any(|it| it.is("{") || it.is_like("asm")));
     if before_braces.any(assembly::is_statement) {
-        return Front::Assembly;
+        return FrontEnd::Assembly;
     }
     let tokens = lex(text, 0, false).unwrap_or(as_assembly);
     let is_glsl = tokens.windows(2).any(|pair| {
         (pair[0].is("#") && pair[1].is("version"))
             || (pair[0].is("gl_Position") && !pair[1].is(":"))
     });
-    if is_glsl { Front::Glsl } else { Front::Hlsl }
+    if is_glsl { FrontEnd::Glsl } else { FrontEnd::Hlsl }
 }

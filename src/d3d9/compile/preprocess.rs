@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::expression::{Value, integer};
-use super::source::{Fault, Parsed, Sources};
+use super::source::{self, Fault, Parsed, Sources};
 use super::token::{Cursor, Kind, Token, joined, lex};
 use crate::d3d9::ShaderOptions;
 use crate::load::files;
@@ -218,7 +218,7 @@ impl Preprocessor<'_> {
         if depth == MAX_DEPTH || self.sources.files.len() > MAX_FILES {
             return Err(span.fault("too many includes; does a file include itself?"));
         }
-        let text = super::read(&path).map_err(|error| span.fault(error.to_string()))?;
+        let text = source::read(&path).map_err(|error| span.fault(error.to_string()))?;
         self.spend(text.len() / 16, first)?;
         let file = self.sources.add(Some(&path), &text);
         self.file(file, depth + 1)

@@ -2,6 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::error::{Error, Result};
+use crate::load::{files, text};
+
+const MAX_FILE_BYTES: u64 = 8 << 20;
+
+pub(in crate::d3d9) fn read(path: &Path) -> Result<String> {
+    let bytes = files::read(path, MAX_FILE_BYTES)?;
+    match bytes[..] {
+        [0..=3, 1..=3, 0xFE | 0xFF, 0xFF, ..]
+        | [1, 9, 0xFF, 0xFE, ..]
+        | [b'D', b'X', b'B', b'C', ..]
+        | [3, 2, 0x23, 7, ..] => {
+            Err(Error::input(path, "this is a compiled shader; give its source instead"))
+        }
+        _ => Ok(text::decode(&bytes).into()),
+    }
+}
+
 /// Bytes of one file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::d3d9) struct Span {

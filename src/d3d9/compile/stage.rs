@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::backend;
+use super::outcome::{CRASHED, Compiled};
 use super::source::{Fault, Parsed, Span};
 use super::token::Token;
 use crate::d3d9::constants::{Constant, FLOW_REGISTERS, float_registers};
@@ -44,7 +45,7 @@ impl Listing {
         self.lines.extend_from_slice(&other.lines);
     }
 
-    fn compile(&self, lines: usize, language: Language) -> backend::Compiled {
+    fn compile(&self, lines: usize, language: Language) -> Compiled {
         let source: String =
             self.lines[..lines].iter().flat_map(|(text, _)| [text, "\n"]).collect();
         backend::compile(&source, language)
@@ -61,7 +62,7 @@ impl Listing {
             }
         }
         let survives = |statement: &Range<usize>| {
-            self.compile(statement.end, language).err().is_none_or(|log| log != backend::CRASHED)
+            self.compile(statement.end, language).err().is_none_or(|log| log != CRASHED)
         };
         let guilty = statements.get(statements.partition_point(survives))?;
         let mut spans = self.lines[guilty.clone()].iter().filter_map(|line| line.1);
@@ -137,7 +138,7 @@ impl Stage {
     pub(in crate::d3d9) fn compile(&self, variant: Variant) -> Parsed<Vec<u32>> {
         let listing = self.listing(variant);
         listing.compile(listing.lines.len(), self.language).map_err(|log| match &*log {
-            backend::CRASHED => Fault { span: listing.locate_crash(self.language), message: log },
+            CRASHED => Fault { span: listing.locate_crash(self.language), message: log },
             _ => listing.locate(&log),
         })
     }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::d3d9::constants::unpack_color;
-use crate::d3d9::shader::INPUT_REGISTERS;
+use crate::d3d9::signature::INPUT_REGISTERS;
 use crate::d3d9::{ConstantTable, Matrix, RegisterSet, Semantic, VertexShader};
 use crate::error::{Error, Result};
 use crate::raster::color::Color;

@@ -25,7 +25,7 @@ use crate::scene::material::{Alpha, Wrap};
 use crate::scene::{Scene, material};
 use crate::settings::light::Light;
 use crate::settings::style::Style;
-use crate::setup::shown::Shown;
+use crate::setup::frame::Frame;
 
 /// One scene, ready to be drawn with one shader on one device.
 pub(crate) struct Preview {
@@ -69,18 +69,30 @@ impl Preview {
         })
     }
 
-    /// Clears the device and records the draws.
-    pub(crate) fn draw(&mut self, device: &mut Device, shown: &Shown) -> Result<()> {
-        device.reset(shown.view.size[0], shown.view.size[1])?;
-        device.clear_to(shown.style.background.encoded().into());
-        self.draw_over(device, shown)
+    /// Clears the device and records the draws. `seconds` is the clock that the shader may read.
+    pub(crate) fn draw(
+        &mut self,
+        device: &mut Device,
+        scene: &Scene,
+        frame: &Frame,
+        seconds: f64,
+    ) -> Result<()> {
+        device.reset(frame.view.size[0], frame.view.size[1])?;
+        device.clear_to(frame.style.background.encoded().into());
+        self.draw_over(device, scene, frame, seconds)
     }
 
-    fn draw_over(&mut self, device: &mut Device, shown: &Shown) -> Result<()> {
-        let Shown { scene, extent, view, style, seconds, .. } = *shown;
-        self.upload(device, shown)?;
+    fn draw_over(
+        &mut self,
+        device: &mut Device,
+        scene: &Scene,
+        frame: &Frame,
+        seconds: f64,
+    ) -> Result<()> {
+        let Frame { view, style, pose, extent, .. } = *frame;
+        self.upload(device, scene, pose, style)?;
         let light = style.named_lights()?.into_iter().next().unwrap_or_else(Light::key);
-        let mut values = Values::new(view, extent, &light, self.binding.handedness());
+        let mut values = Values::new(&view, extent, &light, self.binding.handedness());
         values.time = seconds as f32;
         let Color([red, green, blue, _]) = style.fog_color.unwrap_or(style.background);
         let states = RenderStates {
@@ -128,7 +140,7 @@ impl Preview {
         Ok(())
     }
 
-    fn upload(&mut self, device: &Device, Shown { scene, pose, style, .. }: &Shown) -> Result<()> {
+    fn upload(&mut self, device: &Device, scene: &Scene, pose: &Pose, style: &Style) -> Result<()> {
         if self
             .pose
             .as_ref()

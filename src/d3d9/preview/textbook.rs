@@ -11,10 +11,10 @@ use crate::error::Result;
 use crate::scene::Scene;
 use crate::settings::shot::Shot;
 use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
 use crate::setup::framing::place_camera;
-use crate::setup::shown::Shown;
 
-/// How far the quads reach, in model radii: about as wide as our own lines.
+/// The width of the quads, in model radii: about as wide as our own lines.
 const WIDTH: f64 = 0.01;
 
 /// The milliseconds of each frame, drawn and waited for, while the camera goes once round. The
@@ -35,12 +35,12 @@ pub(crate) fn frame_times(
     };
     let mut bands = preview(TOON, "LightDirection", "light".to_owned())?;
     let mut outlines = preview(SILHOUETTE, "Width", (WIDTH * extent.radius()).to_string())?;
-    let mut time = |frame: u32| {
+    let mut time = |index: u32| {
         let start = Instant::now();
-        let view = &view.turned(view.target, 360.0 * f64::from(frame) / f64::from(frames));
-        let shown = Shown { scene, extent, view, pose, style, seconds: 0.0 };
-        bands.draw(device, &shown)?;
-        outlines.draw_over(device, &shown)?;
+        let view = view.turned(view.target, 360.0 * f64::from(index) / f64::from(frames));
+        let frame = Frame::new(view, style, pose, extent);
+        bands.draw(device, scene, &frame, 0.0)?;
+        outlines.draw_over(device, scene, &frame, 0.0)?;
         device.run(None)?;
         Ok(start.elapsed().as_secs_f64() * 1e3)
     };

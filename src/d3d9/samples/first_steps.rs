@@ -1,6 +1,6 @@
 //! From one white triangle to a textured quad in perspective.
 
-use super::{Frame, projection};
+use super::framework::{DrawFrame, projection};
 use crate::d3d9::{
     DeclType, Device, Effect, Filter, IndexBuffer, Matrix, Primitive, Texture, Usage, VertexBuffer,
     VertexDeclaration, VertexElement, fvf,
@@ -10,7 +10,7 @@ use crate::error::Result;
 /// Clockwise, so that it is not culled.
 const TRIANGLE: [[f32; 3]; 3] = [[-0.6, -0.6, 0.5], [0.0, 0.7, 0.5], [0.6, -0.6, 0.5]];
 
-fn draw_triangle(mut effect: Effect, streams: Vec<VertexBuffer>) -> Frame {
+fn draw_triangle(mut effect: Effect, streams: Vec<VertexBuffer>) -> DrawFrame {
     Box::new(move |device, _| {
         let mut pass = effect.begin(device)?;
         for (stream, vertices) in streams.iter().enumerate() {
@@ -22,14 +22,14 @@ fn draw_triangle(mut effect: Effect, streams: Vec<VertexBuffer>) -> Frame {
     })
 }
 
-pub(super) fn passthrough(device: &Device) -> Result<Frame> {
+pub(super) fn passthrough(device: &Device) -> Result<DrawFrame> {
     let mut effect =
         Effect::from_source(device, include_str!("../../../assets/d3d9/passthrough.vsh"))?;
     effect.set_fvf(fvf::XYZ)?;
     Ok(draw_triangle(effect, vec![VertexBuffer::from_floats(device, &TRIANGLE)?]))
 }
 
-pub(super) fn constant_color(device: &Device) -> Result<Frame> {
+pub(super) fn constant_color(device: &Device) -> Result<DrawFrame> {
     let mut effect =
         Effect::from_source(device, include_str!("../../../assets/d3d9/constant-color.vsh"))?;
     effect.set_fvf(fvf::XYZ)?;
@@ -37,7 +37,7 @@ pub(super) fn constant_color(device: &Device) -> Result<Frame> {
     Ok(draw_triangle(effect, vec![VertexBuffer::from_floats(device, &TRIANGLE)?]))
 }
 
-pub(super) fn vertex_color(device: &Device) -> Result<Frame> {
+pub(super) fn vertex_color(device: &Device) -> Result<DrawFrame> {
     let mut effect =
         Effect::from_source(device, include_str!("../../../assets/d3d9/vertex-color.vsh"))?;
     effect.set_declaration(&VertexDeclaration::new(&[
@@ -54,7 +54,7 @@ fn quad_world() -> Matrix {
     Matrix::scaling(1.3, 1.3, 1.3) * Matrix::rotation_y(0.6)
 }
 
-pub(super) fn transform(device: &Device) -> Result<Frame> {
+pub(super) fn transform(device: &Device) -> Result<DrawFrame> {
     let mut effect =
         Effect::from_source(device, include_str!("../../../assets/d3d9/transform.vsh"))?;
     effect.set_declaration(&VertexDeclaration::new(&[
@@ -88,7 +88,7 @@ pub(super) fn checkerboard(device: &Device) -> Result<Texture> {
     Texture::new(device, 512, 512, &(0..512 * 512).map(texel).collect::<Vec<_>>())
 }
 
-pub(super) fn texture(device: &Device) -> Result<Frame> {
+pub(super) fn texture(device: &Device) -> Result<DrawFrame> {
     let mut effect = Effect::from_source(device, include_str!("../../../assets/d3d9/texture.vsh"))?;
     effect.set_fvf(fvf::XYZ | fvf::TEX1)?;
     effect.set_texture(0, Some(&checkerboard(device)?))?;

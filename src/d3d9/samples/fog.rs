@@ -1,6 +1,6 @@
 //! Hills in fog. The shader writes `oFog`, and the pixel stage blends in the fog's colour.
 
-use super::{Frame, Model, projection};
+use super::framework::{DrawFrame, Model, projection};
 use crate::d3d9::{DeclType, Device, Effect, Usage, VertexDeclaration, VertexElement};
 use crate::error::Result;
 
@@ -29,7 +29,7 @@ fn terrain(device: &Device) -> Result<Model> {
     )
 }
 
-fn show(device: &Device, source: &str, parameters: [f32; 2]) -> Result<Frame> {
+fn show(device: &Device, source: &str, parameters: [f32; 2]) -> Result<DrawFrame> {
     let mut effect = Effect::from_source(device, source)?;
     effect.set_declaration(&VertexDeclaration::new(&[
         VertexElement::new(0, 0, DeclType::Float3, Usage::Position, 0),
@@ -45,12 +45,12 @@ fn show(device: &Device, source: &str, parameters: [f32; 2]) -> Result<Frame> {
     }))
 }
 
-pub(super) fn range(device: &Device) -> Result<Frame> {
+pub(super) fn range(device: &Device) -> Result<DrawFrame> {
     let (start, end) = (15.0, 90.0);
     show(device, include_str!("../../../assets/d3d9/range-fog.vsh"), [start, end])
 }
 
-pub(super) fn layered(device: &Device) -> Result<Frame> {
+pub(super) fn layered(device: &Device) -> Result<DrawFrame> {
     let (top, density) = (1.0, 0.2);
     show(device, include_str!("../../../assets/d3d9/layered-fog.vsh"), [top, density])
 }

@@ -1,7 +1,7 @@
 //! Light worked out for each vertex, in assembly. The shaders share one plan of registers.
 
 use super::first_steps::checkerboard;
-use super::{Frame, Model, projection, projection_between};
+use super::framework::{DrawFrame, Model, projection, projection_between};
 use crate::d3d9::{Address, Device, Effect, Filter, Matrix, Mesh, Texture};
 use crate::error::Result;
 
@@ -20,7 +20,7 @@ fn show(
     mut effect: Effect,
     mesh: &Mesh,
     world: fn(f32) -> Matrix,
-) -> Result<Frame> {
+) -> Result<DrawFrame> {
     let model = Model::new(device, &mesh.vertices, &mesh.indices)?;
     Ok(Box::new(move |device, moment| {
         let world = world(moment.seconds);
@@ -31,30 +31,30 @@ fn show(
     }))
 }
 
-fn show_teapot(device: &Device, effect: Effect) -> Result<Frame> {
+fn show_teapot(device: &Device, effect: Effect) -> Result<DrawFrame> {
     show(device, effect, &Mesh::teapot(), |_| Matrix::IDENTITY)
 }
 
-pub(super) fn lambert(device: &Device) -> Result<Frame> {
+pub(super) fn lambert(device: &Device) -> Result<DrawFrame> {
     show_teapot(device, lit_effect(device, include_str!("../../../assets/d3d9/lambert.vsh"))?)
 }
 
-pub(super) fn phong(device: &Device) -> Result<Frame> {
+pub(super) fn phong(device: &Device) -> Result<DrawFrame> {
     show_teapot(device, lit_effect(device, include_str!("../../../assets/d3d9/phong.vsh"))?)
 }
 
-pub(super) fn blinn_phong(device: &Device) -> Result<Frame> {
+pub(super) fn blinn_phong(device: &Device) -> Result<DrawFrame> {
     show_teapot(device, lit_effect(device, include_str!("../../../assets/d3d9/blinn-phong.vsh"))?)
 }
 
-pub(super) fn lambert_blinn(device: &Device) -> Result<Frame> {
+pub(super) fn lambert_blinn(device: &Device) -> Result<DrawFrame> {
     let mut effect = lit_effect(device, include_str!("../../../assets/d3d9/lambert-blinn.vsh"))?;
     effect.constants.set_color("c9", 0xFF30_A080)?;
     effect.states.specular = true;
     show_teapot(device, effect)
 }
 
-pub(super) fn lit_texture(device: &Device) -> Result<Frame> {
+pub(super) fn lit_texture(device: &Device) -> Result<DrawFrame> {
     let mut effect = lit_effect(device, include_str!("../../../assets/d3d9/lit-texture.vsh"))?;
     effect.set_texture(0, Some(&checkerboard(device)?))?;
     effect.stages[0].set_filter(Filter::Linear);
@@ -62,7 +62,7 @@ pub(super) fn lit_texture(device: &Device) -> Result<Frame> {
     show(device, effect, &Mesh::torus(0.5, 1.1, 64), turning)
 }
 
-pub(super) fn toon_ramp(device: &Device) -> Result<Frame> {
+pub(super) fn toon_ramp(device: &Device) -> Result<DrawFrame> {
     let mut effect = lit_effect(device, include_str!("../../../assets/d3d9/toon-ramp.vsh"))?;
     let band = |texel| match texel {
         0..256 => 0xFF60_6060,
@@ -76,7 +76,7 @@ pub(super) fn toon_ramp(device: &Device) -> Result<Frame> {
     show_teapot(device, effect)
 }
 
-pub(super) fn depth(device: &Device) -> Result<Frame> {
+pub(super) fn depth(device: &Device) -> Result<DrawFrame> {
     let mut effect = Effect::from_source(device, include_str!("../../../assets/d3d9/depth.vsh"))?;
     effect.set_fvf(Mesh::FVF)?;
     let teapot = Mesh::teapot();

@@ -1,6 +1,6 @@
 //! The HLSL chapter of a Direct3D 9 textbook: diffuse light, cartoon bands and outlines.
 
-use super::{Frame, Model, projection};
+use super::framework::{DrawFrame, Model, projection};
 use crate::d3d9::{Address, Cull, Device, EdgeQuads, Effect, Matrix, Mesh, Texture};
 use crate::error::Result;
 
@@ -8,7 +8,7 @@ pub(in crate::d3d9) const TOON: &str = include_str!("../../../assets/d3d9/toon.h
 pub(in crate::d3d9) const SILHOUETTE: &str = include_str!("../../../assets/d3d9/silhouette.hlsl");
 
 /// The lights and the material are the defaults in the shader.
-fn blue_teapot(device: &Device, source: &str) -> Result<Frame> {
+fn blue_teapot(device: &Device, source: &str) -> Result<DrawFrame> {
     let mut effect = Effect::from_source(device, source)?;
     effect.set_fvf(Mesh::FVF)?;
     effect.constants.set_matrix("WorldMatrix", &Matrix::IDENTITY)?;
@@ -25,11 +25,11 @@ fn blue_teapot(device: &Device, source: &str) -> Result<Frame> {
     }))
 }
 
-pub(super) fn diffuse(device: &Device) -> Result<Frame> {
+pub(super) fn diffuse(device: &Device) -> Result<DrawFrame> {
     blue_teapot(device, include_str!("../../../assets/d3d9/diffuse.hlsl"))
 }
 
-pub(super) fn specular(device: &Device) -> Result<Frame> {
+pub(super) fn specular(device: &Device) -> Result<DrawFrame> {
     blue_teapot(device, include_str!("../../../assets/d3d9/specular.hlsl"))
 }
 
@@ -49,7 +49,7 @@ pub(in crate::d3d9) fn ramp(device: &Device) -> Result<Texture> {
     Texture::new(device, 3, 1, &[0xFF70_7070, 0xFFB8_B8B8, 0xFFFF_FFFF])
 }
 
-pub(super) fn toon(device: &Device) -> Result<Frame> {
+pub(super) fn toon(device: &Device) -> Result<DrawFrame> {
     let mut effect = Effect::from_source(device, TOON)?;
     effect.set_fvf(Mesh::FVF)?;
     effect.set_texture(0, Some(&ramp(device)?))?;
@@ -71,7 +71,7 @@ pub(super) fn toon(device: &Device) -> Result<Frame> {
     }))
 }
 
-pub(super) fn silhouette(device: &Device) -> Result<Frame> {
+pub(super) fn silhouette(device: &Device) -> Result<DrawFrame> {
     let mut draw_bands = toon(device)?;
     let mut effect = Effect::from_source(device, SILHOUETTE)?;
     effect.set_declaration(&EdgeQuads::declaration()?)?;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Area, Color32, Frame, Grid, Id, ProgressBar, Rect, RichText, Ui, vec2};
 
-use super::ACCENT;
+use super::theme::ACCENT;
 use crate::viewer::input::{KEYS, POINTER_HELP};
 use crate::viewer::notices::Notices;
 

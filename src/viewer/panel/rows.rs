@@ -6,7 +6,7 @@ use egui::{
     Align, ComboBox, DragValue, Label, Layout, RichText, Sense, Slider, TextEdit, Ui, vec2,
 };
 
-use super::ACCENT;
+use super::theme::ACCENT;
 use crate::raster::color::Color;
 use crate::settings::setting::{Kind, Setting, Settings, Value};
 use crate::viewer::steer::rounded;
@@ -30,8 +30,9 @@ pub(super) fn group<T: Settings>(
     skipped: &[&str],
     hints: &Hints,
 ) {
-    let shown = |it: &&Setting<T>| it.group == group && !it.repeats && !skipped.contains(&it.field);
-    for setting in T::ALL.iter().filter(shown) {
+    let is_listed =
+        |it: &&Setting<T>| it.group == group && !it.repeats && !skipped.contains(&it.field);
+    for setting in T::ALL.iter().filter(is_listed) {
         ui.push_id(setting.field, |ui| row(ui, target, setting, hints));
     }
 }
@@ -64,12 +65,12 @@ pub(super) fn fit_slider(ui: &mut Ui) {
 }
 
 /// A drop-down list that fills the rest of the row. Returns the index that was clicked.
-pub(super) fn choose(ui: &mut Ui, shown: &str, names: &[impl AsRef<str>]) -> Option<usize> {
+pub(super) fn choose(ui: &mut Ui, selected: &str, names: &[impl AsRef<str>]) -> Option<usize> {
     let mut chosen = None;
     let list = ComboBox::from_id_salt("choice").width(ui.available_width()).height(400.0);
-    list.truncate().selected_text(shown).show_ui(ui, |ui| {
+    list.truncate().selected_text(selected).show_ui(ui, |ui| {
         for (index, name) in names.iter().map(AsRef::as_ref).enumerate() {
-            if ui.selectable_label(name == shown, name).clicked() {
+            if ui.selectable_label(name == selected, name).clicked() {
                 chosen = Some(index);
             }
         }

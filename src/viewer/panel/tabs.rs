@@ -11,7 +11,7 @@ use crate::settings::motion::{Motion, Weight};
 use crate::settings::setting::{Settings, Value};
 use crate::settings::style::Style;
 use crate::setup::framing::compass_of;
-use crate::viewer::session::Session;
+use crate::viewer::state::ViewerState;
 use crate::viewer::steer::rounded;
 
 const TABS_IN_A_ROW: usize = 4;
@@ -27,7 +27,7 @@ fn titles() -> Vec<&'static str> {
     titles
 }
 
-pub(super) fn show(ui: &mut Ui, tab: &mut usize, session: &mut Session) {
+pub(super) fn show(ui: &mut Ui, tab: &mut usize, state: &mut ViewerState) {
     let titles = titles();
     for (row, titles) in titles.chunks(TABS_IN_A_ROW).enumerate() {
         ui.columns(TABS_IN_A_ROW, |columns| {
@@ -42,17 +42,14 @@ pub(super) fn show(ui: &mut Ui, tab: &mut usize, session: &mut Session) {
     }
     ui.separator();
     let title = titles[*tab];
-    ScrollArea::vertical()
-        .id_salt(title)
-        .auto_shrink(false)
-        .show(ui, |ui| page(ui, title, session));
+    ScrollArea::vertical().id_salt(title).auto_shrink(false).show(ui, |ui| page(ui, title, state));
 }
 
-fn page(ui: &mut Ui, title: &str, session: &mut Session) {
-    let starts = starting_words(session);
+fn page(ui: &mut Ui, title: &str, state: &mut ViewerState) {
+    let starts = starting_words(state);
     let start = |field: &str| starts.iter().find(|(name, _)| *name == field).map(|it| it.1.clone());
-    let hints = Hints { start: &start, radius: session.subject.framing.extent.radius() };
-    let (scene, shot) = (session.subject.scene(), &mut session.shot);
+    let hints = Hints { start: &start, radius: state.loaded.framing.extent.radius() };
+    let (scene, shot) = (state.loaded.scene(), &mut state.shot);
     rows::group(ui, &mut shot.style, title, &[], &hints);
     let was_portrait = shot.camera.portrait;
     rows::group(ui, &mut shot.camera, title, &["file_camera"], &hints);
@@ -82,9 +79,9 @@ fn page(ui: &mut Ui, title: &str, session: &mut Session) {
 }
 
 /// For unset settings, values that suit this model and view.
-fn starting_words(session: &Session) -> Vec<(&'static str, String)> {
-    let (Ok(view), shot) = (session.view(), &session.shot) else { return Vec::new() };
-    let (scene, extent) = (session.subject.scene(), &session.subject.framing.extent);
+fn starting_words(state: &ViewerState) -> Vec<(&'static str, String)> {
+    let (Ok(view), shot) = (state.view(), &state.shot) else { return Vec::new() };
+    let (scene, extent) = (state.loaded.scene(), &state.loaded.framing.extent);
     let (radius, depth) = (extent.radius(), view.eye.distance(extent.centre()));
     let list = |values: &[f64], scale| {
         values.iter().map(|&value| rounded(value, scale).to_string()).collect::<Vec<_>>().join(",")

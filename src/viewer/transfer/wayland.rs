@@ -27,7 +27,8 @@ use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum};
 use winit::window::Window;
 
-use super::{Arrival, Transfer, uri_list};
+use super::interface::{Arrival, Transfer};
+use super::uri_list;
 use crate::viewer::window::Waker;
 
 const TEXT_MIMES: [&str; 3] = ["text/plain;charset=utf-8", "UTF8_STRING", "text/plain"];

@@ -5,7 +5,7 @@ use crate::d3d9::compile::expression::{component, integer};
 use crate::d3d9::compile::source::Parsed;
 use crate::d3d9::compile::token::{Cursor, Kind, Token};
 use crate::d3d9::constants::{FLOAT_REGISTERS, FLOW_REGISTERS, RegisterSet};
-use crate::d3d9::shader::INPUT_REGISTERS;
+use crate::d3d9::signature::INPUT_REGISTERS;
 use crate::d3d9::states::TEXTURE_STAGES;
 
 /// Both versions promise 12, but books use r12 and cards had up to 32.

@@ -1,7 +1,6 @@
-//! The techniques of an effect file, as far as they name vertex shaders.
+//! Finds the vertex shader, and the constants, that a pass of an effect file names.
 
-use super::parse::skip_annotations;
-use super::shown;
+use super::technique::{Pass, PassConstant, unwrapped};
 use super::uniforms::describe;
 use super::unit::Unit;
 use crate::d3d9::compile::assembly;
@@ -10,176 +9,104 @@ use crate::d3d9::compile::stage::Stage;
 use crate::d3d9::compile::token::{Cursor, Token};
 use crate::d3d9::constants::{Constant, FLOAT_REGISTERS, FLOW_REGISTERS, RegisterSet};
 
-/// A pass that sets a vertex shader.
-pub(super) struct Pass {
-    pub(super) technique: String,
-    /// What follows `VertexShader =`.
-    shader: Vec<Token>,
-    constants: Vec<PassConstant>,
-}
-
-/// `VertexShaderConstant[index] = value`.
-struct PassConstant {
-    state: Token,
-    index: Vec<Token>,
-    value: Vec<Token>,
-}
-
 pub(super) enum Shader {
     Compiled { function: Token, arguments: Vec<Vec<Token>> },
     Assembly(Vec<Token>),
 }
 
-/// Reads what follows the word `technique`.
-pub(super) fn technique(cursor: &mut Cursor<'_>, passes: &mut Vec<Pass>) -> Parsed<()> {
-    let technique = cursor.take_if(Token::is_word).map_or(String::new(), |name| shown(&name.text));
-    skip_annotations(cursor)?;
-    let mut inside = cursor.expect_group("{")?;
-    while inside.peek().is_some() {
-        if inside.eat(";") {
-            continue;
-        }
-        inside.expect("pass")?;
-        inside.take_if(Token::is_word);
-        skip_annotations(&mut inside)?;
-        let mut states = inside.expect_group("{")?;
-        let mut pass =
-            Pass { technique: technique.clone(), shader: Vec::new(), constants: Vec::new() };
-        while let Some(state) = states.take() {
-            if state.is(";") {
-                continue;
-            }
-            let index = states.group("[")?.map_or(Vec::new(), |index| index.rest.to_vec());
-            states.eat("=");
-            let value = states.until(&[";"])?.to_vec();
-            match &*state.text.to_ascii_lowercase() {
-                "vertexshader" | "setvertexshader" if !is_null(&value) => pass.shader = value,
-                name if name.starts_with("vertexshaderconstant") => {
-                    pass.constants.push(PassConstant { state: state.clone(), index, value });
-                }
-                _ => {}
-            }
-        }
-        if !pass.shader.is_empty() {
-            passes.push(pass);
+/// Follows the pass's `VertexShader =` through any globals to a function or to assembly.
+pub(super) fn shader(pass: &Pass, unit: &Unit) -> Parsed<Shader> {
+    let mut cursor = Cursor::new(unwrapped(&pass.shader), pass.shader[0].span);
+    let named = cursor.peek().and_then(|name| unit.globals().find(|it| it.name.text == name.text));
+    if let Some(global) = named {
+        cursor.take();
+        let index = cursor.group("[")?;
+        cursor = Cursor::new(&global.initializer, global.name.span);
+        if let Some(index) = index {
+            // The index is usually a global: its default chooses.
+            let index = unit.evaluate(index).map_or(0, |value| value.numbers[0] as usize);
+            let chosen = cursor.expect_group("{")?.list()?.into_iter().nth(index);
+            cursor = chosen
+                .ok_or_else(|| global.name.fault(format!("this array has no element {index}")))?;
         }
     }
-    Ok(())
+    // Direct3D 8 put the vertex declaration before the assembly.
+    if cursor.eat("decl") {
+        cursor.expect_group("{")?;
+    }
+    if cursor.eat("asm") {
+        cursor.until(&["{"])?;
+        return Ok(Shader::Assembly(cursor.expect_group("{")?.rest.to_vec()));
+    }
+    if cursor.eat("CompileShader") {
+        cursor = cursor.expect_group("(")?;
+    } else {
+        cursor.expect("compile")?;
+    }
+    cursor.word("a target such as `vs_2_0`")?;
+    cursor.eat(",");
+    let function = cursor.word("a function")?.clone();
+    let arguments = cursor.expect_group("(")?.list()?.iter().map(|it| it.rest.to_vec()).collect();
+    Ok(Shader::Compiled { function, arguments })
 }
 
-/// `(name)` and `<name>` mean `name`.
-fn unwrapped(mut tokens: &[Token]) -> &[Token] {
-    while let [open, inner @ .., close] = tokens
-        && matches!((&*open.text, &*close.text), ("(", ")") | ("<", ">"))
+/// Assembles `code`, and names its registers after the globals that the pass puts in them.
+pub(super) fn assemble(
+    pass: &Pass,
+    code: &[Token],
+    unit: &Unit,
+    warnings: &mut Vec<Fault>,
+) -> Parsed<Stage> {
+    let mut stage = assembly::translate(code, warnings)?;
+    for constant in pass
+        .constants
+        .iter()
+        .map(|it| constant_of(it, unit, warnings))
+        .collect::<Parsed<Vec<_>>>()?
     {
-        tokens = inner;
+        let is_replaced = |old: &Constant| {
+            !old.fixed
+                && old.set == constant.set
+                && constant.registers().contains(&old.registers().start)
+        };
+        stage.constants.retain(|old| !is_replaced(old));
+        stage.constants.push(constant);
     }
-    tokens
+    stage.constants.sort_by_key(|constant| (constant.set, constant.register));
+    Ok(stage)
 }
 
-fn is_null(value: &[Token]) -> bool {
-    matches!(unwrapped(value), [only] if only.is_like("null") || only.is("0"))
-}
-
-impl Pass {
-    pub(super) fn shader(&self, unit: &Unit) -> Parsed<Shader> {
-        let mut cursor = Cursor::new(unwrapped(&self.shader), self.shader[0].span);
-        let named =
-            cursor.peek().and_then(|name| unit.globals().find(|it| it.name.text == name.text));
-        if let Some(global) = named {
-            cursor.take();
-            let index = cursor.group("[")?;
-            cursor = Cursor::new(&global.initializer, global.name.span);
-            if let Some(index) = index {
-                // The index is usually a global: its default chooses.
-                let index = unit.evaluate(index).map_or(0, |value| value.numbers[0] as usize);
-                let chosen = cursor.expect_group("{")?.list()?.into_iter().nth(index);
-                cursor = chosen.ok_or_else(|| {
-                    global.name.fault(format!("this array has no element {index}"))
-                })?;
+fn constant_of(setting: &PassConstant, unit: &Unit, warnings: &mut Vec<Fault>) -> Parsed<Constant> {
+    let evaluate = |tokens| unit.evaluate(Cursor::new(tokens, setting.state.span));
+    let (set, count) = match setting.state.text.to_ascii_lowercase().pop() {
+        Some('i') => (RegisterSet::Int, FLOW_REGISTERS),
+        Some('b') => (RegisterSet::Bool, FLOW_REGISTERS),
+        _ => (RegisterSet::Float, FLOAT_REGISTERS),
+    };
+    let register =
+        if setting.index.is_empty() { 0 } else { evaluate(&setting.index)?.numbers[0] as usize };
+    let register = register.min(count);
+    let global = match unwrapped(&setting.value) {
+        [name] => unit.globals().find(|global| global.name.text == name.text),
+        _ => None,
+    };
+    let constant =
+        match global.and_then(|global| describe(unit, global, warnings).into_iter().next()) {
+            Some(constant) => Constant { set, register: Some(register), ..constant },
+            None => {
+                let value = evaluate(&setting.value).map_err(|fault| warnings.push(fault)).ok();
+                let default: Option<Vec<f32>> =
+                    value.map(|it| it.numbers.iter().map(|&n| n as f32).collect());
+                let plain = Constant::numbered(set, register, 1);
+                let elements =
+                    default.as_ref().map_or(1, |it| it.len().div_ceil(plain.shape.numbers()));
+                Constant { default, elements, ..plain }
             }
-        }
-        // Direct3D 8 put the vertex declaration before the assembly.
-        if cursor.eat("decl") {
-            cursor.expect_group("{")?;
-        }
-        if cursor.eat("asm") {
-            cursor.until(&["{"])?;
-            return Ok(Shader::Assembly(cursor.expect_group("{")?.rest.to_vec()));
-        }
-        if cursor.eat("CompileShader") {
-            cursor = cursor.expect_group("(")?;
-        } else {
-            cursor.expect("compile")?;
-        }
-        cursor.word("a target such as `vs_2_0`")?;
-        cursor.eat(",");
-        let function = cursor.word("a function")?.clone();
-        let arguments =
-            cursor.expect_group("(")?.list()?.iter().map(|it| it.rest.to_vec()).collect();
-        Ok(Shader::Compiled { function, arguments })
-    }
-
-    /// Assembles `code`, and names its registers after the globals that the pass puts in them.
-    pub(super) fn assemble(
-        &self,
-        code: &[Token],
-        unit: &Unit,
-        warnings: &mut Vec<Fault>,
-    ) -> Parsed<Stage> {
-        let mut stage = assembly::translate(code, warnings)?;
-        for constant in self
-            .constants
-            .iter()
-            .map(|it| it.describe(unit, warnings))
-            .collect::<Parsed<Vec<_>>>()?
-        {
-            let is_replaced = |old: &Constant| {
-                !old.fixed
-                    && old.set == constant.set
-                    && constant.registers().contains(&old.registers().start)
-            };
-            stage.constants.retain(|old| !is_replaced(old));
-            stage.constants.push(constant);
-        }
-        stage.constants.sort_by_key(|constant| (constant.set, constant.register));
-        Ok(stage)
-    }
-}
-
-impl PassConstant {
-    fn describe(&self, unit: &Unit, warnings: &mut Vec<Fault>) -> Parsed<Constant> {
-        let evaluate = |tokens| unit.evaluate(Cursor::new(tokens, self.state.span));
-        let (set, count) = match self.state.text.to_ascii_lowercase().pop() {
-            Some('i') => (RegisterSet::Int, FLOW_REGISTERS),
-            Some('b') => (RegisterSet::Bool, FLOW_REGISTERS),
-            _ => (RegisterSet::Float, FLOAT_REGISTERS),
         };
-        let register =
-            if self.index.is_empty() { 0 } else { evaluate(&self.index)?.numbers[0] as usize };
-        let register = register.min(count);
-        let global = match unwrapped(&self.value) {
-            [name] => unit.globals().find(|global| global.name.text == name.text),
-            _ => None,
-        };
-        let constant =
-            match global.and_then(|global| describe(unit, global, warnings).into_iter().next()) {
-                Some(constant) => Constant { set, register: Some(register), ..constant },
-                None => {
-                    let value = evaluate(&self.value).map_err(|fault| warnings.push(fault)).ok();
-                    let default: Option<Vec<f32>> =
-                        value.map(|it| it.numbers.iter().map(|&n| n as f32).collect());
-                    let plain = Constant::numbered(set, register, 1);
-                    let elements =
-                        default.as_ref().map_or(1, |it| it.len().div_ceil(plain.shape.numbers()));
-                    Constant { default, elements, ..plain }
-                }
-            };
-        if constant.registers().end > count {
-            return Err(self
-                .state
-                .fault(format!("this goes past the last of the {count} registers")));
-        }
-        Ok(constant)
+    if constant.registers().end > count {
+        return Err(setting
+            .state
+            .fault(format!("this goes past the last of the {count} registers")));
     }
+    Ok(constant)
 }

@@ -1,9 +1,12 @@
 //! GLSL, from version 110 to Vulkan's. It has no semantics, so they are told from names.
 
+use super::compat::RESERVED;
+use super::emit::emit;
 use super::interface::{read_input, write_output};
-use super::mend::RESERVED;
+use super::live::LiveCode;
+use super::parse;
 use super::types::{Leaf, Variable};
-use super::{PREFIX, parse, shown};
+use crate::d3d9::compile::names::{PREFIX, source_name};
 use crate::d3d9::compile::source::{Fault, Parsed, Span};
 use crate::d3d9::compile::stage::Stage;
 use crate::d3d9::compile::token::{Kind, Token, lex};
@@ -38,12 +41,12 @@ const HINTS: [(&str, Usage); 15] = [
 ];
 
 fn hinted(name: &str) -> Option<Usage> {
-    let name = shown(name).to_ascii_lowercase();
+    let name = source_name(name).to_ascii_lowercase();
     let hint = HINTS.iter().find(|(part, _)| name.contains(part)).map(|hint| hint.1);
     hint.or(name.contains("tex").then_some(Usage::TexCoord))
 }
 
-fn mended(token: &Token) -> Token {
+fn adapted(token: &Token) -> Token {
     match &*token.text {
         "gl_VertexID" | "gl_VertexIndex" => token.renamed("gl_VertexIndex"),
         "gl_InstanceID" | "gl_InstanceIndex" => token.renamed("0"),
@@ -70,18 +73,18 @@ pub(in crate::d3d9::compile) fn translate(
     let built_in =
         lex(BUILT_IN, 0, false)?.into_iter().map(|token| Token { span: Span::default(), ..token });
     let tokens = built_in.chain(tokens.iter().cloned()).filter(|token| token.kind != Kind::Newline);
-    let unit = parse::parse(&tokens.map(|token| mended(&token)).collect::<Vec<_>>())?;
+    let unit = parse::parse(&tokens.map(|token| adapted(&token)).collect::<Vec<_>>())?;
     let main =
         unit.functions().map(|function| &function.result.name).find(|name| name.is("d3d_main"));
     let main = main.ok_or_else(|| Fault::general("there is no `main` in it"))?;
     let call = [main.clone(), main.renamed("("), main.renamed(")"), main.renamed(";")];
-    let reach = unit.reach(&call)?;
-    if !reach.names.contains("d3d_gl_Position") {
+    let live = LiveCode::find(&unit, &call)?;
+    if !live.names.contains("d3d_gl_Position") {
         return Err(main.fault("`main` never writes gl_Position, so this is no vertex shader"));
     }
     let leaves = |modifiers: [&str; 2]| -> Vec<Leaf<'_>> {
         let wanted = |it: &&Variable| {
-            reach.names.contains(&it.name.text) && modifiers.iter().any(|word| it.has(word))
+            live.names.contains(&it.name.text) && modifiers.iter().any(|word| it.has(word))
         };
         unit.globals()
             .filter(wanted)
@@ -111,7 +114,7 @@ pub(in crate::d3d9::compile) fn translate(
             usage.map(|usage| next_free(usage, stage.outputs.iter().filter_map(|it| it.semantic)));
         write_output(&mut stage, &leaf, &leaf.path, semantic)?;
     }
-    unit.write(&reach, &mut stage, warnings)?;
+    emit(&unit, &live, &mut stage, warnings)?;
     stage
         .constants
         .retain(|constant| constant.register.is_some() || !constant.name.starts_with("gl_"));

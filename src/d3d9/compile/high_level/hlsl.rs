@@ -1,10 +1,13 @@
 //! HLSL of the Direct3D 9 era: finds the entry point, and calls it with its semantics bound.
 
 use super::effect_file::Shader;
+use super::emit::emit;
 use super::interface::{read_input, write_output};
+use super::live::LiveCode;
 use super::types::{Leaf, Variable};
 use super::unit::{Function, Item, Unit};
-use super::{PREFIX, mend, parse, shown};
+use super::{compat, effect_file, parse};
+use crate::d3d9::compile::names::{PREFIX, source_name};
 use crate::d3d9::compile::source::{Fault, Parsed};
 use crate::d3d9::compile::stage::Stage;
 use crate::d3d9::compile::token::Token;
@@ -18,23 +21,26 @@ pub(in crate::d3d9::compile) fn translate(
     entry: Option<&str>,
     warnings: &mut Vec<Fault>,
 ) -> Parsed<Stage> {
-    let mut unit = parse::parse(&mend::mend_hlsl(tokens))?;
-    let is_function = |entry: &str| unit.functions().any(|it| shown(&it.result.name.text) == entry);
+    let mut unit = parse::parse(&compat::adapt_hlsl(tokens))?;
+    let is_function =
+        |entry: &str| unit.functions().any(|it| source_name(&it.result.name.text) == entry);
     let pass = unit.passes.iter().find(|pass| match entry {
         None => true,
         Some(entry) if is_function(entry) => {
-            matches!(pass.shader(&unit), Ok(Shader::Compiled { function, .. }) if shown(&function.text) == entry)
+            matches!(effect_file::shader(pass, &unit), Ok(Shader::Compiled { function, .. }) if source_name(&function.text) == entry)
         }
         Some(entry) => pass.technique == entry,
     });
     let (function, arguments) =
-        match pass.map(|pass| Ok((pass, pass.shader(&unit)?))).transpose()? {
-            Some((pass, Shader::Assembly(code))) => return pass.assemble(&code, &unit, warnings),
+        match pass.map(|pass| Ok((pass, effect_file::shader(pass, &unit)?))).transpose()? {
+            Some((pass, Shader::Assembly(code))) => {
+                return effect_file::assemble(pass, &code, &unit, warnings);
+            }
             Some((_, Shader::Compiled { function, arguments })) => {
                 let found = unit.functions().find(|it| it.result.name.text == function.text);
                 (
                     found.ok_or_else(|| {
-                        function.fault(no_such_entry(&unit, &shown(&function.text)))
+                        function.fault(no_such_entry(&unit, &source_name(&function.text)))
                     })?,
                     arguments,
                 )
@@ -43,23 +49,25 @@ pub(in crate::d3d9::compile) fn translate(
         };
 
     let mut stage = Stage::new(Language::Hlsl);
-    stage.entry = Some(shown(&function.result.name.text));
+    stage.entry = Some(source_name(&function.result.name.text));
     let (call, uniforms) = call_entry(&unit, function, arguments, &mut stage)?;
     unit.items.extend(uniforms.into_iter().map(Item::Global));
-    stage.definitions.push(&mend::intrinsic_definitions(), None);
-    unit.write(&unit.reach(&call)?, &mut stage, warnings)?;
+    stage.definitions.push(&compat::intrinsic_definitions(), None);
+    emit(&unit, &LiveCode::find(&unit, &call)?, &mut stage, warnings)?;
     Ok(stage)
 }
 
 fn no_such_entry(unit: &Unit, name: &str) -> String {
-    let shaders =
-        unit.functions().filter(|it| writes_position(it)).map(|it| shown(&it.result.name.text));
+    let shaders = unit
+        .functions()
+        .filter(|it| writes_position(it))
+        .map(|it| source_name(&it.result.name.text));
     let known = shaders.chain(unit.passes.iter().map(|pass| pass.technique.clone()));
     format!("there is no entry point `{name}`; {}", suggest(name, known))
 }
 
 fn choose_entry<'a>(unit: &'a Unit, entry: Option<&str>) -> Parsed<&'a Function> {
-    let name = |function: &Function| shown(&function.result.name.text);
+    let name = |function: &Function| source_name(&function.result.name.text);
     if let Some(entry) = entry {
         let found = unit.functions().find(|function| name(function) == entry);
         return found.ok_or_else(|| Fault::general(no_such_entry(unit, entry)));
@@ -87,7 +95,7 @@ fn semantic_of<'a>(leaf: &Leaf<'a>, whole: &'a Variable) -> Parsed<&'a Token> {
     let name = &leaf.variable.name;
     let semantic = leaf.variable.semantic.as_ref().or(whole.semantic.as_ref());
     semantic.ok_or_else(|| {
-        name.fault(format!("`{}` needs a semantic, such as `: TEXCOORD0`", shown(&name.text)))
+        name.fault(format!("`{}` needs a semantic, such as `: TEXCOORD0`", source_name(&name.text)))
     })
 }
 
@@ -113,7 +121,7 @@ fn call_entry(
     if !writes_position(function) {
         return Err(name.fault(format!(
             "`{}` has no POSITION output, so it is no vertex shader",
-            shown(&name.text)
+            source_name(&name.text)
         )));
     }
     let mut arguments = arguments.into_iter();

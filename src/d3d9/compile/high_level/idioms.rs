@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::types::builtin_shape;
+use crate::d3d9::compile::names::builtin_shape;
 use crate::d3d9::compile::token::{Cursor, Token};
 
 /// A longer expression is left alone, rather than written out several times.

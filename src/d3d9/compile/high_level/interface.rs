@@ -1,10 +1,10 @@
 //! Joins a shader's own variables to the input and output registers.
 
-use super::shown;
 use super::types::{Leaf, load};
+use crate::d3d9::compile::names::source_name;
 use crate::d3d9::compile::source::Parsed;
 use crate::d3d9::compile::stage::Stage;
-use crate::d3d9::shader::INPUT_REGISTERS;
+use crate::d3d9::signature::INPUT_REGISTERS;
 use crate::d3d9::{Input, Language, Output, Semantic};
 
 const MAX_OUTPUTS: usize = 64;
@@ -30,7 +30,7 @@ pub(super) fn read_input(
             let register = known.unwrap_or(stage.inputs.len());
             if known.is_none() {
                 stage.inputs.push(Input {
-                    name: shown(name),
+                    name: source_name(name),
                     semantic,
                     register,
                     declared: true,
@@ -75,8 +75,8 @@ pub(super) fn write_output(
         let semantic = first.map(|first| following(first, step));
         let name = match semantic {
             Some(semantic) if is_hlsl => semantic.to_string(),
-            _ if lines.len() > 1 => format!("{}[{step}]", shown(name)),
-            _ => shown(name),
+            _ if lines.len() > 1 => format!("{}[{step}]", source_name(name)),
+            _ => source_name(name),
         };
         let index = stage.outputs.len();
         if stage.outputs.iter().any(|output| output.name == name) {

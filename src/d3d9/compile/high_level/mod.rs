@@ -2,23 +2,18 @@
 //!
 //! Declarations are read here and written out again; function bodies pass to glslang as tokens.
 //! Uniforms become plain globals that start with the values of their registers, and only what the
-//! entry point reaches is kept, which leaves pixel shaders, samplers and techniques behind.
+//! entry point uses is kept, which leaves pixel shaders, samplers and techniques behind.
 
+mod compat;
 mod effect_file;
+mod emit;
 pub(super) mod glsl;
 pub(super) mod hlsl;
 mod idioms;
 mod interface;
-mod mend;
+mod live;
 mod parse;
-pub(super) mod types;
+mod technique;
+mod types;
 mod uniforms;
 mod unit;
-
-/// Put before a user's name that glslang would refuse, or that the generated code needs.
-const PREFIX: &str = "d3d_";
-
-/// A name as the user wrote it.
-pub(super) fn shown(name: &str) -> String {
-    name.replace(PREFIX, "")
-}

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::types::{Base, Struct, Type, Variable, builtin_shape};
+use super::technique;
+use super::technique::skip_annotations;
+use super::types::{Base, Struct, Type, Variable};
 use super::unit::{Function, Item, Unit};
-use super::{PREFIX, effect_file, shown};
 use crate::d3d9::compile::expression::{Value, integer};
+use crate::d3d9::compile::names::{PREFIX, builtin_shape, source_name};
 use crate::d3d9::compile::source::{Parsed, Span};
 use crate::d3d9::compile::token::{Cursor, Token, joined};
 use crate::d3d9::constants::{RegisterSet, Scalar, Shape};
@@ -66,15 +68,6 @@ pub(super) fn parse(tokens: &[Token]) -> Parsed<Unit> {
     Ok(parser.unit)
 }
 
-/// Skips `<...>`. Gives whether an `=` came stuck to its end.
-pub(super) fn skip_annotations(cursor: &mut Cursor<'_>) -> Parsed<bool> {
-    if !cursor.eat("<") {
-        return Ok(false);
-    }
-    cursor.until(&[">", ">="])?;
-    if cursor.eat(">=") { Ok(true) } else { cursor.expect(">").map(|()| false) }
-}
-
 #[derive(Default)]
 struct Parser {
     unit: Unit,
@@ -104,12 +97,12 @@ impl Parser {
             self.row_major = cursor.word("a matrix order")?.is_like("row_major");
             Ok(())
         } else if ["technique", "technique10", "technique11"].iter().any(|word| cursor.eat(word)) {
-            effect_file::technique(cursor, &mut self.unit.passes)
+            technique::parse(cursor, &mut self.unit.passes)
         } else if cursor.eat("fxgroup") {
             cursor.until(&["{"])?;
             let mut inside = cursor.expect_group("{")?;
             while inside.take().is_some() {
-                effect_file::technique(&mut inside, &mut self.unit.passes)?;
+                technique::parse(&mut inside, &mut self.unit.passes)?;
                 inside.eat(";");
             }
             Ok(())
@@ -297,7 +290,7 @@ impl Parser {
                 ["float", "float2", "float3", "float4", "float4x4", "matrix", "vector", "struct"];
             let mut known: Vec<&str> = self.types.keys().map(|name| &**name).chain(usual).collect();
             known.sort_unstable();
-            let name = shown(&word.text);
+            let name = source_name(&word.text);
             return Err(word.fault(format!("`{name}` is not a type; {}", suggest(&name, known))));
         };
         self.lengths(cursor, &mut ty)?;

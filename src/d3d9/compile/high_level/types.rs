@@ -3,35 +3,7 @@
 use std::rc::Rc;
 
 use crate::d3d9::compile::token::Token;
-use crate::d3d9::constants::{Scalar, Shape};
-
-/// The scalar, vector or matrix type of this name, in either language.
-pub(in crate::d3d9::compile) fn builtin_shape(name: &str) -> Option<Shape> {
-    let family = name.trim_end_matches(['1', '2', '3', '4', 'x']);
-    let size = |digit: u8| usize::from(digit - b'0');
-    let scalar = match family {
-        _ if name == "matrix" => return Some(Shape::matrix(4, 4)),
-        _ if name == "vector" => return Some(Shape::vector(Scalar::Float, 4)),
-        "vec" | "ivec" | "uvec" | "bvec" | "mat" if family == name => return None,
-        "float" | "half" | "double" | "vec" | "mat" => Scalar::Float,
-        "int" | "uint" | "dword" | "ivec" | "uvec" => Scalar::Int,
-        "bool" | "bvec" => Scalar::Bool,
-        _ => return None,
-    };
-    // GLSL's matCxR is HLSL's row-major floatCxR: M * v in the one is mul(v, M) in the other.
-    let matrix = |rows, columns| Shape {
-        scalar,
-        by_columns: family != "mat",
-        ..Shape::matrix(size(rows), size(columns))
-    };
-    match name.as_bytes()[family.len()..] {
-        [] => Some(Shape::vector(scalar, 1)),
-        [side @ b'2'..=b'4'] if family == "mat" => Some(matrix(side, side)),
-        [columns @ b'1'..=b'4'] => Some(Shape::vector(scalar, size(columns))),
-        [rows @ b'1'..=b'4', b'x', columns @ b'1'..=b'4'] => Some(matrix(rows, columns)),
-        _ => None,
-    }
-}
+use crate::d3d9::constants::Shape;
 
 #[derive(Clone, Debug)]
 pub(super) enum Base {
@@ -81,7 +53,7 @@ impl Variable {
         self.ty.declare(&self.name.text)
     }
 
-    /// Its numeric parts, reached from the expression `path`.
+    /// Its numeric parts, as named from the expression `path`.
     pub(super) fn leaves(&self, path: &str) -> Vec<Leaf<'_>> {
         let mut leaves = Vec::new();
         self.collect_leaves(path.to_owned(), &self.ty.lengths, &mut leaves);

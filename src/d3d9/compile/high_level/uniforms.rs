@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use super::live::LiveCode;
 use super::types::{Base, Variable, load};
-use super::unit::{Reach, Unit, mentions};
-use super::{PREFIX, shown};
+use super::unit::{Unit, mentions};
+use crate::d3d9::compile::names::{PREFIX, source_name};
 use crate::d3d9::compile::source::{Fault, Parsed};
 use crate::d3d9::compile::token::{Cursor, Token};
 use crate::d3d9::constants::{Constant, FLOW_REGISTERS, MAX_BLOCK_BYTES, RegisterSet};
@@ -28,7 +29,7 @@ pub(super) fn describe(
     warnings: &mut Vec<Fault>,
 ) -> Vec<Constant> {
     let defaults = unit.initial_value(variable).unwrap_or_else(|mut fault| {
-        fault.message += &format!(", so `{}` starts at zero", shown(&variable.name.text));
+        fault.message += &format!(", so `{}` starts at zero", source_name(&variable.name.text));
         warnings.push(fault);
         None
     });
@@ -38,9 +39,9 @@ pub(super) fn describe(
         let count = elements * leaf.shape.numbers();
         Constant {
             elements,
-            semantic: leaf.variable.semantic.as_ref().map(|token| shown(&token.text)),
+            semantic: leaf.variable.semantic.as_ref().map(|token| source_name(&token.text)),
             default: defaults.as_mut().map(|all| all.take(count).map(|it| it as f32).collect()),
-            ..Constant::new(shown(&leaf.path), leaf.shape)
+            ..Constant::new(source_name(&leaf.path), leaf.shape)
         }
     });
     constants.collect()
@@ -50,10 +51,10 @@ impl Uniforms {
     pub(super) fn place(
         unit: &Unit,
         variables: Vec<&Variable>,
-        reach: &Reach<'_>,
+        live: &LiveCode<'_>,
         warnings: &mut Vec<Fault>,
     ) -> Parsed<Self> {
-        let is_used = |variable: &&Variable| reach.names.contains(&variable.name.text);
+        let is_used = |variable: &&Variable| live.names.contains(&variable.name.text);
         let mut used: Vec<&Variable> = variables.iter().copied().filter(is_used).collect();
         used.sort_by_key(|variable| variable.register.is_none());
         let mut taken = [
@@ -66,10 +67,10 @@ impl Uniforms {
             if places.insert(variable.name.text.clone(), claim(variable, &mut taken)?).is_some() {
                 return Err(variable
                     .name
-                    .fault(format!("`{}` is declared twice", shown(&variable.name.text))));
+                    .fault(format!("`{}` is declared twice", source_name(&variable.name.text))));
             }
         }
-        let acts_on_columns = acts_on_columns(&used, reach);
+        let acts_on_columns = acts_on_columns(&used, live);
         let mut constants = Vec::new();
         for variable in variables {
             let mut place = places.get(&variable.name.text).copied();
@@ -86,7 +87,7 @@ impl Uniforms {
         }
         used.retain(|it| matches!((&it.ty.base, &it.ty.lengths[..]), (Base::Numeric(_), [_])));
         let arrays = used.iter().map(|variable| variable.name.text.clone());
-        let read_in_place = arrays.filter(|name| is_only_indexed(name, reach)).collect();
+        let read_in_place = arrays.filter(|name| is_only_indexed(name, live)).collect();
         Ok(Self { constants, places, read_in_place })
     }
 
@@ -132,7 +133,7 @@ impl Uniforms {
 fn claim(variable: &Variable, taken: &mut [Vec<bool>; 3]) -> Parsed<(RegisterSet, usize)> {
     let leaves = variable.leaves("");
     let count: usize = leaves.iter().map(|it| it.length.unwrap_or(1) * it.shape.registers()).sum();
-    let name = shown(&variable.name.text);
+    let name = source_name(&variable.name.text);
     let asked = variable.register.as_ref().and_then(|token| RegisterSet::parse(&token.text));
     let first_free = || taken[0].windows(count.max(1)).position(|run| !run.contains(&true));
     let place = asked.or_else(|| Some((RegisterSet::Float, first_free()?)));
@@ -152,7 +153,7 @@ fn claim(variable: &Variable, taken: &mut [Vec<bool>; 3]) -> Parsed<(RegisterSet
     Ok((set, first))
 }
 
-fn is_only_indexed(name: &str, reach: &Reach<'_>) -> bool {
+fn is_only_indexed(name: &str, live: &LiveCode<'_>) -> bool {
     let is_read = |code: &[Token], at: usize| {
         let before = at.checked_sub(1).map(|before| &code[before]);
         let changes = |it: &Token| it.is("++") || it.is("--");
@@ -166,14 +167,13 @@ fn is_only_indexed(name: &str, reach: &Reach<'_>) -> bool {
             && !before.is_some_and(|it| changes(it) || declares(it))
             && !after.peek().is_some_and(|it| changes(it) || it.assigns())
     };
-    reach
-        .code
+    live.code
         .iter()
         .all(|code| mentions(code).all(|(at, word)| !word.is(name) || is_read(code, at)))
 }
 
 /// Whether the shader writes `mul(M, v)` and never `mul(v, M)`, as those ported from Cg do.
-fn acts_on_columns(variables: &[&Variable], reach: &Reach<'_>) -> bool {
+fn acts_on_columns(variables: &[&Variable], live: &LiveCode<'_>) -> bool {
     let is_matrix =
         |variable: &&&Variable| matches!(variable.ty.base, Base::Numeric(it) if it.is_matrix);
     let matrices: HashSet<_> = variables.iter().filter(is_matrix).map(|it| &it.name.text).collect();
@@ -181,7 +181,7 @@ fn acts_on_columns(variables: &[&Variable], reach: &Reach<'_>) -> bool {
     let names_matrix =
         |argument: &Cursor<'_>| argument.rest.last().is_some_and(|it| matrices.contains(&it.text));
     let (mut first, mut second) = (false, false);
-    for code in &reach.code {
+    for code in &live.code {
         for (at, word) in mentions(code).filter(|(_, word)| word.is("mul")) {
             let arguments =
                 Cursor::new(&code[at + 1..], word.span).expect_group("(").and_then(Cursor::list);

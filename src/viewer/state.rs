@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::command;
-use super::loading::Subject;
+use super::loading::LoadedModel;
 use super::steer::{Steering, rounded};
 use crate::animation::pose::pose_at;
 use crate::error::{Error, Result};
@@ -17,8 +17,8 @@ use crate::settings::style::Style;
 use crate::setup::framing::{compass_of, place_camera, resolved_camera};
 use crate::setup::view::View;
 
-pub(super) struct Session {
-    pub(super) subject: Subject,
+pub(super) struct ViewerState {
+    pub(super) loaded: LoadedModel,
     pub(super) shot: Shot,
     pub(super) style_source: Option<StyleSource>,
     pub(super) playing: bool,
@@ -40,27 +40,26 @@ impl StyleSource {
     }
 }
 
-impl Session {
-    pub(super) fn new(subject: Subject, style: Option<PathBuf>) -> Result<Self> {
-        let shot = subject.first_shot.clone();
-        let mut session = Self { subject, shot, style_source: None, playing: false };
-        style.iter().try_for_each(|name| session.name_style(name))?;
-        session.start_motion();
-        Ok(session)
+impl ViewerState {
+    pub(super) fn new(loaded: LoadedModel, style: Option<PathBuf>) -> Result<Self> {
+        let shot = loaded.first_shot.clone();
+        let mut state = Self { loaded, shot, style_source: None, playing: false };
+        style.iter().try_for_each(|name| state.name_style(name))?;
+        state.start_motion();
+        Ok(state)
     }
 
-    /// Shows `subject` in place of the model. The same input again keeps the camera and the clip.
-    pub(super) fn adopt(&mut self, subject: Subject) {
-        let old = std::mem::replace(&mut self.subject, subject);
-        let (was, now) = (&old.scene().shot, &self.subject.scene().shot);
-        let reloaded = old.input() == self.subject.input();
-        let [style_was, style_now] =
-            [&old, &self.subject].map(|it| self.unedited_style(it.scene()));
+    /// Replaces the model. The same input again keeps the camera and the clip.
+    pub(super) fn adopt(&mut self, loaded: LoadedModel) {
+        let old = std::mem::replace(&mut self.loaded, loaded);
+        let (was, now) = (&old.scene().shot, &self.loaded.scene().shot);
+        let reloaded = old.input() == self.loaded.input();
+        let [style_was, style_now] = [&old, &self.loaded].map(|it| self.unedited_style(it.scene()));
         follow_style(&mut self.shot.style, &style_was, &style_now, reloaded);
         if reloaded {
             follow(&mut self.shot.camera, &was.camera, &now.camera, true);
-            let same_clips = old.source.is_same_as(&self.subject.source);
-            if same_clips && pose_at(self.subject.scene(), &self.shot.motion).is_ok() {
+            let same_clips = old.request.is_same_as(&self.loaded.request);
+            if same_clips && pose_at(self.loaded.scene(), &self.shot.motion).is_ok() {
                 return follow(&mut self.shot.motion, &was.motion, &now.motion, true);
             }
         } else {
@@ -70,8 +69,8 @@ impl Session {
     }
 
     fn start_motion(&mut self) {
-        self.shot.motion = self.subject.framing.motion.clone();
-        self.playing = self.subject.first_shot.motion.time.is_none();
+        self.shot.motion = self.loaded.framing.motion.clone();
+        self.playing = self.loaded.first_shot.motion.time.is_none();
     }
 
     /// The look that `scene` has before any flag or edit.
@@ -90,7 +89,7 @@ impl Session {
 
     pub(super) fn use_style(&mut self, name: &Path) -> Result<()> {
         self.name_style(name)?;
-        self.shot.style = self.unedited_style(self.subject.scene());
+        self.shot.style = self.unedited_style(self.loaded.scene());
         Ok(())
     }
 
@@ -106,7 +105,7 @@ impl Session {
     /// Every file whose change changes the picture.
     pub(super) fn files(&self) -> Vec<PathBuf> {
         let style = self.style_source.iter().flat_map(|source| &source.files);
-        self.subject
+        self.loaded
             .scene()
             .sources
             .iter()
@@ -117,11 +116,11 @@ impl Session {
     }
 
     pub(super) fn view(&self) -> Result<View> {
-        place_camera(self.subject.scene(), &self.shot, &self.subject.framing.extent)
+        place_camera(self.loaded.scene(), &self.shot, &self.loaded.framing.extent)
     }
 
     pub(super) fn steer(&mut self, steering: Steering) -> Result<()> {
-        let (scene, extent) = (self.subject.scene(), &self.subject.framing.extent);
+        let (scene, extent) = (self.loaded.scene(), &self.loaded.framing.extent);
         let view = self.view()?;
         self.shot.camera = resolved_camera(scene, &self.shot, extent)?;
         let compass = compass_of(scene, &self.shot.camera)?;
@@ -145,14 +144,14 @@ impl Session {
 
     /// The clip being shown, with its index.
     pub(super) fn clip(&self) -> Option<(usize, &Clip)> {
-        let scene = self.subject.scene();
+        let scene = self.loaded.scene();
         let clip = scene.clip(&self.shot.motion).ok()??;
         scene.clips.iter().enumerate().find(|(_, other)| std::ptr::eq(*other, clip))
     }
 
     /// Shows a clip from its start, or else the model at rest.
     pub(super) fn choose_clip(&mut self, index: Option<usize>) {
-        let clips = &self.subject.scene().clips;
+        let clips = &self.loaded.scene().clips;
         let word = index.map(|index| {
             let name = &clips[index].name;
             let is_first = clips.iter().position(|clip| clip.name == *name) == Some(index);
@@ -162,7 +161,7 @@ impl Session {
     }
 
     pub(super) fn step_clips(&mut self, step: isize) {
-        let count = self.subject.scene().clips.len() as isize;
+        let count = self.loaded.scene().clips.len() as isize;
         let next = self.clip().map_or(0, |(index, _)| index as isize + step);
         self.choose_clip(next.checked_rem_euclid(count).map(|index| index as usize));
     }
@@ -189,14 +188,14 @@ impl Session {
 
     /// The command line that draws this very view to `output`.
     pub(super) fn command(&self, output: &Path) -> Result<String> {
-        let input = command::as_argument(self.subject.input());
+        let input = command::as_argument(self.loaded.input());
         let mut words: Vec<OsString> = vec!["inkquad".into(), "render".into(), input];
         words.extend(["-o".into(), command::as_argument(output)]);
-        for clips in &self.subject.source.clips {
+        for clips in &self.loaded.request.clips {
             words.extend(["--clips".into(), command::as_argument(clips)]);
         }
-        let mut start = self.subject.scene().shot();
-        start.style = self.unedited_style(self.subject.scene());
+        let mut start = self.loaded.scene().shot();
+        start.style = self.unedited_style(self.loaded.scene());
         if let Some(StyleSource { name, .. }) = &self.style_source {
             words.extend(["--style".into(), command::as_argument(name)]);
         }

@@ -2,9 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::PREFIX;
 use super::parse::MODIFIERS;
-use super::types::builtin_shape;
+use crate::d3d9::compile::names::{PREFIX, builtin_shape};
 use crate::d3d9::compile::stage::FLOAT_MAX;
 use crate::d3d9::compile::token::{Kind, Token};
 
@@ -42,7 +41,7 @@ pub(super) fn intrinsic_definitions() -> String {
 }
 
 /// Drops line ends, except in `asm { }`, and renames what glslang would misread.
-pub(super) fn mend_hlsl(tokens: &[Token]) -> Vec<Token> {
+pub(super) fn adapt_hlsl(tokens: &[Token]) -> Vec<Token> {
     let mut in_asm = false;
     let kept = tokens.iter().filter(|token| {
         in_asm = (in_asm || token.is_like("asm")) && !token.is("}");
@@ -57,7 +56,7 @@ pub(super) fn mend_hlsl(tokens: &[Token]) -> Vec<Token> {
     let declared: HashSet<&str> = declared.map(|it| &*it[1].text).collect();
     let functions = tokens.windows(3).filter(|it| is_type(it[0]) && it[2].is("("));
     let functions: HashSet<&str> = functions.map(|it| &*it[1].text).collect();
-    let mended = tokens.iter().enumerate().map(|(at, &token)| {
+    let adapted = tokens.iter().enumerate().map(|(at, &token)| {
         let (name, next) = (&*token.text, tokens.get(at + 1));
         let lower = name.to_ascii_lowercase();
         let is_call = next.is_some_and(|next| next.is("("));
@@ -76,7 +75,7 @@ pub(super) fn mend_hlsl(tokens: &[Token]) -> Vec<Token> {
             token.clone()
         }
     });
-    mended.collect()
+    adapted.collect()
 }
 
 fn is_glsl_type(name: &str) -> bool {

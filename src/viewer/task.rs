@@ -7,12 +7,12 @@ use super::window::Waker;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Dropping it lets the work run on, and discards the result.
-pub(super) struct Job<T> {
+pub(super) struct Task<T> {
     receiver: Receiver<Result<T>>,
     early: Option<Result<T>>,
 }
 
-impl<T: Send + 'static> Job<T> {
+impl<T: Send + 'static> Task<T> {
     pub(super) fn spawn(waker: &Waker, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         let (sender, receiver) = channel();
         let waker = waker.clone();
@@ -31,10 +31,10 @@ impl<T: Send + 'static> Job<T> {
         self.early.as_ref().and_then(|early| early.as_ref().err().cloned()).map_or(Ok(()), Err)
     }
 
-    /// Empties `slot` and returns the result, if there is a job in it that has ended.
+    /// Empties `slot` and returns the result, if there is a task in it that has ended.
     pub(super) fn finished(slot: &mut Option<Self>) -> Option<Result<T>> {
-        let job = slot.as_mut()?;
-        let result = match job.early.take().map_or_else(|| job.receiver.try_recv(), Ok) {
+        let task = slot.as_mut()?;
+        let result = match task.early.take().map_or_else(|| task.receiver.try_recv(), Ok) {
             Ok(result) => result,
             Err(TryRecvError::Empty) => return None,
             Err(TryRecvError::Disconnected) => {

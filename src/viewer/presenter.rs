@@ -6,29 +6,41 @@ use ash::vk;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use winit::window::Window;
 
-use super::screen::Screen;
-use super::window::Painter;
+use super::notices::log;
+use super::screen::ScreenPass;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::{
-    Access, Attachment, DeviceOptions, Doing, FRAMES_IN_FLIGHT, Gpu, Owned, Submission,
-    SurfaceSource, Swapchain,
+    Access, Attachment, Commands, DeviceOptions, Doing, FRAMES_IN_FLIGHT, Gpu, Image, Owned,
+    Submission, SurfaceSource, Swapchain,
 };
 
 /// What shows where there is no picture, sRGB-encoded.
 const BACKDROP: f32 = 0.11;
 
+/// What records the commands of a frame that is presented.
+pub(crate) trait RecordFrame {
+    /// Records any drawing, and returns the picture to show at the window's top left: a UNORM image
+    /// in `Access::SAMPLED`, sRGB-encoded, with straight alpha. The last frame in `slot` is done.
+    fn record(&mut self, commands: Commands, slot: usize) -> Result<Option<&Image>>;
+
+    /// Draws over the picture, on the window's own image, which is in `Access::COLOR_TARGET`.
+    fn record_overlay(&mut self, _commands: Commands, _target: &Image) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// Fields drop in this order: the window must outlive its surface.
-pub(crate) struct Stage {
+pub(crate) struct Presenter {
     /// For each frame in flight, its commands and the semaphore that says its image is acquired.
     slots: Vec<(Submission, Owned<vk::Semaphore>)>,
     next_slot: usize,
-    screen: Screen,
+    screen: ScreenPass,
     pub(super) swapchain: Swapchain,
     pub(crate) gpu: Arc<Gpu>,
     pub(crate) window: Arc<Window>,
 }
 
-impl Stage {
+impl Presenter {
     /// On a laptop with two GPUs, the best can claim the window and yet fail to make its images. So
     /// the others are tried too, unless a device was asked for.
     pub(super) fn new(window: &Arc<Window>, options: &DeviceOptions) -> Result<Self> {
@@ -42,9 +54,9 @@ impl Stage {
         for other in others {
             let options =
                 DeviceOptions { device: Some(other.index.to_string()), ..options.clone() };
-            if let Ok(stage) = Self::on_one_device(window, &options) {
-                super::log(format_args!("warning: {error}; drawing on {} instead", other.name));
-                return Ok(stage);
+            if let Ok(presenter) = Self::on_one_device(window, &options) {
+                log(format_args!("warning: {error}; drawing on {} instead", other.name));
+                return Ok(presenter);
             }
         }
         Err(error)
@@ -58,7 +70,7 @@ impl Stage {
             extensions: ash_window::enumerate_required_extensions(display)
                 .doing("finding a way to show the window")?,
             create: &|entry, instance| {
-                // SAFETY: the stage keeps the window, and so its display, until the surface is gone.
+                // SAFETY: the presenter keeps the window, and so its display, past the surface.
                 unsafe { ash_window::create_surface(entry, instance, display, handle, None) }
                     .doing("making the window's surface")
             },
@@ -76,15 +88,15 @@ impl Stage {
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             next_slot: 0,
-            screen: Screen::new(&gpu, &swapchain)?,
+            screen: ScreenPass::new(&gpu, &swapchain)?,
             swapchain,
             gpu,
             window: window.clone(),
         })
     }
 
-    /// Draws and presents one frame. Returns false if it did not reach the window.
-    pub(super) fn draw(&mut self, painter: &mut dyn Painter) -> Result<bool> {
+    /// Draws and presents one frame. Returns false if it was not presented.
+    pub(super) fn draw(&mut self, content: &mut dyn RecordFrame) -> Result<bool> {
         let slot = self.next_slot;
         let (submission, acquired) = &mut self.slots[slot];
         submission.wait()?;
@@ -96,8 +108,8 @@ impl Stage {
             false => BACKDROP,
         };
         submission.run(Some([acquired.raw, drawn]), |commands| {
-            let picture = painter.paint(commands, slot)?;
-            // The source stage is the one that waits for the image to be acquired.
+            let picture = content.record(commands, slot)?;
+            // The source pipeline stage is the one that waits for the image to be acquired.
             commands.transition(target, Access::COLOR_TARGET.discarded(), Access::COLOR_TARGET);
             let (area, colors) =
                 (target.info.area(), [Attachment::cleared(target, [grey, grey, grey, 1.0])]);
@@ -108,7 +120,7 @@ impl Stage {
                     }
                 })
             });
-            painter.paint_over(commands, target)?;
+            content.record_overlay(commands, target)?;
             let stages = [vk::PipelineStageFlags2::ALL_COMMANDS];
             let presented = Access::new(&stages, &[], vk::ImageLayout::PRESENT_SRC_KHR);
             commands.transition(target, Access::COLOR_TARGET, presented);
@@ -119,7 +131,7 @@ impl Stage {
     }
 }
 
-impl Drop for Stage {
+impl Drop for Presenter {
     fn drop(&mut self) {
         // A failed frame can leave a semaphore waiting to be signalled.
         let _ = self.gpu.wait_idle();
