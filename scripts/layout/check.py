@@ -8,7 +8,7 @@ from imports import Crate
 
 #: In each folder, a part may use only the parts that stand before it.
 ORDER = {
-    "": "error shaders raster settings scene animation geometry builtin load setup vector "
+    "": "error semantic shaders raster settings scene animation geometry builtin load setup vector "
     "gpu render export api d3d9 viewer cli lib",
     "render/": "resources plan passes frame recorder queue tiles bench mod",
 }
@@ -50,7 +50,7 @@ def circles(graph: dict[str, set[str]]) -> Iterator[str]:
     """Names the shortest circle through each file that is in one, once."""
     seen: set[frozenset[str]] = set()
     for start in sorted(graph):
-        ways, visited = [[start]], set()
+        ways, visited = [[start]], set[str]()
         for way in ways:
             if start in graph[way[-1]]:
                 if frozenset(way) not in seen:
@@ -67,8 +67,8 @@ def faults(src: Path) -> list[str]:
     for user, files in crate.imports(with_re_exports=True).items():
         for used in files:
             found.update(against_order(user, used), against_rules(user, used))
-    for module in crate.modules.values():
-        for name in module.extended_types() if not module.name.startswith(API) else ():
+    for at, module in crate.modules.items():
+        for name in crate.foreign_impls(at) if not module.name.startswith(API) else ():
             found.add(f"{module.name} gives methods to {name}, which another file defines")
     return sorted(found)
 

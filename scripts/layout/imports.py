@@ -1,6 +1,6 @@
 """Which file of a Rust crate uses which, read from `use` lines and paths in the code.
 
-Tests are left out, and a name that a module only re-exports is followed to the file that defines it.
+Tests are left out. A name that a module only re-exports is followed to the file that defines it.
 """
 
 import re
@@ -13,12 +13,14 @@ RustPath = tuple[str, ...]
 COMMENT_OR_LITERAL = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\bb?r(\#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.[^']*|[^'\\])'""", re.DOTALL
 )
+VISIBILITY = re.compile(r"\bpub\(in [\w:]+\)")
 TEST_ONLY = re.compile(r"#\[cfg\(test\)\]")
 USE = re.compile(r"(\bpub(?:\([^)]*\))? )?\buse ([^;<$]+);")
 MODULE = re.compile(r"\bmod (\w+);")
 PATH = re.compile(r"(?<![\w:$])\w+(?:::\w+)+")
 TYPE = re.compile(r"\b(?:struct|enum) (\w+)")
-INHERENT_IMPL = re.compile(r"^impl(?:<[^>]*>)? (\w+)(?:<[^>]*>)? \{", re.MULTILINE)
+IMPL = re.compile(r"^\s*impl\b([^{;]*)\{", re.MULTILINE)
+GENERICS = re.compile(r"<[^<>]*>")
 
 
 @dataclass
@@ -34,9 +36,15 @@ class Module:
     used: list[RustPath] = field(default_factory=list)
     re_exported: list[RustPath] = field(default_factory=list)
 
-    def extended_types(self) -> set[str]:
-        """The types that it gives methods to, but does not define."""
-        return set(INHERENT_IMPL.findall(self.code)) - set(TYPE.findall(self.code))
+    def inherent_impls(self) -> Iterator[RustPath]:
+        """The type of each `impl Type { }`, as it is written. Traits' impls are left out."""
+        for header in IMPL.findall(self.code):
+            bare = header.replace("->", " ")
+            while GENERICS.search(bare):
+                bare = GENERICS.sub(" ", bare)
+            words = re.split(r"\bwhere\b", bare)[0].split()
+            if len(words) == 1:
+                yield tuple(words[0].split("::"))
 
 
 def without_tests(code: str) -> str:
@@ -71,7 +79,7 @@ def leaves(tree: str) -> Iterator[tuple[RustPath, str]]:
 
 
 def parse(name: str, text: str) -> Module:
-    code = without_tests(COMMENT_OR_LITERAL.sub(" ", text))
+    code = without_tests(VISIBILITY.sub("pub", COMMENT_OR_LITERAL.sub(" ", text)))
     module = Module(name, USE.sub("", code), set(MODULE.findall(code)))
     words = set(re.findall(r"\w+", module.code))
     for is_public, tree in USE.findall(code):
@@ -121,3 +129,18 @@ class Crate:
             graph[module.name] = {self.modules[it].name for it in found if it is not None}
             graph[module.name].discard(module.name)
         return graph
+
+    def foreign_impls(self, at: RustPath) -> set[str]:
+        """The types that the module `at` gives methods to, and that another file defines.
+
+        A type that is neither imported nor defined elsewhere is the module's own: a macro made it.
+        """
+        module = self.modules[at]
+        others = (it for it in self.modules.values() if it is not module)
+        elsewhere = {name for other in others for name in TYPE.findall(other.code)}
+        globbed = elsewhere - set(TYPE.findall(module.code)) if "*" in module.aliases else set()
+        return {
+            path[-1]
+            for path in module.inherent_impls()
+            if self.resolve(at, path) not in (None, at) or path[-1] in globbed
+        }
