@@ -48,6 +48,7 @@ mod load;
 mod raster;
 mod render;
 mod scene;
+mod semantic;
 mod setup;
 mod shaders;
 mod vector;
