@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::export::job::Job;
-use crate::export::names::Sources;
+use crate::export::names::InputFiles;
 use crate::export::options::{Export, Saved};
 use crate::export::sheet::job::draw_sheet;
 use crate::export::sheet::options::Sheet;
@@ -84,7 +84,7 @@ impl Renderer {
         path: impl AsRef<Path>,
     ) -> Result<Saved> {
         let job =
-            Job::new(&model.geometry.scene, shot, export, path.as_ref(), &Sources::default())?;
+            Job::new(&model.geometry.scene, shot, export, path.as_ref(), &InputFiles::default())?;
         job.draw(&mut self.queue, model, &mut |_| {})
     }
 
@@ -114,7 +114,7 @@ impl Renderer {
         path: impl AsRef<Path>,
     ) -> Result<Saved> {
         let scene = &model.geometry.scene;
-        let job = SheetJob::new(scene, shot, sheet, path.as_ref(), &Sources::default())?;
+        let job = SheetJob::new(scene, shot, sheet, path.as_ref(), &InputFiles::default())?;
         draw_sheet(job, &mut self.queue, model, &mut |_| {})
     }
 }

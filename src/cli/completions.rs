@@ -15,9 +15,9 @@ pub(super) fn command() -> Command {
         )
 }
 
-pub(super) fn run(matches: &ArgMatches) -> Result<()> {
+pub(super) fn run(matches: &ArgMatches, mut program: Command) -> Result<()> {
     let shell = *matches.get_one::<Shell>("SHELL").expect("the argument is required");
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut super::command(), "inkquad", &mut script);
+    clap_complete::generate(shell, &mut program, "inkquad", &mut script);
     console::print(String::from_utf8_lossy(&script).trim_end())
 }

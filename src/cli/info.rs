@@ -99,14 +99,15 @@ fn table(facts: &Value) -> String {
     let names = |key: &str| items(key).map(text).collect::<Vec<_>>().join(", ");
     let number = |value: &Value| value.as_f64().unwrap_or_default();
     let vector = |value: &Value| DVec3::from([0, 1, 2].map(|axis| number(&value[axis])));
-    let shown = |point: DVec3, scale| point.to_array().map(|each| short(each, scale)).join(",");
+    let coordinates =
+        |point: DVec3, scale| point.to_array().map(|each| short(each, scale)).join(",");
     let counts = ["triangles", "vertices", "edges", "borders"];
     let mut rows: Vec<(&str, String)> = counts.map(|key| (key, facts[key].to_string())).into();
     let [min, max] = ["min", "max"].map(|end| vector(&facts["bounds"][end]));
     let scale = (max - min).max_element();
-    rows.push(("bounds", format!("{} to {}", shown(min, scale), shown(max, scale))));
-    rows.push(("size", shown(max - min, scale).replace(',', " x ")));
-    rows.push(("up", shown(vector(&facts["up"]), 1.0)));
+    rows.push(("bounds", format!("{} to {}", coordinates(min, scale), coordinates(max, scale))));
+    rows.push(("size", coordinates(max - min, scale).replace(',', " x ")));
+    rows.push(("up", coordinates(vector(&facts["up"]), 1.0)));
     rows.push(("materials", format!("{}  {}", facts["materials"], names("material_names"))));
     for (index, clip) in items("animations").enumerate() {
         let (name, seconds) = (text(&clip["name"]), short(number(&clip["duration"]), 100.0));

@@ -12,8 +12,8 @@ pub(super) fn command() -> Command {
         .after_help("Example:\n  inkquad man render | man -l -")
 }
 
-pub(super) fn run(matches: &ArgMatches) -> Result<()> {
-    let mut program = super::command().disable_help_subcommand(true);
+pub(super) fn run(matches: &ArgMatches, program: Command) -> Result<()> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     let subject = match matches.get_one::<String>("COMMAND") {
         None => &program,

@@ -5,19 +5,20 @@ mod completions;
 mod console;
 mod devices;
 mod flags;
+mod headless;
 mod info;
 mod interrupt;
+mod lazy_device;
 mod man;
 #[cfg(test)]
 mod manual;
+mod output;
 mod own_shader;
 mod progress;
 mod render;
 mod sample;
 mod shader;
 mod sheet;
-mod studio;
-mod unshown;
 mod view;
 
 use std::ffi::OsString;
@@ -41,8 +42,8 @@ const SUBCOMMANDS: &[Subcommand] = &[
     (shader::command, shader::run),
     (bench::command, bench::run),
     (devices::command, devices::run),
-    (completions::command, completions::run),
-    (man::command, man::run),
+    (completions::command, |matches| completions::run(matches, command())),
+    (man::command, |matches| man::run(matches, command())),
 ];
 
 const EXAMPLES: &str = "\

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
-use super::unshown::save_unshown;
+use super::headless::save_headless;
 use super::{console, flags, shader};
 use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::Device;
@@ -90,5 +90,5 @@ pub(super) fn show(
     let (view, pose) = (&place_camera(&scene, &shot, extent)?, &pose_at(&scene, &shot.motion)?);
     let seconds = shot.motion.time.unwrap_or(0.0);
     let shown = Shown { scene: &scene, extent, view, pose, style: &shot.style, seconds };
-    save_unshown(input, &painter(matches, &binding)(&shown)?)
+    save_headless(input, &painter(matches, &binding)(&shown)?)
 }

@@ -11,14 +11,14 @@ pub(super) struct Bar {
     started: Instant,
     drawn: Instant,
     /// How many characters are on the line now.
-    shown: usize,
+    width: usize,
     is_terminal: bool,
 }
 
 impl Bar {
     pub(super) fn new() -> Self {
         let now = Instant::now();
-        Self { started: now, drawn: now, shown: 0, is_terminal: io::stderr().is_terminal() }
+        Self { started: now, drawn: now, width: 0, is_terminal: io::stderr().is_terminal() }
     }
 
     /// `done` runs from 0 to 1.
@@ -31,15 +31,15 @@ impl Bar {
 
     /// Makes way for a message.
     pub(super) fn clear(&mut self) {
-        if self.shown > 0 {
+        if self.width > 0 {
             self.replace("");
         }
     }
 
     fn replace(&mut self, line: &str) {
         // A terminal that has gone away needs no bar.
-        let _ = io::stderr().write_all(format!("\r{line:0$}\r", self.shown).as_bytes());
-        self.shown = line.chars().map(|letter| if letter.is_ascii() { 1 } else { 2 }).sum();
+        let _ = io::stderr().write_all(format!("\r{line:0$}\r", self.width).as_bytes());
+        self.width = line.chars().map(|letter| if letter.is_ascii() { 1 } else { 2 }).sum();
     }
 }
 

@@ -5,16 +5,16 @@ use std::sync::mpsc::sync_channel;
 
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 
+use super::lazy_device::LazyDevice;
 use super::progress::Bar;
-use super::studio::Studio;
-use super::{console, flags, own_shader, studio};
+use super::{console, flags, output, own_shader};
 use crate::d3d9::preview::Binding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::batch;
-use crate::export::batch::{Destination, Entry};
-use crate::export::format::Format;
+use crate::export::batch::{BatchItem, Destination};
+use crate::export::format::OutputFormat;
 use crate::export::job::Job;
-use crate::export::names::Sources;
+use crate::export::names::InputFiles;
 use crate::geometry::Geometry;
 use crate::settings::setting::Value;
 use crate::{Export, Saved, Scene, SvgOptions, Take};
@@ -30,10 +30,10 @@ Examples:
 
 settings! {
     /// What only a folder of outputs needs to be told.
-    struct Folder {
+    struct FolderOptions {
         "Output" {
             /// The kind of file to write into a folder
-            format: Format = Format::Png, "KIND";
+            format: OutputFormat = OutputFormat::Png, "KIND";
         }
     }
 }
@@ -49,10 +49,10 @@ pub(super) fn command() -> Command {
                   or a folder";
     Command::new("render")
         .about("Draw models to pictures, animations or SVG line art")
-        .args([inputs, studio::output_arg(output)])
+        .args([inputs, output::arg(output)])
         .args(flags::shot_args())
         .args(flags::args::<Export>())
-        .args(flags::args::<Folder>())
+        .args(flags::args::<FolderOptions>())
         .args(flags::args::<Take>())
         .args(flags::args::<SvgOptions>().into_iter().map(|arg| arg.hide_short_help(true)))
         .args(own_shader::args())
@@ -64,24 +64,24 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let mut export = Export::default();
     flags::apply(matches, &mut export)?;
     flags::apply(matches, &mut export.svg)?;
-    studio::apply_take(matches, &mut export.take)?;
-    let mut sources = studio::sources(matches);
+    output::apply_take(matches, &mut export.take)?;
+    let mut input_files = output::input_files(matches);
     let inputs: Vec<PathBuf> = matches.get_many("INPUT").into_iter().flatten().cloned().collect();
-    let output = studio::output(matches);
-    let mut folder = Folder::default();
+    let output = output::path(matches);
+    let mut folder = FolderOptions::default();
     flags::apply(matches, &mut folder)?;
 
     let is_folder = is_folder(output);
-    let format = if is_folder { folder.format } else { Format::of(output)? };
-    if format == Format::Svg && matches.contains_id("vs") {
+    let format = if is_folder { folder.format } else { OutputFormat::of(output)? };
+    if format == OutputFormat::Svg && matches.contains_id("vs") {
         return Err(Error::usage("--vs draws pixels, so it cannot write an SVG"));
     }
     let shader = own_shader::load(matches)?.map(|(_, binding)| binding);
-    sources.add(shader.iter().flat_map(|binding| binding.shader.files()));
+    input_files.add(shader.iter().flat_map(|binding| binding.shader.files()));
     let is_batch = inputs.len() > 1 || inputs[0].is_dir();
     let entries = if is_folder {
         let numbered = !format.is_movie() && asks_for_frames(matches);
-        batch::plan(&inputs, &Destination { folder: output, format, numbered }, &mut sources)?
+        batch::plan(&inputs, &Destination { folder: output, format, numbered }, &mut input_files)?
     } else if is_batch {
         let (output, format) = (output.display(), format.show());
         return Err(Error::usage(format!(
@@ -90,10 +90,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     } else if matches.contains_id("format") && format != folder.format {
         return Err(Error::usage(format!("--format does not agree with {}", output.display())));
     } else {
-        vec![Entry { input: inputs[0].clone(), output: output.to_owned() }]
+        vec![BatchItem { input: inputs[0].clone(), output: output.to_owned() }]
     };
 
-    let run = Run { matches, export, sources, shader, is_batch, lists_files: is_folder };
+    let run = RenderRun { matches, export, input_files, shader, is_batch, lists_files: is_folder };
     run.all(entries, format)
 }
 
@@ -108,10 +108,10 @@ fn asks_for_frames(matches: &ArgMatches) -> bool {
     plays || given("turntable") || given("frames")
 }
 
-struct Run<'a> {
+struct RenderRun<'a> {
     matches: &'a ArgMatches,
     export: Export,
-    sources: Sources,
+    input_files: InputFiles,
     /// From `--vs`.
     shader: Option<Binding>,
     /// Whether a failure is counted, and the rest go on.
@@ -120,8 +120,8 @@ struct Run<'a> {
     lists_files: bool,
 }
 
-impl Run<'_> {
-    fn all(&self, mut entries: Vec<Entry>, format: Format) -> Result<()> {
+impl RenderRun<'_> {
+    fn all(&self, mut entries: Vec<BatchItem>, format: OutputFormat) -> Result<()> {
         let total = entries.len();
         entries.retain(|entry| !(self.export.skip_existing && entry.output.is_file()));
         let (mut drawn, mut failed) = (0, Vec::new());
@@ -130,9 +130,9 @@ impl Run<'_> {
             let (sender, loaded) = sync_channel(0);
             let entries = &entries;
             scope.spawn(move || entries.iter().all(|entry| sender.send(self.load(entry)).is_ok()));
-            let mut studio = Studio::new(self.matches);
-            if format != Format::Svg && self.shader.is_none() && !entries.is_empty() {
-                studio.start();
+            let mut device = LazyDevice::new(self.matches);
+            if format != OutputFormat::Svg && self.shader.is_none() && !entries.is_empty() {
+                device.start();
             }
             let mut bar = Bar::new();
             for (index, (entry, loaded)) in entries.iter().zip(loaded).enumerate() {
@@ -142,14 +142,14 @@ impl Run<'_> {
                     |done| bar.show((index as f64 + done) / entries.len() as f64, &label);
                 let is_last = index + 1 == entries.len();
                 let saved = loaded.and_then(|loaded| {
-                    loaded.save(self.matches, &mut studio, is_last, &mut progress)
+                    loaded.save(self.matches, &mut device, is_last, &mut progress)
                 });
                 match saved {
                     Ok(saved) => {
                         drawn += usize::from(!saved.files.is_empty());
                         self.report(entry, &saved, &mut bar)?;
                     }
-                    Err(error) if !self.is_batch || studio.is_broken() => return Err(error),
+                    Err(error) if !self.is_batch || device.is_broken() => return Err(error),
                     Err(error) => {
                         bar.clear();
                         console::say(format_args!("error: {}", self.about(entry, &error)));
@@ -162,10 +162,10 @@ impl Run<'_> {
         self.summarise(total, drawn, &failed)
     }
 
-    fn load(&self, entry: &Entry) -> Result<Loaded> {
+    fn load(&self, entry: &BatchItem) -> Result<Loaded> {
         let scene = flags::open(self.matches, &entry.input)?;
         let shot = flags::shot(self.matches, &scene)?;
-        let job = Job::new(&scene, &shot, &self.export, &entry.output, &self.sources)?;
+        let job = Job::new(&scene, &shot, &self.export, &entry.output, &self.input_files)?;
         Ok(if let Some(shader) = &self.shader {
             Loaded::Painting(scene, job, Box::new(shader.clone()))
         } else if job.needs_device() {
@@ -176,7 +176,7 @@ impl Run<'_> {
     }
 
     /// In a batch, a message must say which model it is about.
-    fn about(&self, entry: &Entry, message: &impl ToString) -> String {
+    fn about(&self, entry: &BatchItem, message: &impl ToString) -> String {
         let (message, input) = (message.to_string(), entry.input.display().to_string());
         if self.is_batch && !message.contains(&input) {
             format!("{input}: {message}")
@@ -185,7 +185,7 @@ impl Run<'_> {
         }
     }
 
-    fn report(&self, entry: &Entry, saved: &Saved, bar: &mut Bar) -> Result<()> {
+    fn report(&self, entry: &BatchItem, saved: &Saved, bar: &mut Bar) -> Result<()> {
         bar.clear();
         saved.warnings.iter().for_each(|warning| console::warn(self.about(entry, warning)));
         let mut listed = saved.files.iter().filter(|_| self.lists_files);
@@ -216,7 +216,7 @@ impl Loaded {
     fn save(
         self,
         matches: &ArgMatches,
-        studio: &mut Studio,
+        device: &mut LazyDevice,
         is_last: bool,
         progress: &mut dyn FnMut(f64),
     ) -> Result<Saved> {
@@ -228,7 +228,7 @@ impl Loaded {
             ),
             Self::Drawing(geometry, job) => (
                 geometry.scene.warnings.clone(),
-                studio.draw(geometry, is_last, |renderer, model| {
+                device.draw(geometry, is_last, |renderer, model| {
                     job.draw(renderer, model, progress)
                 })?,
             ),

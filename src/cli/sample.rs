@@ -20,7 +20,7 @@ Examples:
 
 settings! {
     /// How a sample is shown.
-    struct Showing {
+    struct SampleOptions {
         "Picture" {
             /// The width and height in pixels, instead of the sample's own
             size: Option<[u32; 2]> = None, "WxH";
@@ -52,7 +52,7 @@ pub(super) fn command() -> Command {
                 .requires("NAME")
                 .help("Write a picture instead of opening a window"),
         )
-        .args(flags::args::<Showing>())
+        .args(flags::args::<SampleOptions>())
         .args(flags::device_args())
 }
 
@@ -64,7 +64,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
             .iter()
             .try_for_each(|it| console::print(format_args!("{:16}{}", it.name, it.about)));
     };
-    let mut showing = Showing::default();
+    let mut showing = SampleOptions::default();
     flags::apply(matches, &mut showing)?;
     let size = showing.size.unwrap_or(sample.size);
     let mut moment: Moment = sample.first;
@@ -86,6 +86,6 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     let picture = device.present()?;
     match output {
         Some(path) => picture.save(path),
-        None => super::unshown::save_unshown(sample.name.as_ref(), &picture),
+        None => super::headless::save_headless(sample.name.as_ref(), &picture),
     }
 }

@@ -21,8 +21,8 @@ Examples:
 
 pub(super) fn command() -> Command {
     let switch = |name, help| Arg::new(name).long(name).action(ArgAction::SetTrue).help(help);
-    let path = |name, shown, help| {
-        Arg::new(name).value_name(shown).value_parser(value_parser!(PathBuf)).help(help)
+    let path = |name, value_name, help| {
+        Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf)).help(help)
     };
     Command::new("shader")
         .about("Compile a Direct3D 9 vertex shader, and run it on one vertex")
@@ -37,8 +37,8 @@ pub(super) fn command() -> Command {
 
 /// The flags that go with a shader's file, wherever one is given.
 pub(super) fn source_args(set_help: &'static str) -> [Arg; 4] {
-    let flag = |name, shown, help| {
-        Arg::new(name).long(name).value_name(shown).help(help).help_heading("Own shader")
+    let flag = |name, value_name, help| {
+        Arg::new(name).long(name).value_name(value_name).help(help).help_heading("Own shader")
     };
     [
         flag("entry", "NAME", "The HLSL function or technique to compile"),

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Command, ValueHint, value_parser};
 
+use super::lazy_device::LazyDevice;
 use super::progress::Bar;
-use super::studio::Studio;
-use super::{console, flags, studio};
+use super::{console, flags, output};
 use crate::error::Result;
 use crate::export::sheet::job::draw_sheet;
 use crate::export::sheet::plan::SheetJob;
@@ -30,7 +30,7 @@ pub(super) fn command() -> Command {
         .required(true);
     Command::new("sheet")
         .about("Draw a sprite sheet, with JSON that game engines read")
-        .args([input, studio::output_arg("The sheet, a .png; its description goes to OUT.json")])
+        .args([input, output::arg("The sheet, a .png; its description goes to OUT.json")])
         .args(flags::args::<Sheet>())
         .args(flags::args::<Take>())
         .args(flags::shot_args())
@@ -49,14 +49,14 @@ pub(super) fn command() -> Command {
 }
 
 pub(super) fn run(matches: &ArgMatches) -> Result<()> {
-    let mut studio = Studio::new(matches);
+    let mut device = LazyDevice::new(matches);
     let (geometry, job) = std::thread::scope(|scope| {
         let loader = scope.spawn(|| load(matches));
-        studio.start();
+        device.start();
         loader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     let mut bar = Bar::new();
-    let saved = studio.draw(geometry, true, |renderer, model| {
+    let saved = device.draw(geometry, true, |renderer, model| {
         draw_sheet(job, renderer, model, &mut |done| bar.show(done, ""))
     })?;
     drop(bar);
@@ -67,7 +67,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
 fn load(matches: &ArgMatches) -> Result<(Geometry, SheetJob)> {
     let mut sheet = Sheet::default();
     flags::apply(matches, &mut sheet)?;
-    studio::apply_take(matches, &mut sheet.take)?;
+    output::apply_take(matches, &mut sheet.take)?;
     let scene = flags::open(matches, matches.get_one::<PathBuf>("INPUT").expect("it is required"))?;
     scene.warnings.iter().for_each(console::warn);
     let mut shot = flags::shot_from(matches, scene.sprite_shot())?;
@@ -75,7 +75,7 @@ fn load(matches: &ArgMatches) -> Result<(Geometry, SheetJob)> {
         // A style's paper is no part of a sprite.
         shot.style.background = Color::TRANSPARENT;
     }
-    let (path, sources) = (studio::output(matches), studio::sources(matches));
-    let job = SheetJob::new(&scene, &shot, &sheet, path, &sources)?;
+    let (path, input_files) = (output::path(matches), output::input_files(matches));
+    let job = SheetJob::new(&scene, &shot, &sheet, path, &input_files)?;
     Ok((Geometry::new(scene), job))
 }

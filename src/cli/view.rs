@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, ValueHint, value_parser};
 
-use super::unshown::save_unshown;
+use super::headless::save_headless;
 use super::{console, flags, own_shader};
 use crate::error::Result;
 use crate::{DeviceOptions, Renderer};
@@ -49,5 +49,5 @@ fn write_picture(input: &Path, matches: &ArgMatches, device: &DeviceOptions) -> 
     scene.warnings().iter().for_each(console::warn);
     let mut renderer = Renderer::with_options(device)?;
     let model = renderer.upload(scene)?;
-    save_unshown(input, &renderer.render(&model, &shot)?)
+    save_headless(input, &renderer.render(&model, &shot)?)
 }

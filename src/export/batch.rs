@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::format::Format;
-use super::names::{Sources, numbered};
+use super::format::OutputFormat;
+use super::names::{InputFiles, numbered};
 use super::whole_file::SIGNATURE;
 use crate::error::{Error, Result};
 use crate::settings::setting::Value;
@@ -15,7 +15,7 @@ use crate::settings::setting::Value;
 const MODEL_EXTENSIONS: [&str; 8] = ["glb", "gltf", "vrm", "fbx", "obj", "stl", "ply", "x"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Entry {
+pub(crate) struct BatchItem {
     pub(crate) input: PathBuf,
     pub(crate) output: PathBuf,
 }
@@ -23,7 +23,7 @@ pub(crate) struct Entry {
 /// Where a batch goes.
 pub(crate) struct Destination<'a> {
     pub(crate) folder: &'a Path,
-    pub(crate) format: Format,
+    pub(crate) format: OutputFormat,
     /// Whether each model gives a picture for each frame.
     pub(crate) numbered: bool,
 }
@@ -37,12 +37,12 @@ struct Found {
 /// Names an output for each file or built-in in `inputs`, and for each model in each folder.
 ///
 /// The names depend on the inputs alone, and not on earlier outputs, so a run can be resumed.
-/// `sources` gains every file that could be in an output's way.
+/// `input_files` gains every file that could be in an output's way.
 pub(crate) fn plan(
     inputs: &[PathBuf],
     to: &Destination,
-    sources: &mut Sources,
-) -> Result<Vec<Entry>> {
+    input_files: &mut InputFiles,
+) -> Result<Vec<BatchItem>> {
     let mut found = Vec::new();
     for input in inputs {
         let count = found.len();
@@ -58,14 +58,14 @@ pub(crate) fn plan(
     }
     let mut seen = HashSet::new();
     found.retain(|model| seen.insert(std::path::absolute(&model.input).unwrap_or_default()));
-    sources.add(found.iter().map(|model| &model.input));
+    input_files.add(found.iter().map(|model| &model.input));
 
-    let mut entries = name_all(&found, to, sources);
+    let mut entries = name_all(&found, to, input_files);
     if entries.iter().any(|entry| is_foreign_picture(&first_file(&entry.output), to.format)) {
         // It may be a texture, and only loading the models tells.
         let scenes = found.iter().filter_map(|model| crate::load::scene(&model.input).ok());
-        scenes.for_each(|scene| sources.add(&scene.sources));
-        entries = name_all(&found, to, sources);
+        scenes.for_each(|scene| input_files.add(&scene.sources));
+        entries = name_all(&found, to, input_files);
     }
     Ok(entries)
 }
@@ -92,7 +92,7 @@ fn search(folder: &Path, subfolder: &Path, found: &mut Vec<Found>) -> Result<()>
 }
 
 /// Gives each model the shortest of its possible names that is no other model's and no source's.
-fn name_all(found: &[Found], to: &Destination, sources: &Sources) -> Vec<Entry> {
+fn name_all(found: &[Found], to: &Destination, input_files: &InputFiles) -> Vec<BatchItem> {
     let output = |model: &Found, name: &str| {
         let name = name.trim_end_matches('#');
         let (frame, extension) = (if to.numbered { "-####" } else { "" }, to.format.show());
@@ -107,7 +107,7 @@ fn name_all(found: &[Found], to: &Destination, sources: &Sources) -> Vec<Entry> 
         let distinct: HashSet<String> = choice.iter().map(|path| key(path)).collect();
         distinct.into_iter().for_each(|name| *claims.entry(name).or_default() += 1);
     }
-    let is_free = |path: &Path| !sources.contains(&first_file(path));
+    let is_free = |path: &Path| !input_files.contains(&first_file(path));
     let entry = |(model, choice): (&Found, [PathBuf; 4])| {
         let own = choice.into_iter().find(|path| claims[&key(path)] == 1 && is_free(path));
         let [stem, ..] = names_of(&model.input);
@@ -116,7 +116,7 @@ fn name_all(found: &[Found], to: &Destination, sources: &Sources) -> Vec<Entry> 
         let output = own.or_else(|| counted.next()).unwrap_or_default();
         drop(counted);
         claims.insert(key(&output), 1);
-        Entry { input: model.input.clone(), output }
+        BatchItem { input: model.input.clone(), output }
     };
     found.iter().zip(choices).map(entry).collect()
 }
@@ -138,8 +138,8 @@ fn first_file(output: &Path) -> PathBuf {
 }
 
 /// Whether `path` is a picture that some other program made.
-fn is_foreign_picture(path: &Path, format: Format) -> bool {
-    if !matches!(format, Format::Png | Format::Gif) || !path.is_file() {
+fn is_foreign_picture(path: &Path, format: OutputFormat) -> bool {
+    if !matches!(format, OutputFormat::Png | OutputFormat::Gif) || !path.is_file() {
         return false;
     }
     let mut head = Vec::new();
@@ -152,9 +152,10 @@ mod tests {
     use super::*;
 
     fn outputs(inputs: &[PathBuf], folder: &Path) -> Vec<String> {
-        let to = Destination { folder, format: Format::Png, numbered: false };
-        let entries = plan(inputs, &to, &mut Sources::default()).unwrap();
-        let name = |entry: Entry| entry.output.strip_prefix(folder).unwrap().display().to_string();
+        let to = Destination { folder, format: OutputFormat::Png, numbered: false };
+        let entries = plan(inputs, &to, &mut InputFiles::default()).unwrap();
+        let name =
+            |entry: BatchItem| entry.output.strip_prefix(folder).unwrap().display().to_string();
         entries.into_iter().map(name).map(|name| name.replace('\\', "/")).collect()
     }
 
@@ -184,8 +185,8 @@ mod tests {
         }
         let out = root.path().join("out");
         assert_eq!(outputs(&[root.path().into()], &out), ["b.png", "deep/er/b.png"]);
-        let to = Destination { folder: &out, format: Format::Png, numbered: false };
-        let error = plan(&[root.path().join("none")], &to, &mut Sources::default()).unwrap_err();
+        let to = Destination { folder: &out, format: OutputFormat::Png, numbered: false };
+        let error = plan(&[root.path().join("none")], &to, &mut InputFiles::default()).unwrap_err();
         assert!(error.to_string().contains("has no models"));
     }
 }

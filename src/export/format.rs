@@ -7,7 +7,7 @@ use crate::settings::setting::Value;
 
 choices! {
     /// A kind of file, named by its extension.
-    pub(crate) enum Format {
+    pub(crate) enum OutputFormat {
         Png = "png",
         Svg = "svg",
         Gif = "gif",
@@ -17,7 +17,7 @@ choices! {
     }
 }
 
-impl Format {
+impl OutputFormat {
     pub(crate) fn of(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy();
         Self::parse(&extension).map_err(|_| {

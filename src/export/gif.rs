@@ -48,12 +48,12 @@ pub(super) fn write(
 fn hundredths(movie: &Movie) -> Vec<u16> {
     let start = |frame: usize| (frame as f64 * 100.0 / movie.fps).round() as u64;
     let mut delays = vec![0; movie.count];
-    let mut shown = 0;
+    let mut last_kept = 0;
     for next in 1..=movie.count {
-        let (delay, left) = (start(next) - start(shown), start(movie.count) - start(next));
+        let (delay, left) = (start(next) - start(last_kept), start(movie.count) - start(next));
         if next == movie.count || (delay >= 2 && left >= 2) {
-            delays[shown] = delay.max(2) as u16;
-            shown = next;
+            delays[last_kept] = delay.max(2) as u16;
+            last_kept = next;
         }
     }
     delays

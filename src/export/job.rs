@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::format::Format;
+use super::format::OutputFormat;
 use super::movie::Movie;
-use super::names::{Sources, numbered};
+use super::names::{InputFiles, numbered};
 use super::options::{Export, Saved};
 use super::png::{Effort, write_bands};
 use super::post_process::PostProcess;
@@ -38,7 +38,7 @@ const DEFAULT_TURN_SECONDS: f64 = 3.0;
 
 /// Everything about an output that can be settled, or refused, before a device is needed.
 pub(crate) struct Job {
-    format: Format,
+    format: OutputFormat,
     export: Export,
     post: PostProcess,
     motion: Motion,
@@ -47,31 +47,31 @@ pub(crate) struct Job {
     view: View,
     pivot: DVec3,
     /// The frames that are still to be drawn.
-    moments: Vec<Moment>,
+    moments: Vec<FrameTime>,
     /// One for each of them, or one for all.
     files: Vec<PathBuf>,
     warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
-struct Moment {
+struct FrameTime {
     frame: u32,
     time: Option<f64>,
     degrees: f64,
 }
 
 impl Job {
-    /// `sources` are files to leave alone, besides those that the scene and settings name.
+    /// `input_files` are files to leave alone, besides those that the scene and settings name.
     pub(crate) fn new(
         scene: &Scene,
         shot: &Shot,
         export: &Export,
         path: &Path,
-        sources: &Sources,
+        input_files: &InputFiles,
     ) -> Result<Self> {
         shot.check_all()?;
         export.check()?;
-        let format = Format::of(path)?;
+        let format = OutputFormat::of(path)?;
         check_format(format, shot, export)?;
         let mut warnings = Vec::new();
         let post =
@@ -93,8 +93,8 @@ impl Job {
                 moments.len()
             )));
         }
-        let sources = sources.with(scene, &shot.style, &export.take);
-        files.iter().try_for_each(|file| sources.check(file))?;
+        let input_files = input_files.with(scene, &shot.style, &export.take);
+        files.iter().try_for_each(|file| input_files.check(file))?;
         if export.skip_existing {
             let missing: Vec<bool> = files.iter().map(|file| !file.is_file()).collect();
             let (mut of_moments, mut of_files) = (missing.iter().cycle(), missing.iter());
@@ -113,10 +113,10 @@ impl Job {
     }
 
     pub(crate) fn needs_device(&self) -> bool {
-        self.format != Format::Svg && !self.files.is_empty()
+        self.format != OutputFormat::Svg && !self.files.is_empty()
     }
 
-    fn picture_at(&self, scene: &Scene, moment: Moment) -> Result<Picture<'_>> {
+    fn picture_at(&self, scene: &Scene, moment: FrameTime) -> Result<Picture<'_>> {
         let pose = pose_at(scene, &Motion { time: moment.time, ..self.motion.clone() })?;
         let turned = (moment.degrees != 0.0).then(|| self.view.turned(self.pivot, moment.degrees));
         Ok(Picture { view: turned.unwrap_or(self.view), pose: Arc::new(pose), post: &self.post })
@@ -173,7 +173,7 @@ impl Job {
             return Ok(self.saved());
         }
         let (meshes, mut failure) = (MeshCache::new(scene), None);
-        let mut picture = |moment: Moment| {
+        let mut picture = |moment: FrameTime| {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
             let (extent, style) = (&self.extent, &post.style);
@@ -204,8 +204,8 @@ impl Job {
             background: self.post.background(),
         };
         match self.format {
-            Format::Gif => gif::write(&self.files[0], &movie, frames),
-            Format::Apng => apng::write(&self.files[0], &movie, self.post.channels(), frames),
+            OutputFormat::Gif => gif::write(&self.files[0], &movie, frames),
+            OutputFormat::Apng => apng::write(&self.files[0], &movie, self.post.channels(), frames),
             video => video::write(&self.files[0], &movie, video, frames),
         }
     }
@@ -225,16 +225,16 @@ impl Job {
     }
 }
 
-fn check_format(format: Format, shot: &Shot, export: &Export) -> Result<()> {
+fn check_format(format: OutputFormat, shot: &Shot, export: &Export) -> Result<()> {
     let take = &export.take;
-    let is_depth_png =
-        shot.style.shading == Shading::Depth && matches!(format, Format::Png | Format::Apng);
+    let is_depth_png = shot.style.shading == Shading::Depth
+        && matches!(format, OutputFormat::Png | OutputFormat::Apng);
     let longest = shot.size[0].max(shot.size[1]);
     Err(Error::usage(match format {
         _ if take.bit_depth == 16 && !is_depth_png => {
             "bit-depth 16 is for PNGs with --shading depth"
         }
-        Format::Svg if take.pixel_art || take.palette.is_some() => {
+        OutputFormat::Svg if take.pixel_art || take.palette.is_some() => {
             "an SVG has no pixels, so it cannot be pixel art or have a palette"
         }
         _ if format.is_movie() && longest > Movie::MAX_SIDE => {
@@ -245,13 +245,13 @@ fn check_format(format: Format, shot: &Shot, export: &Export) -> Result<()> {
 }
 
 /// The shot's style, less what `format` cannot hold.
-fn style_for(format: Format, shot: &Shot, warnings: &mut Vec<String>) -> Style {
+fn style_for(format: OutputFormat, shot: &Shot, warnings: &mut Vec<String>) -> Style {
     let mut style = shot.style.clone();
-    if format == Format::Mp4 && style.background.0[3] < 255 {
+    if format == OutputFormat::Mp4 && style.background.0[3] < 255 {
         warnings.push("MP4 has no transparency, so the background is white; WebM has".to_owned());
         style.background = Color::WHITE;
     }
-    if format == Format::Gif && shot.motion.fps > gif::MAX_FPS {
+    if format == OutputFormat::Gif && shot.motion.fps > gif::MAX_FPS {
         let most = gif::MAX_FPS;
         warnings.push(format!("a GIF shows {most} frames a second at most, so some are left out"));
     }
@@ -264,10 +264,10 @@ fn moments(
     motion: &Motion,
     export: &Export,
     holds_frames: bool,
-) -> Result<(Motion, Vec<Moment>)> {
+) -> Result<(Motion, Vec<FrameTime>)> {
     let mut motion = motion.clone();
     if !holds_frames && export.turntable.is_none() && export.frames.is_none() {
-        let still = Moment { frame: 0, time: motion.time, degrees: 0.0 };
+        let still = FrameTime { frame: 0, time: motion.time, degrees: 0.0 };
         return Ok((motion, vec![still]));
     }
     let is_held = motion.time.is_some();
@@ -286,11 +286,11 @@ fn moments(
     let degrees =
         |frame: u32| turn.map_or(0.0, |count| 360.0 * f64::from(frame) / f64::from(count));
     let moments =
-        (0..).zip(times).map(|(frame, time)| Moment { frame, time, degrees: degrees(frame) });
+        (0..).zip(times).map(|(frame, time)| FrameTime { frame, time, degrees: degrees(frame) });
     Ok((motion, moments.collect()))
 }
 
-fn selected(mut moments: Vec<Moment>, export: &Export) -> Result<Vec<Moment>> {
+fn selected(mut moments: Vec<FrameTime>, export: &Export) -> Result<Vec<FrameTime>> {
     let Some(range) = &export.frames else { return Ok(moments) };
     let last = moments.len() - 1;
     moments.retain(|moment| range.contains(&moment.frame));

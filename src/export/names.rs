@@ -27,9 +27,9 @@ pub(super) fn with_ending(path: &Path, ending: &str) -> PathBuf {
 
 /// Files that were read, and so must not be written, under whatever name they are reached.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sources(HashSet<PathBuf>);
+pub(crate) struct InputFiles(HashSet<PathBuf>);
 
-impl Sources {
+impl InputFiles {
     pub(crate) fn add<'a>(&mut self, paths: impl IntoIterator<Item = &'a PathBuf>) {
         self.0.extend(paths.into_iter().filter_map(|path| path.canonicalize().ok()));
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::format::Format;
+use super::format::OutputFormat;
 use super::movie::Movie;
 use super::whole_file::WholeFile;
 use crate::error::Result;
@@ -23,19 +23,19 @@ pub(super) fn encoders() -> MutexGuard<'static, Vec<Child>> {
 pub(super) fn write(
     path: &Path,
     movie: &Movie,
-    format: Format,
+    format: OutputFormat,
     frames: impl Iterator<Item = Image>,
 ) -> Result<WholeFile> {
     WholeFile::with(path, |file| run(command(file.draft_path(), movie, format), frames))
 }
 
-fn command(output: &Path, movie: &Movie, format: Format) -> Command {
+fn command(output: &Path, movie: &Movie, format: OutputFormat) -> Command {
     let ([width, height], fps) = (movie.size, movie.fps);
     let input = format!("-f rawvideo -pix_fmt rgba -s {width}x{height} -framerate {fps} -i pipe:");
     // Untagged, players guess the matrix from the size, and flat colours shift.
     let to_yuv = "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_inp";
     let tags = "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
-    let codec = if format == Format::Mp4 {
+    let codec = if format == OutputFormat::Mp4 {
         // H.264 halves the colour planes, so its sides must be even.
         let [red, green, blue, _] = movie.background.0;
         let pad = format!("pad=ceil(iw/2)*2:ceil(ih/2)*2:color={}", Color::rgb(red, green, blue));

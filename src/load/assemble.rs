@@ -41,11 +41,11 @@ pub(super) fn says_z_up(comments: &str) -> bool {
 
 /// The points in single precision, and the origin that they are measured from. That is the file's
 /// own, unless the model lies so far from it that its detail would be rounded away.
-pub(super) fn narrowed(pieces: Vec<Vec<DVec3>>) -> (Vec<Vec3>, DVec3) {
+pub(super) fn narrowed(blocks: Vec<Vec<DVec3>>) -> (Vec<Vec3>, DVec3) {
     const SAMPLES: usize = 1024;
     const FAR: f64 = 64.0;
-    let count: usize = pieces.iter().map(Vec::len).sum();
-    let sample = pieces.iter().flatten().step_by(count / SAMPLES + 1);
+    let count: usize = blocks.iter().map(Vec::len).sum();
+    let sample = blocks.iter().flatten().step_by(count / SAMPLES + 1);
     let sample: Vec<DVec3> = sample.copied().filter(|point| point.is_finite()).collect();
     // Quantiles, so that a few stray points do not count.
     let quantile = |measure: &dyn Fn(&DVec3) -> f64, share: f64| {
@@ -58,8 +58,8 @@ pub(super) fn narrowed(pieces: Vec<Vec<DVec3>>) -> (Vec<Vec3>, DVec3) {
     let is_far = (FAR * radius..1e15).contains(&middle.length()) && radius > 0.0;
     let origin = if is_far { middle } else { DVec3::ZERO };
     let mut positions = Vec::with_capacity(count);
-    for piece in pieces {
-        positions.extend(piece.iter().map(|point| (point - origin).as_vec3()));
+    for block in blocks {
+        positions.extend(block.iter().map(|point| (point - origin).as_vec3()));
     }
     (positions, origin)
 }
@@ -97,9 +97,9 @@ pub(super) fn group_by_material(mesh: &mut Mesh) {
 }
 
 /// sRGB colours as a mesh holds them. Their scale, 1, 255 or 65535, is told from the largest.
-pub(super) fn vertex_colors(colors: &[Vec4], least_scale: f32) -> Vec<[u16; 4]> {
+pub(super) fn vertex_colors(colors: &[Vec4], min_scale: f32) -> Vec<[u16; 4]> {
     let largest = colors.iter().fold(Vec4::ZERO, |largest, color| largest.max(*color));
-    let scale_of = |largest: f32| match largest.max(least_scale) {
+    let scale_of = |largest: f32| match largest.max(min_scale) {
         ..2.0 => 1.0,
         ..256.0 => 255.0,
         _ => 65535.0,

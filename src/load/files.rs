@@ -75,12 +75,12 @@ pub(crate) fn find(reference: &str, referrer: &Path) -> Option<PathBuf> {
 }
 
 /// A folder's names, by each of their spellings.
-type Listing = HashMap<Vec<u8>, OsString>;
+type FolderIndex = HashMap<Vec<u8>, OsString>;
 
 /// Does [`find`] for many references, and lists each folder only once.
 #[derive(Default)]
 pub(super) struct Finder {
-    listings: HashMap<PathBuf, Listing>,
+    listings: HashMap<PathBuf, FolderIndex>,
 }
 
 impl Finder {
@@ -125,12 +125,12 @@ impl Finder {
     }
 }
 
-fn list(folder: &Path) -> Listing {
+fn list(folder: &Path) -> FolderIndex {
     let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
     let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
     // The order of a listing differs between machines, and the choice among namesakes must not.
     names.sort();
-    let mut listing = Listing::new();
+    let mut listing = FolderIndex::new();
     for name in names.into_iter().rev() {
         let raw = || vec![name.as_encoded_bytes().to_ascii_lowercase()];
         let spellings = name.to_str().map_or_else(raw, text::spellings);

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::text;
 
-/// How much of a file's start [`Format::of`] needs.
+/// How much of a file's start [`InputFormat::of`] needs.
 pub(super) const HEAD_BYTES: u64 = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
+pub(super) enum InputFormat {
     /// Also GLB, VRM and VRM animations.
     Gltf,
     Fbx,
@@ -20,7 +20,7 @@ pub(super) enum Format {
     Toml,
 }
 
-impl Format {
+impl InputFormat {
     /// The format of a file of `length` bytes that starts with `head`.
     pub(super) fn of(path: &Path, head: &[u8], length: u64) -> Result<Self, String> {
         if length == 0 {

@@ -15,7 +15,7 @@ use crate::scene::{FileCamera, Node, Scene};
 use crate::settings::motion::Motion;
 
 /// One use of one model.
-pub(super) struct Placement {
+pub(super) struct ModelInstance {
     pub(super) model: usize,
     pub(super) matrix: DMat4,
     pub(super) color: Option<Color>,
@@ -25,7 +25,7 @@ pub(super) struct Placement {
 
 /// Where a model's lists start within the scene's.
 #[derive(Clone, Copy)]
-struct Offsets {
+struct FirstIndices {
     mesh: usize,
     material: usize,
 }
@@ -33,11 +33,11 @@ struct Offsets {
 pub(super) fn merge(
     scene: &mut Scene,
     mut models: Vec<Scene>,
-    placements: &[Placement],
+    instances: &[ModelInstance],
 ) -> Result<(), String> {
     let total = |count: fn(&Scene) -> usize| {
         let counts: Vec<usize> = models.iter().map(count).collect();
-        placements.iter().map(|placement| counts[placement.model]).sum()
+        instances.iter().map(|instance| counts[instance.model]).sum()
     };
     limits::check(total(|model| model.nodes.len() + 1), limits::NODES, "nodes")?;
     limits::check(
@@ -50,16 +50,16 @@ pub(super) fn merge(
     };
     let key_numbers = total(key_numbers);
     limits::check(key_numbers, limits::SCENE_KEY_NUMBERS, "numbers in its clips")?;
-    let most_repeats = (limits::SCENE_KEY_NUMBERS / key_numbers.max(1)).min(64);
+    let max_repeats = (limits::SCENE_KEY_NUMBERS / key_numbers.max(1)).min(64);
 
-    let repeats: Vec<_> = models.iter().map(|model| repeats_of(model, most_repeats)).collect();
-    let offsets = add_meshes(scene, &mut models, placements)?;
+    let repeats: Vec<_> = models.iter().map(|model| repeats_of(model, max_repeats)).collect();
+    let offsets = add_meshes(scene, &mut models, instances)?;
     let mut first_nodes = Vec::new();
-    for placement in placements {
-        let offsets = offsets[&(placement.model, placement.color)];
-        first_nodes.push(add_nodes(scene, &models[placement.model], placement.matrix, offsets));
+    for instance in instances {
+        let offsets = offsets[&(instance.model, instance.color)];
+        first_nodes.push(add_nodes(scene, &models[instance.model], instance.matrix, offsets));
     }
-    add_clips(scene, &models, &repeats, placements, &first_nodes);
+    add_clips(scene, &models, &repeats, instances, &first_nodes);
     for model in models {
         scene.sources.extend(model.sources);
         scene.warnings.extend(model.warnings);
@@ -81,11 +81,11 @@ fn bytes_a_use(model: &Scene) -> usize {
 fn add_meshes(
     scene: &mut Scene,
     models: &mut [Scene],
-    placements: &[Placement],
-) -> Result<HashMap<(usize, Option<Color>), Offsets>, String> {
+    instances: &[ModelInstance],
+) -> Result<HashMap<(usize, Option<Color>), FirstIndices>, String> {
     let mut colors = vec![Vec::new(); models.len()];
     let mut variants = super::indexing::Pool::with_capacity(0);
-    placements.iter().for_each(|placement| _ = variants.index((placement.model, placement.color)));
+    instances.iter().for_each(|instance| _ = variants.index((instance.model, instance.color)));
     variants.keys.iter().for_each(|&(model, color)| colors[model].push(color));
     let copied = models.iter().zip(&colors).map(|(model, colors)| {
         let bytes = |it: &Mesh| size_of_val(&*it.triangles) + size_of_val(&*it.positions);
@@ -97,7 +97,8 @@ fn add_meshes(
     for (index, (model, colors)) in models.iter_mut().zip(colors).enumerate() {
         let copies = std::iter::repeat_n(take(&mut model.meshes), colors.len());
         for (color, meshes) in colors.into_iter().zip(copies) {
-            let offsets = Offsets { mesh: scene.meshes.len(), material: scene.materials.len() };
+            let offsets =
+                FirstIndices { mesh: scene.meshes.len(), material: scene.materials.len() };
             let moved = |mut mesh: Mesh| {
                 mesh.parts.iter_mut().for_each(|part| part.material += offsets.material);
                 Mesh { colors: if color.is_some() { Vec::new() } else { mesh.colors }, ..mesh }
@@ -118,7 +119,7 @@ fn painted(material: &Material, color: Option<Color>) -> Material {
 
 /// Adds the model's nodes under a new root, with all that refers to them but clips. Returns the
 /// index of the first.
-fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: Offsets) -> usize {
+fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: FirstIndices) -> usize {
     let (root, first, first_skin) = (scene.nodes.len(), scene.nodes.len() + 1, scene.skins.len());
     scene.nodes.push(Node { local: matrix, ..Node::default() });
     scene.nodes.extend(model.nodes.iter().map(|node| Node {
@@ -141,11 +142,11 @@ fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: Offsets) 
     first
 }
 
-/// How often each clip may be played in a row: `most` times if it loops, or else once.
-fn repeats_of(model: &Scene, most: usize) -> Vec<usize> {
+/// How often each clip may be played in a row: `max_repeats` times if it loops, or else once.
+fn repeats_of(model: &Scene, max_repeats: usize) -> Vec<usize> {
     let playing = |clip: usize| Motion { animation: Some(clip.to_string()), ..Motion::default() };
     let loops = |clip: usize| clip_loops(model, &playing(clip)).unwrap_or(false);
-    (0..model.clips.len()).map(|clip| if loops(clip) { most } else { 1 }).collect()
+    (0..model.clips.len()).map(|clip| if loops(clip) { max_repeats } else { 1 }).collect()
 }
 
 /// Clips of one name play together. Where that is not enough, a clip called `scene` comes first, in
@@ -154,44 +155,45 @@ fn add_clips(
     scene: &mut Scene,
     models: &[Scene],
     repeats: &[Vec<usize>],
-    placements: &[Placement],
+    instances: &[ModelInstance],
     first_nodes: &[usize],
 ) {
     let mut chosen = Vec::new();
-    let mut groups: Vec<Vec<Role>> = Vec::new();
+    let mut groups: Vec<Vec<InstanceClip>> = Vec::new();
     let mut group_indices = HashMap::new();
-    for (placement, &first_node) in placements.iter().zip(first_nodes) {
+    for (instance, &first_node) in instances.iter().zip(first_nodes) {
         let mut namesakes: HashMap<&str, usize> = HashMap::new();
-        for (index, clip) in models[placement.model].clips.iter().enumerate() {
-            let role = Role { clip, first_node, most_repeats: repeats[placement.model][index] };
-            chosen.extend((index == placement.clip.unwrap_or(0)).then_some(role));
+        for (index, clip) in models[instance.model].clips.iter().enumerate() {
+            let played =
+                InstanceClip { clip, first_node, max_repeats: repeats[instance.model][index] };
+            chosen.extend((index == instance.clip.unwrap_or(0)).then_some(played));
             // Two clips of one model stay apart, even with one name, or none.
             let namesake =
                 *namesakes.entry(&clip.name).and_modify(|count| *count += 1).or_default();
             let group = *group_indices.entry((&clip.name, namesake)).or_insert(groups.len());
             groups.resize(groups.len().max(group + 1), Vec::new());
-            groups[group].push(role);
+            groups[group].push(played);
         }
     }
-    if chosen.len() > 1 || placements.iter().any(|placement| placement.clip.is_some()) {
+    if chosen.len() > 1 || instances.iter().any(|instance| instance.clip.is_some()) {
         scene.clips.push(together("scene", &chosen));
     }
-    scene.clips.extend(groups.iter().map(|roles| together(&roles[0].clip.name, roles)));
+    scene.clips.extend(groups.iter().map(|clips| together(&clips[0].clip.name, clips)));
 }
 
 /// One placed model's share in one of the scene's clips.
 #[derive(Clone, Copy)]
-struct Role<'a> {
+struct InstanceClip<'a> {
     clip: &'a Clip,
     first_node: usize,
-    most_repeats: usize,
+    max_repeats: usize,
 }
 
 /// As long as the longest; shorter clips that loop are repeated to fill it.
-fn together(name: &str, roles: &[Role]) -> Clip {
-    let duration = roles.iter().map(|role| role.clip.duration).fold(0.0, f64::max);
-    let channels = roles.iter().flat_map(|&Role { clip, first_node, most_repeats }| {
-        let repeats = ((duration / clip.duration).ceil() as usize).clamp(1, most_repeats);
+fn together(name: &str, clips: &[InstanceClip]) -> Clip {
+    let duration = clips.iter().map(|played| played.clip.duration).fold(0.0, f64::max);
+    let channels = clips.iter().flat_map(|&InstanceClip { clip, first_node, max_repeats }| {
+        let repeats = ((duration / clip.duration).ceil() as usize).clamp(1, max_repeats);
         clip.channels.iter().map(move |channel| {
             let shifted = |repeat: usize| {
                 channel.times.iter().map(move |time| time + (repeat as f64 * clip.duration) as f32)

@@ -170,8 +170,8 @@ pub(super) fn load_text(path: &Path, bytes: &[u8]) -> Result<Scene> {
 
 fn read_text(text: &str) -> Result<(Mesh, DVec3), String> {
     let is_upper_case = text[..text.floor_char_boundary(4096)].contains("ENDFACET");
-    let pieces = words::pieces(text, if is_upper_case { "ENDFACET" } else { "endfacet" });
-    let parsed: Vec<_> = pieces.par_iter().map(|piece| read_facets(text, piece)).collect();
+    let blocks = words::blocks(text, if is_upper_case { "ENDFACET" } else { "endfacet" });
+    let parsed: Vec<_> = blocks.par_iter().map(|block| read_facets(text, block)).collect();
     let (corners, origin) = assemble::narrowed(parsed.into_iter().collect::<Result<_, _>>()?);
     let triangles = corners.as_chunks::<3>().0;
     let mut welded = Welded::with_capacity(triangles.len())?;
@@ -182,9 +182,9 @@ fn read_text(text: &str) -> Result<(Mesh, DVec3), String> {
 }
 
 /// Three points a triangle.
-fn read_facets(text: &str, piece: &str) -> Result<Vec<DVec3>, String> {
+fn read_facets(text: &str, block: &str) -> Result<Vec<DVec3>, String> {
     let mut points = Vec::new();
-    let mut words = Words::new(piece);
+    let mut words = Words::new(block);
     let mut facet: Option<(&str, usize)> = None;
     while let Some(word) = words.next() {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
@@ -198,7 +198,7 @@ fn read_facets(text: &str, piece: &str) -> Result<Vec<DVec3>, String> {
             split_facet(&mut points, start);
         } else if is("solid") || is("endsolid") || word.starts_with('#') {
             // A name may hold any word, but some files have no line breaks at all.
-            let rest = &piece[words::offset_in(piece, word) + word.len()..];
+            let rest = &block[words::offset_in(block, word) + word.len()..];
             let near = &rest[..rest.floor_char_boundary(256)];
             let line = words::lines(near).next().unwrap_or_default();
             if !line.to_ascii_lowercase().contains("facet normal") {

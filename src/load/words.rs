@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::text;
 
-/// The words of a piece of text, parted by any kind of space.
+/// The words of a block of text, parted by any kind of space.
 #[derive(Clone, Copy)]
 pub(super) struct Words<'a>(&'a str);
 
@@ -130,10 +130,11 @@ pub(super) fn number(word: &str) -> Option<f64> {
 
 /// A word from a file, short and printable enough for a message.
 pub(super) fn quoted(word: &str) -> String {
-    const LONGEST: usize = 40;
-    let shown = word.chars().take(LONGEST).map(|each| if each.is_control() { '?' } else { each });
-    let more = if word.chars().nth(LONGEST).is_some() { "…" } else { "" };
-    format!("`{}{more}`", shown.collect::<String>())
+    const MAX_LENGTH: usize = 40;
+    let printable =
+        word.chars().take(MAX_LENGTH).map(|each| if each.is_control() { '?' } else { each });
+    let more = if word.chars().nth(MAX_LENGTH).is_some() { "…" } else { "" };
+    format!("`{}{more}`", printable.collect::<String>())
 }
 
 /// The lines of `text`, found faster than [`str::lines`] finds them.
@@ -143,19 +144,19 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
     ends.map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
 }
 
-/// Cuts `text` into pieces to be parsed on separate cores, each ending just after a `boundary`.
-pub(super) fn pieces<'a>(text: &'a str, boundary: &str) -> Vec<&'a str> {
-    const PIECE_BYTES: usize = 256 << 10;
-    let mut pieces = Vec::new();
+/// Cuts `text` into blocks to be parsed on separate cores, each ending just after a `boundary`.
+pub(super) fn blocks<'a>(text: &'a str, boundary: &str) -> Vec<&'a str> {
+    const BLOCK_BYTES: usize = 256 << 10;
+    let mut blocks = Vec::new();
     let mut rest = text;
     while !rest.is_empty() {
-        let tail = rest.as_bytes().get(PIECE_BYTES..).unwrap_or_default();
+        let tail = rest.as_bytes().get(BLOCK_BYTES..).unwrap_or_default();
         let found = memchr::memmem::find(tail, boundary.as_bytes());
-        let end = found.map_or(rest.len(), |at| PIECE_BYTES + at + boundary.len());
-        pieces.push(&rest[..end]);
+        let end = found.map_or(rest.len(), |at| BLOCK_BYTES + at + boundary.len());
+        blocks.push(&rest[..end]);
         rest = &rest[end..];
     }
-    pieces
+    blocks
 }
 
 /// Where `part`, a slice of `whole`, starts in it.

@@ -44,11 +44,11 @@ pub(super) fn describe(
     }
 
     let (mut tags, mut animations, mut from) = (Vec::new(), Map::new(), 0);
-    for run in cells.chunk_by(|a, b| (a.action, a.direction) == (b.action, b.direction)) {
-        let (action, to) = (&job.actions[run[0].action], from + run.len() - 1);
-        let name = format!("{}_{}", action.name, job.camera.name(run[0].direction));
+    for run in cells.chunk_by(|a, b| (a.clip, a.direction) == (b.clip, b.direction)) {
+        let (clip, to) = (&job.clips[run[0].clip], from + run.len() - 1);
+        let name = format!("{}_{}", clip.name, job.camera.name(run[0].direction));
         let mut tag = json!({ "name": name, "from": from, "to": to, "direction": "forward" });
-        if !action.loops {
+        if !clip.loops {
             tag["repeat"] = "1".into();
         }
         tags.push(tag);

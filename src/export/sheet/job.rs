@@ -23,8 +23,8 @@ pub(crate) fn draw_sheet(
 ) -> Result<Saved> {
     let (cells, layers) = (job.cells(), job.layers.len());
     let pictures = (0..cells.len() * layers).map(|index| {
-        let Cell { action, direction, frame } = cells[index / layers];
-        let pose = job.camera.turned(&job.actions[action].poses[frame], direction);
+        let Cell { clip, direction, frame } = cells[index / layers];
+        let pose = job.camera.turned(&job.clips[clip].poses[frame], direction);
         let post = &job.layers[index % layers];
         Ok(Picture { view: job.camera.view, pose: Arc::new(pose), post })
     });
@@ -37,12 +37,13 @@ pub(crate) fn draw_sheet(
 
 fn write(job: &SheetJob, cells: &[Cell], sprites: &Sprites) -> Result<Vec<PathBuf>> {
     let directions = job.camera.facings.len();
-    let items =
-        cells.iter().zip(&sprites.frames).map(|(cell, &(picture, rect))| super::layout::Item {
+    let items = cells.iter().zip(&sprites.frames).map(|(cell, &(picture, rect))| {
+        super::layout::SpriteRect {
             size: rect.size,
             picture,
-            tag: cell.action * directions + cell.direction,
-        });
+            tag: cell.clip * directions + cell.direction,
+        }
+    });
     let pages = super::layout::paginate(&items.collect::<Vec<_>>(), &job.sheet)?;
 
     let (mut paths, mut drafts) = (Vec::new(), Vec::new());
@@ -50,7 +51,7 @@ fn write(job: &SheetJob, cells: &[Cell], sprites: &Sprites) -> Result<Vec<PathBu
         let mut names: Vec<PathBuf> =
             (0..job.layers.len()).map(|layer| job.layer_file(number, layer)).collect();
         let description = job.file(number, ".json");
-        names.iter().chain([&description]).try_for_each(|name| job.sources.check(name))?;
+        names.iter().chain([&description]).try_for_each(|name| job.input_files.check(name))?;
         let pictures = names.par_iter().enumerate().map(|(layer, name)| {
             let picture = sprites.page(page, layer, &job.sheet);
             let channels = Channels::new(false, job.layers[layer].grey16);

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 
 /// One frame to be placed. Frames with the same `picture` may share a place.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Item {
+pub(super) struct SpriteRect {
     pub(super) size: [u32; 2],
     pub(super) picture: usize,
     pub(super) tag: usize,
@@ -23,8 +23,9 @@ pub(super) struct Atlas {
 }
 
 /// Fills pages in order. A tag is split between pages only if it is too large for an empty one.
-pub(super) fn paginate(items: &[Item], sheet: &Sheet) -> Result<Vec<Atlas>> {
-    let longest_tag = items.chunk_by(|a, b| a.tag == b.tag).map(<[Item]>::len).max().unwrap_or(1);
+pub(super) fn paginate(items: &[SpriteRect], sheet: &Sheet) -> Result<Vec<Atlas>> {
+    let longest_tag =
+        items.chunk_by(|a, b| a.tag == b.tag).map(<[SpriteRect]>::len).max().unwrap_or(1);
     let arrange = |range: Range<usize>| {
         let spacing = Spacing::of(sheet);
         let (size, origins) = match sheet.layout {
@@ -54,7 +55,7 @@ pub(super) fn paginate(items: &[Item], sheet: &Sheet) -> Result<Vec<Atlas>> {
 
 /// Refuses, before anything is drawn, frames that no page can hold.
 pub(super) fn check_fit(size: [u32; 2], sheet: &Sheet) -> Result<()> {
-    paginate(&[Item { size, picture: 0, tag: 0 }], sheet).map(drop)
+    paginate(&[SpriteRect { size, picture: 0, tag: 0 }], sheet).map(drop)
 }
 
 fn too_large([width, height]: [u32; 2], sheet: &Sheet) -> Error {
@@ -106,7 +107,7 @@ impl Spacing {
 
 /// A row for each tag, unless the columns are counted or every tag is a single frame.
 fn grid(
-    items: &[Item],
+    items: &[SpriteRect],
     spacing: Spacing,
     columns: Option<u32>,
     longest_tag: usize,
@@ -122,14 +123,14 @@ fn grid(
 }
 
 /// Shelves, tallest first, which waste little when all sprites show one model.
-fn packed(items: &[Item], spacing: Spacing) -> ([u32; 2], Vec<[u32; 2]>) {
+fn packed(items: &[SpriteRect], spacing: Spacing) -> ([u32; 2], Vec<[u32; 2]>) {
     let mut distinct = items.to_vec();
     distinct.sort_by_key(|item| (std::cmp::Reverse([item.size[1], item.size[0]]), item.picture));
     distinct.dedup_by_key(|item| item.picture);
     let shelves = |widest: u32| {
         spacing.rows(distinct.iter().map(|item| item.size), |_, width| width > widest)
     };
-    let area_of = |item: &Item| item.size.map(|side| f64::from(side + spacing.gap));
+    let area_of = |item: &SpriteRect| item.size.map(|side| f64::from(side + spacing.gap));
     let square_side = distinct.iter().map(area_of).map(|[w, h]| w * h).sum::<f64>().sqrt();
     let widths = (0..16).map(|step| (square_side * (0.9 + 0.04 * f64::from(step))) as u32);
     let (size, origins) = widths
@@ -145,9 +146,9 @@ fn packed(items: &[Item], spacing: Spacing) -> ([u32; 2], Vec<[u32; 2]>) {
 mod tests {
     use super::*;
 
-    fn cells(tags: &[usize]) -> Vec<Item> {
+    fn cells(tags: &[usize]) -> Vec<SpriteRect> {
         let tags = tags.iter().enumerate().flat_map(|(tag, &frames)| vec![tag; frames]);
-        tags.enumerate().map(|(picture, tag)| Item { size: [10, 20], picture, tag }).collect()
+        tags.enumerate().map(|(picture, tag)| SpriteRect { size: [10, 20], picture, tag }).collect()
     }
 
     #[test]
@@ -174,8 +175,8 @@ mod tests {
                 Sheet { layout, max_size, padding: Some(padding), extrude, ..Sheet::default() };
             let sizes: Vec<_> = (0..50).map(|_| [(); 2].map(|()| random.u32(1..40))).collect();
             let pictures = (0..80).map(|index| (random.usize(..50), index / 7));
-            let items: Vec<Item> = pictures
-                .map(|(picture, tag)| Item { size: sizes[picture], picture, tag })
+            let items: Vec<SpriteRect> = pictures
+                .map(|(picture, tag)| SpriteRect { size: sizes[picture], picture, tag })
                 .collect();
             let pages = paginate(&items, &sheet).unwrap();
             assert_eq!(pages.iter().map(|page| page.origins.len()).sum::<usize>(), items.len());

@@ -7,7 +7,7 @@ use super::options::Sheet;
 use crate::animation::playback::clip_loops;
 use crate::animation::pose::{Pose, pose_at};
 use crate::error::{Error, Result};
-use crate::export::names::{Sources, with_ending};
+use crate::export::names::{InputFiles, with_ending};
 use crate::export::options::MAX_FRAMES;
 use crate::export::post_process::PostProcess;
 use crate::export::timeline::ClipRange;
@@ -21,38 +21,38 @@ use crate::settings::style::Shading;
 pub(crate) struct SheetJob {
     pub(super) sheet: Sheet,
     pub(super) path: PathBuf,
-    pub(super) sources: Sources,
+    pub(super) input_files: InputFiles,
     /// The colours first, then any maps that match them.
     pub(super) layers: Vec<PostProcess>,
-    pub(super) actions: Vec<Action>,
+    pub(super) clips: Vec<PosedClip>,
     pub(super) camera: SheetCamera,
     pub(super) fps: f64,
     pub(super) warnings: Vec<String>,
 }
 
 /// A clip as the poses that its frames show.
-pub(super) struct Action {
+pub(super) struct PosedClip {
     pub(super) name: String,
     pub(super) poses: Vec<Pose>,
     pub(super) loops: bool,
 }
 
-/// A frame's place in the sheet's order: by action, then direction, then time.
+/// A frame's place in the sheet's order: by clip, then direction, then time.
 #[derive(Clone, Copy)]
 pub(super) struct Cell {
-    pub(super) action: usize,
+    pub(super) clip: usize,
     pub(super) direction: usize,
     pub(super) frame: usize,
 }
 
 impl SheetJob {
-    /// `sources` are files to leave alone, besides those that the scene and settings name.
+    /// `input_files` are files to leave alone, besides those that the scene and settings name.
     pub(crate) fn new(
         scene: &Scene,
         shot: &Shot,
         sheet: &Sheet,
         path: &Path,
-        sources: &Sources,
+        input_files: &InputFiles,
     ) -> Result<Self> {
         shot.check_all()?;
         sheet.check()?;
@@ -60,8 +60,8 @@ impl SheetJob {
             let path = path.display();
             return Err(Error::usage(format!("{path}: a sheet's name must end in .png")));
         }
-        let sources = sources.with(scene, &shot.style, &sheet.take);
-        sources.check(path)?;
+        let input_files = input_files.with(scene, &shot.style, &sheet.take);
+        input_files.check(path)?;
         super::layout::check_fit(shot.size, sheet)?;
 
         let mut warnings = Vec::new();
@@ -72,8 +72,8 @@ impl SheetJob {
         if sheet.take.bit_depth == 16 && !layers.iter().any(|layer| layer.grey16) {
             return Err(Error::usage("bit-depth 16 is for the sheet that --depth adds"));
         }
-        let actions = actions(scene, &shot.motion, sheet, &mut warnings)?;
-        let poses: Vec<&Pose> = actions.iter().flat_map(|action| &action.poses).collect();
+        let clips = posed_clips(scene, &shot.motion, sheet, &mut warnings)?;
+        let poses: Vec<&Pose> = clips.iter().flat_map(|clip| &clip.poses).collect();
         let camera = SheetCamera::new(scene, shot, sheet, &poses, &mut warnings)?;
         let count = poses.len() * camera.facings.len();
         if count > MAX_FRAMES as usize {
@@ -82,14 +82,14 @@ impl SheetJob {
             )));
         }
         let (sheet, path, fps) = (sheet.clone(), path.to_owned(), shot.motion.fps);
-        Ok(Self { sheet, path, sources, layers, actions, camera, fps, warnings })
+        Ok(Self { sheet, path, input_files, layers, clips, camera, fps, warnings })
     }
 
     pub(super) fn cells(&self) -> Vec<Cell> {
         let mut cells = Vec::new();
-        for (action, Action { poses, .. }) in self.actions.iter().enumerate() {
+        for (clip, PosedClip { poses, .. }) in self.clips.iter().enumerate() {
             for direction in 0..self.camera.facings.len() {
-                cells.extend((0..poses.len()).map(|frame| Cell { action, direction, frame }));
+                cells.extend((0..poses.len()).map(|frame| Cell { clip, direction, frame }));
             }
         }
         cells
@@ -113,25 +113,25 @@ impl SheetJob {
 }
 
 /// The clip that `motion` names, or else all of them; one pose if it gives a time or there are none.
-fn actions(
+fn posed_clips(
     scene: &Scene,
     motion: &Motion,
     sheet: &Sheet,
     warnings: &mut Vec<String>,
-) -> Result<Vec<Action>> {
+) -> Result<Vec<PosedClip>> {
     let motions = if motion.animation.is_some() || motion.time.is_some() || scene.clips.is_empty() {
         vec![motion.clone()]
     } else {
         let playing = |index| Motion { animation: Some(key_of(scene, index)), ..motion.clone() };
         (0..scene.clips.len()).map(playing).collect()
     };
-    let mut actions: Vec<Action> = Vec::new();
+    let mut clips: Vec<PosedClip> = Vec::new();
     for motion in motions {
         let name = scene.clip(&motion)?.map_or("still", |clip| &clip.name);
         let name = if name.is_empty() { "clip" } else { name };
         let counted = (2..).map(|count| format!("{name}-{count}"));
         let mut names = std::iter::once(name.to_owned()).chain(counted);
-        let name = names.find(|name| actions.iter().all(|other| other.name != *name));
+        let name = names.find(|name| clips.iter().all(|other| other.name != *name));
         let name = name.unwrap_or_default();
 
         let span = ClipRange::of(scene, &motion, &sheet.take)?.filter(|_| motion.time.is_none());
@@ -146,9 +146,9 @@ fn actions(
         }
         let poses =
             times.into_iter().map(|time| pose_at(scene, &Motion { time, ..motion.clone() }));
-        actions.push(Action { name, poses: poses.collect::<Result<_>>()?, loops });
+        clips.push(PosedClip { name, poses: poses.collect::<Result<_>>()?, loops });
     }
-    Ok(actions)
+    Ok(clips)
 }
 
 /// A clip's index, written so that it is no other clip's name.

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::frame_key;
-use super::object::{Object, right_handed_matrix};
+use super::object::{Object, frame_key, right_handed_matrix};
 use crate::load::words::quoted;
 use crate::scene::rig::{Channel, Clip, Property};
 use crate::scene::transform::Transform;

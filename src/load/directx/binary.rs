@@ -6,6 +6,8 @@ use miniz_oxide::inflate::core::{DecompressorOxide, decompress, inflate_flags};
 use super::object::{Builder, Object};
 use crate::load::{limits, text};
 
+pub(super) const HEADER_BYTES: usize = 16;
+
 const CUT_SHORT: &str = "the file is cut short";
 
 const NAME: u16 = 1;
@@ -85,7 +87,7 @@ pub(super) fn read(body: &[u8], has_doubles: bool) -> Result<Object, String> {
             // Padding, punctuation, and the names of types in templates.
             0 | 12..=20 | 40..=52 => {}
             other => {
-                let offset = super::HEADER_BYTES + body.len() - bytes.0.len() - 2;
+                let offset = HEADER_BYTES + body.len() - bytes.0.len() - 2;
                 return Err(format!("byte {offset}: {other} is not a token of binary .x"));
             }
         }

@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{Vec3, Vec4};
 
 use super::object::Object;
-use crate::load::image::Source;
+use crate::load::image::ImageSource;
 use crate::load::indexing::Pool;
 use crate::load::{image, limits};
 use crate::raster::color::srgb_to_linear;
@@ -73,8 +73,8 @@ impl<'a> Materials<'a> {
             (!file.is_empty()).then(|| files.index(file) as usize)
         };
         let file_indices: Vec<Option<usize>> = self.used.iter().map(file_of).collect();
-        let sources: Vec<Source> =
-            files.keys.iter().map(|&file| Source::File(file.clone())).collect();
+        let sources: Vec<ImageSource> =
+            files.keys.iter().map(|&file| ImageSource::File(file.clone())).collect();
         let images = image::load_all(&sources, path, scene).into_iter();
         let textures: Vec<_> = images
             .map(|image| image.map(|image| (image::holes(&image), Texture::new(image))))

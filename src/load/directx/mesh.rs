@@ -43,19 +43,22 @@ pub(super) fn read<'a>(
 }
 
 /// Normals have faces of their own, which index them corner by corner.
-struct Normals<'a> {
+struct IndexedNormals<'a> {
     directions: &'a [[f64; 3]],
     faces: Vec<&'a [f64]>,
 }
 
-fn read_normals<'a>(object: &'a Object, mesh_faces: &[&'a [f64]]) -> Result<Normals<'a>, String> {
+fn read_normals<'a>(
+    object: &'a Object,
+    mesh_faces: &[&'a [f64]],
+) -> Result<IndexedNormals<'a>, String> {
     let mut fields = object.fields();
     let directions = fields.list()?;
     let faces = if fields.rest.is_empty() { mesh_faces.to_vec() } else { fields.faces()? };
     if !faces.iter().map(|face| face.len()).eq(mesh_faces.iter().map(|face| face.len())) {
         return Err(object.fault("has other faces than its mesh"));
     }
-    Ok(Normals { directions, faces })
+    Ok(IndexedNormals { directions, faces })
 }
 
 fn read_uvs(object: &Object, mesh: &mut Mesh) -> Result<(), String> {
@@ -126,7 +129,12 @@ fn read_declared(object: &Object, mesh: &mut Mesh) -> Result<(), String> {
     Ok(())
 }
 
-fn add_faces(mesh: &mut Mesh, faces: &[&[f64]], normals: Option<&Normals>, materials: &[usize]) {
+fn add_faces(
+    mesh: &mut Mesh,
+    faces: &[&[f64]],
+    normals: Option<&IndexedNormals>,
+    materials: &[usize],
+) {
     let mut splitter = Splitter::new(mesh.positions.len());
     let mut corners = Vec::new();
     for (index, face) in faces.iter().enumerate() {

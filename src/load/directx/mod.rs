@@ -14,14 +14,12 @@ use std::path::Path;
 use glam::{DMat4, DVec3};
 
 use self::material::Materials;
-use self::object::Object;
+use self::object::{Object, frame_key};
 use self::skin::Bone;
 use super::text::{decode, line_at};
 use super::words;
 use crate::error::{Error, Result};
 use crate::scene::{Node, Scene};
-
-const HEADER_BYTES: usize = 16;
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     read_tree(bytes).and_then(|root| build(&root, path)).map_err(|cause| Error::input(path, cause))
@@ -30,7 +28,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
 /// The header is `xof `, then the version, the form and the bits of a float, in four bytes each.
 fn read_tree(bytes: &[u8]) -> Result<Object, String> {
     if let Some((header, body)) =
-        bytes.split_at_checked(HEADER_BYTES).filter(|_| bytes.starts_with(b"xof "))
+        bytes.split_at_checked(binary::HEADER_BYTES).filter(|_| bytes.starts_with(b"xof "))
     {
         let has_doubles = header.ends_with(b"64");
         match &header[8..12] {
@@ -53,7 +51,7 @@ fn read_tree(bytes: &[u8]) -> Result<Object, String> {
 }
 
 /// The scene so far, and what is needed to follow names in it.
-struct Walk<'a> {
+struct FrameTree<'a> {
     scene: Scene,
     /// For each of the scene's meshes, the origin of its positions, and its bones.
     meshes: Vec<(DVec3, Vec<Bone<'a>>)>,
@@ -65,27 +63,27 @@ struct Walk<'a> {
 
 fn build(root: &Object, path: &Path) -> Result<Scene, String> {
     let (scene, meshes, mesh_indices, named_meshes, frames) = Default::default();
-    let mut walk = Walk { scene, meshes, mesh_indices, named_meshes, frames };
+    let mut tree = FrameTree { scene, meshes, mesh_indices, named_meshes, frames };
     let mut materials = Materials::new(root);
     for object in root.descendants().filter(|object| object.is("Mesh")) {
-        let (mesh, origin, bones) = mesh::read(object, &mut materials, &mut walk.scene.warnings)?;
-        walk.mesh_indices.insert(object, walk.meshes.len());
-        walk.named_meshes.entry(&object.name).or_insert(walk.meshes.len());
-        walk.meshes.push((origin, bones));
-        walk.scene.meshes.push(mesh);
+        let (mesh, origin, bones) = mesh::read(object, &mut materials, &mut tree.scene.warnings)?;
+        tree.mesh_indices.insert(object, tree.meshes.len());
+        tree.named_meshes.entry(&object.name).or_insert(tree.meshes.len());
+        tree.meshes.push((origin, bones));
+        tree.scene.meshes.push(mesh);
     }
-    materials.finish(path, &mut walk.scene)?;
+    materials.finish(path, &mut tree.scene)?;
 
-    walk.scene.warnings.extend(lost_references(root));
+    tree.scene.warnings.extend(lost_references(root));
 
-    root.all("Frame").try_for_each(|frame| walk.add_frame(frame, None))?;
+    root.all("Frame").try_for_each(|frame| tree.add_frame(frame, None))?;
     // A mesh outside any frame is drawn where it is, unless a frame has placed it by name.
-    let placed: HashSet<usize> = walk.scene.instances().map(|(_, mesh)| mesh).collect();
-    let loose = root.all("Mesh").filter_map(|object| walk.mesh_of(object));
+    let placed: HashSet<usize> = tree.scene.instances().map(|(_, mesh)| mesh).collect();
+    let loose = root.all("Mesh").filter_map(|object| tree.mesh_of(object));
     for mesh in loose.filter(|mesh| !placed.contains(mesh)).collect::<Vec<_>>() {
-        walk.add_instance(mesh, None);
+        tree.add_instance(mesh, None);
     }
-    let Walk { mut scene, meshes, frames, .. } = walk;
+    let FrameTree { mut scene, meshes, frames, .. } = tree;
     let mut skins = HashMap::new();
     for (node, mesh) in scene.instances().collect::<Vec<_>>() {
         let (origin, bones) = &meshes[mesh];
@@ -108,7 +106,7 @@ fn lost_references(root: &Object) -> impl Iterator<Item = String> {
     lost.map(|reference| reference.fault("is named, but is not in the file"))
 }
 
-impl Walk<'_> {
+impl FrameTree<'_> {
     fn add_frame(&mut self, frame: &Object, parent: Option<usize>) -> Result<(), String> {
         let matrix = frame.child("FrameTransformMatrix").map(|matrix| matrix.fields().matrix());
         let local = matrix.unwrap_or(Ok(DMat4::IDENTITY))?;
@@ -137,9 +135,4 @@ impl Walk<'_> {
         let local = DMat4::from_translation(self.meshes[mesh].0);
         self.scene.nodes.push(Node { parent, local, mesh: Some(mesh), ..Node::default() });
     }
-}
-
-/// Exporters put underscores for spaces in a frame's name, but not always where they refer to it.
-fn frame_key(name: &str) -> String {
-    name.replace(' ', "_")
 }

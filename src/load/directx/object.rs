@@ -141,3 +141,8 @@ impl Builder {
         Err(self.current.fault("is never closed; the file is cut short"))
     }
 }
+
+/// Exporters put underscores for spaces in a frame's name, but not always where they refer to it.
+pub(super) fn frame_key(name: &str) -> String {
+    name.replace(' ', "_")
+}

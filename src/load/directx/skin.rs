@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use glam::{DMat4, DVec3};
 
-use super::frame_key;
-use super::object::Object;
+use super::object::{Object, frame_key};
 use crate::load::words::quoted;
 use crate::scene::Scene;
 use crate::scene::mesh::{Influences, Mesh};

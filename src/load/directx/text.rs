@@ -4,7 +4,7 @@ use super::object::{Builder, Object};
 use crate::load::words;
 use crate::load::words::quoted;
 
-struct Reader<'a> {
+struct Tokenizer<'a> {
     rest: &'a str,
     line: usize,
     /// The exporter printed `1,000000`, so a comma before six digits is no separator.
@@ -14,7 +14,7 @@ struct Reader<'a> {
 /// `body` is what follows the header.
 pub(super) fn read(body: &str, first_line: usize) -> Result<Object, String> {
     let has_decimal_commas = ["0,000000;", "0,000000,"].iter().any(|zero| body.contains(zero));
-    let mut reader = Reader { rest: body, line: first_line, has_decimal_commas };
+    let mut reader = Tokenizer { rest: body, line: first_line, has_decimal_commas };
     let mut tree = Builder::default();
     while let Some(next) = reader.peek() {
         let line = reader.line;
@@ -64,7 +64,7 @@ fn ends_word(character: char) -> bool {
     matches!(character, '{' | '}' | ';' | ',' | '"') || words::is_space(character)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Tokenizer<'a> {
     fn advance(&mut self, length: usize) -> &'a str {
         let taken;
         (taken, self.rest) = self.rest.split_at(length);

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{allocator, describe, mesh, vector};
+use super::convert::{allocator, describe, vector};
+use super::mesh;
 use crate::scene::Scene;
 use crate::scene::rig::{Channel, Clip, Property};
 

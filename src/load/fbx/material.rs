@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::{Affine2, Vec2, Vec3};
 
 use crate::load::image;
-use crate::load::image::Source;
+use crate::load::image::ImageSource;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 
@@ -16,7 +16,7 @@ pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) {
     let mut used: Vec<&ufbx::Texture> = maps.filter_map(file_texture).collect();
     used.sort_by_key(|texture| (texture.file_index, texture.content.is_empty()));
     used.dedup_by_key(|texture| texture.file_index);
-    let sources: Vec<Source> = used.iter().map(|texture| source(texture)).collect();
+    let sources: Vec<ImageSource> = used.iter().map(|texture| source(texture)).collect();
     let images = image::load_all(&sources, path, scene);
     let texture = |map: &ufbx::MaterialMap| {
         let source = file_texture(map)?;
@@ -31,13 +31,13 @@ fn file_texture(map: &ufbx::MaterialMap) -> Option<&ufbx::Texture> {
     (&map.texture.as_ref()?.file_textures).into_iter().find(|texture| texture.has_file)
 }
 
-fn source(texture: &ufbx::Texture) -> Source<'_> {
+fn source(texture: &ufbx::Texture) -> ImageSource<'_> {
     let names = [&texture.relative_filename, &texture.absolute_filename, &texture.filename];
     let name = names.into_iter().find(|name| !name.is_empty());
     let name = name.map(|name| name.to_string()).unwrap_or_default();
     match &*texture.content {
-        [] => Source::File(name),
-        bytes => Source::Embedded { name, bytes: bytes.into() },
+        [] => ImageSource::File(name),
+        bytes => ImageSource::Embedded { name, bytes: bytes.into() },
     }
 }
 

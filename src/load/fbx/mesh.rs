@@ -2,7 +2,7 @@
 
 use glam::{DMat4, Vec2, Vec3};
 
-use super::{id, matrix, vector};
+use super::convert::{id, matrix, vector};
 use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
 use crate::scene::rig::Skin;
 

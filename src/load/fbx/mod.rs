@@ -2,6 +2,7 @@
 
 mod animation;
 mod arrays;
+mod convert;
 mod material;
 mod mesh;
 
@@ -10,6 +11,7 @@ use std::path::Path;
 
 use glam::{DMat3, DMat4, DVec3};
 
+use self::convert::{allocator, describe, id, matrix, vector};
 use super::{limits, text};
 use crate::error::{Error, Result};
 use crate::raster::color::Color;
@@ -49,19 +51,6 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
     animation::read_all(&file, memory_limit, &mut scene);
     set_axes(file.settings.axes, &mut scene);
     Ok(scene)
-}
-
-fn allocator(memory_limit: usize) -> ufbx::AllocatorOpts {
-    ufbx::AllocatorOpts { memory_limit, ..Default::default() }
-}
-
-fn describe(error: &ufbx::Error) -> String {
-    let cause = match error.type_ {
-        ufbx::ErrorType::Unknown => "its contents are broken".to_owned(),
-        ufbx::ErrorType::MemoryLimit => "it unpacks to too much for a file so small".to_owned(),
-        _ => format!("{} {}", error.description.to_lowercase(), error.info()),
-    };
-    format!("cannot read it as FBX: {}", cause.trim_end())
 }
 
 /// ufbx lists parents first, so each node keeps its `typed_id` as its index.
@@ -140,24 +129,6 @@ fn set_axes(axes: ufbx::CoordinateAxes, scene: &mut Scene) {
         let roots = scene.nodes.iter_mut().filter(|node| node.parent.is_none());
         roots.for_each(|root| root.local = mirror * root.local);
     }
-}
-
-/// An element's index among those of its type.
-fn id(element: &ufbx::Element) -> usize {
-    element.typed_id as usize
-}
-
-fn vector(vector: ufbx::Vec3) -> DVec3 {
-    DVec3::new(vector.x, vector.y, vector.z)
-}
-
-fn matrix(m: &ufbx::Matrix) -> DMat4 {
-    DMat4::from_cols_array_2d(&[
-        [m.m00, m.m10, m.m20, 0.0],
-        [m.m01, m.m11, m.m21, 0.0],
-        [m.m02, m.m12, m.m22, 0.0],
-        [m.m03, m.m13, m.m23, 1.0],
-    ])
 }
 
 #[cfg(test)]

@@ -70,7 +70,7 @@ pub(super) struct Document<'a> {
     stores: Vec<Cow<'a, [u8]>>,
     /// An index into `stores`, or why there is none, which matters only if the buffer is used.
     buffers: Vec<Result<usize, String>>,
-    unpacked_views: Vec<OnceLock<Result<meshopt::Unpacked, String>>>,
+    unpacked_views: Vec<OnceLock<Result<meshopt::DecodedView, String>>>,
     /// How many more bytes may be made from the file's.
     allowance: AtomicUsize,
     /// How many more may be the zeros of accessors that store nothing.

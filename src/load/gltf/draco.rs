@@ -9,13 +9,13 @@ use crate::load::limits;
 
 pub(super) const EXTENSION: &str = "KHR_draco_mesh_compression";
 
-pub(super) struct Unpacked<'a> {
+pub(super) struct DracoMesh<'a> {
     mesh: Mesh,
     /// Each attribute's id within the mesh.
     ids: Json<'a>,
 }
 
-impl<'a> Unpacked<'a> {
+impl<'a> DracoMesh<'a> {
     pub(super) fn new(document: &Document, packing: Json<'a>) -> Result<Self, String> {
         /// About what the decoder needs for each point and each face.
         const ELEMENT_BYTES: usize = 32;

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::json::Json;
-use super::texture::Textures;
+use super::texture::TextureLoader;
 use super::vrm;
 use crate::scene::material::{Alpha, Material};
 
@@ -20,7 +20,7 @@ pub(super) struct VertexNeeds {
 pub(super) fn read_all(
     root: Json,
     meshes: &[usize],
-    textures: &mut Textures,
+    textures: &mut TextureLoader,
 ) -> (Vec<Material>, Vec<VertexNeeds>) {
     let count = root.get("materials").items().len();
     let mut in_use = vec![false; count + 1];
@@ -52,7 +52,7 @@ pub(super) fn read_all(
     (materials, needs)
 }
 
-fn read(json: Json, textures: &mut Textures) -> Material {
+fn read(json: Json, textures: &mut TextureLoader) -> Material {
     let glossy = json.extension("KHR_materials_pbrSpecularGlossiness").present();
     let (surface, factor, texture) = match glossy {
         Some(glossy) => (glossy, "diffuseFactor", "diffuseTexture"),

@@ -55,7 +55,7 @@ struct Joiner {
 struct Primitive<'a> {
     document: &'a Document<'a>,
     json: Json<'a>,
-    unpacked: Option<draco::Unpacked<'a>>,
+    unpacked: Option<draco::DracoMesh<'a>>,
 }
 
 impl Primitive<'_> {
@@ -127,7 +127,7 @@ impl Joiner {
         }
         let packing = json.extension(draco::EXTENSION);
         let unpacked =
-            packing.present().map(|it| draco::Unpacked::new(document, it)).transpose()?;
+            packing.present().map(|it| draco::DracoMesh::new(document, it)).transpose()?;
         let primitive = Primitive { document, json, unpacked };
         let source = [json.get("attributes"), json.get("targets"), packing];
         let key = (source.map(|part| part.0.to_string()).concat(), needs);

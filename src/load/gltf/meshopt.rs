@@ -12,12 +12,12 @@ const FREE_BYTES: usize = 128 << 20;
 const GROWTH: usize = 16;
 
 /// In words, since the filters need their elements aligned.
-pub(super) struct Unpacked {
+pub(super) struct DecodedView {
     words: Vec<u64>,
     length: usize,
 }
 
-impl Unpacked {
+impl DecodedView {
     pub(super) fn bytes(&self) -> &[u8] {
         &bytemuck::cast_slice(&self.words)[..self.length]
     }
@@ -33,7 +33,7 @@ pub(super) fn unpack(
     packing: Json,
     packed: &[u8],
     spend: impl FnOnce(usize, usize) -> Result<(), String>,
-) -> Result<Unpacked, String> {
+) -> Result<DecodedView, String> {
     let count = packing.get("count").index().unwrap_or(0);
     let stride = packing.get("byteStride").index().unwrap_or(0);
     let (mode, filter) = (packing.get("mode").text(), packing.get("filter").text());
@@ -67,5 +67,5 @@ pub(super) fn unpack(
         // SAFETY: the filter works in place on those elements, and their stride suits it.
         unsafe { unfilter(target, count, stride) };
     }
-    Ok(Unpacked { words, length })
+    Ok(DecodedView { words, length })
 }

@@ -23,7 +23,7 @@ use rayon::prelude::*;
 use self::container::Document;
 use self::json::Json;
 use self::nodes::Tree;
-use self::texture::Textures;
+use self::texture::TextureLoader;
 use super::limits;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
@@ -88,7 +88,7 @@ fn read_surfaces(
     scene: &mut Scene,
 ) -> Result<(), String> {
     let root = document.root;
-    let mut textures = Textures::new(root);
+    let mut textures = TextureLoader::new(root);
     let (_, needs) = material::read_all(root, drawn, &mut textures);
     let read_mesh = |&index: &usize| {
         let mesh = mesh::read(document, root.get("meshes").get(index), &needs);

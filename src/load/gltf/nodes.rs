@@ -24,7 +24,7 @@ pub(super) struct TreeNode<'a> {
     pub(super) json: Json<'a>,
     pub(super) parent: Option<usize>,
     /// In the scene that is shown, and not hidden.
-    shown: bool,
+    visible: bool,
 }
 
 impl<'a> Tree<'a> {
@@ -68,9 +68,10 @@ impl<'a> Tree<'a> {
         for node in order {
             let (json, parent) = (all.get(node), parents[node].map(|parent| tree.places[parent]));
             let hidden = *json.extension("KHR_node_visibility").get("visible").0 == false;
-            let shown = !hidden && (is_root[node] || parent.is_some_and(|it| tree.nodes[it].shown));
+            let visible =
+                !hidden && (is_root[node] || parent.is_some_and(|it| tree.nodes[it].visible));
             tree.places[node] = tree.nodes.len();
-            tree.nodes.push(TreeNode { json, parent, shown });
+            tree.nodes.push(TreeNode { json, parent, visible });
         }
         Ok(tree)
     }
@@ -80,15 +81,15 @@ impl<'a> Tree<'a> {
         self.places.get(index.index()?).copied()
     }
 
-    fn shown(&self) -> impl Iterator<Item = (usize, Json<'a>)> {
-        self.nodes.iter().enumerate().filter(|it| it.1.shown).map(|(index, it)| (index, it.json))
+    fn visible(&self) -> impl Iterator<Item = (usize, Json<'a>)> {
+        self.nodes.iter().enumerate().filter(|it| it.1.visible).map(|(index, it)| (index, it.json))
     }
 
     /// The file's meshes that are drawn, in rising order. A file with no nodes shows them all.
     pub(super) fn meshes(&self, root: Json) -> Vec<usize> {
         let count = root.get("meshes").items().len();
         let mut drawn = vec![self.nodes.is_empty(); count];
-        let used = self.shown().filter_map(|(_, node)| node.get("mesh").index());
+        let used = self.visible().filter_map(|(_, node)| node.get("mesh").index());
         used.filter(|&mesh| mesh < count).for_each(|mesh| drawn[mesh] = true);
         (0..count).filter(|&mesh| drawn[mesh]).collect()
     }
@@ -101,8 +102,8 @@ impl<'a> Tree<'a> {
         scene: &mut Scene,
     ) -> Result<(), String> {
         let root = document.root;
-        for &TreeNode { json, parent, shown } in &self.nodes {
-            let mesh = json.get("mesh").index().filter(|_| shown);
+        for &TreeNode { json, parent, visible } in &self.nodes {
+            let mesh = json.get("mesh").index().filter(|_| visible);
             let mesh = mesh.and_then(|mesh| meshes.binary_search(&mesh).ok());
             let morphs = mesh.map_or(0, |mesh| scene.meshes[mesh].morphs.len());
             document.spend(morphs, size_of::<f32>())?;
@@ -130,7 +131,7 @@ impl<'a> Tree<'a> {
             let skin = self.skin(document, skin).map_err(|cause| format!("skin {index}: {cause}"));
             scene.skins.push(skin?);
         }
-        for (index, node) in self.shown() {
+        for (index, node) in self.visible() {
             add_instances(document, index, node.extension("EXT_mesh_gpu_instancing"), scene)?;
             scene.cameras.extend(camera(root, index, node));
         }
@@ -165,7 +166,7 @@ impl<'a> Tree<'a> {
             };
             (light.strength > 0.0).then_some((index, light))
         };
-        let mut lights: Vec<(usize, Light)> = self.shown().filter_map(light).collect();
+        let mut lights: Vec<(usize, Light)> = self.visible().filter_map(light).collect();
         let mut brightest = [0.0_f32; 2];
         for (_, light) in &lights {
             let brightest = &mut brightest[usize::from(light.at.is_some())];

@@ -10,7 +10,7 @@ use super::container;
 use super::container::Document;
 use super::json::Json;
 use crate::load::image;
-use crate::load::image::Source;
+use crate::load::image::ImageSource;
 use crate::raster::image::Image;
 use crate::scene::Scene;
 use crate::scene::material::{Sampling, Texture, Wrap};
@@ -21,7 +21,7 @@ pub(super) const EXTENSIONS: [&str; 3] =
 
 /// Materials are read twice: first to learn which textures they ask for, and again once those have
 /// been decoded side by side.
-pub(super) struct Textures<'a> {
+pub(super) struct TextureLoader<'a> {
     root: Json<'a>,
     asked: BTreeSet<usize>,
     /// By image index; `None` for one that is broken.
@@ -32,7 +32,7 @@ pub(super) struct Textures<'a> {
     uv_sets: Vec<usize>,
 }
 
-impl<'a> Textures<'a> {
+impl<'a> TextureLoader<'a> {
     pub(super) fn new(root: Json<'a>) -> Self {
         let (asked, images, reds, uv_sets) = Default::default();
         Self { root, asked, images, reds, uv_sets }
@@ -129,15 +129,15 @@ impl<'a> Textures<'a> {
     }
 }
 
-fn source<'a>(document: &'a Document, index: usize) -> Result<Source<'a>, String> {
+fn source<'a>(document: &'a Document, index: usize) -> Result<ImageSource<'a>, String> {
     let image = document.root.get("images").get(index).present().ok_or("there is none")?;
     let uri = image.get("uri").text();
     let bytes = match (image.get("bufferView").present(), container::embedded(uri)) {
         (Some(view), _) => document.view(view)?.0.into(),
         (None, Some(bytes)) => bytes?.into(),
-        (None, None) => return Ok(Source::File(uri.to_owned())),
+        (None, None) => return Ok(ImageSource::File(uri.to_owned())),
     };
-    Ok(Source::Embedded { name: format!("image {index}"), bytes })
+    Ok(ImageSource::Embedded { name: format!("image {index}"), bytes })
 }
 
 fn sampling(sampler: Json) -> Sampling {

@@ -7,19 +7,21 @@ const HEADER_BYTES: usize = 128;
 const CUT_SHORT: &str = "the DDS image is cut short";
 
 #[derive(Clone, Copy)]
-enum Layout {
+enum PixelFormat {
     /// Bytes a block of 4×4 pixels, and the function that unpacks one, with so many channels.
     Blocks(usize, fn(&[u8], &mut [u8], usize), usize),
     /// Bytes a pixel, and the bits of red, green, blue and alpha.
     Masked(usize, [u32; 4]),
 }
 
-const BC1: Layout = Layout::Blocks(8, bcdec_rs::bc1, 4);
-const BC2: Layout = Layout::Blocks(16, bcdec_rs::bc2, 4);
-const BC3: Layout = Layout::Blocks(16, bcdec_rs::bc3, 4);
-const BC4: Layout = Layout::Blocks(8, |from, to, pitch| bcdec_rs::bc4(from, to, pitch, false), 1);
-const BC5: Layout = Layout::Blocks(16, |from, to, pitch| bcdec_rs::bc5(from, to, pitch, false), 2);
-const BC7: Layout = Layout::Blocks(16, bcdec_rs::bc7, 4);
+const BC1: PixelFormat = PixelFormat::Blocks(8, bcdec_rs::bc1, 4);
+const BC2: PixelFormat = PixelFormat::Blocks(16, bcdec_rs::bc2, 4);
+const BC3: PixelFormat = PixelFormat::Blocks(16, bcdec_rs::bc3, 4);
+const BC4: PixelFormat =
+    PixelFormat::Blocks(8, |from, to, pitch| bcdec_rs::bc4(from, to, pitch, false), 1);
+const BC5: PixelFormat =
+    PixelFormat::Blocks(16, |from, to, pitch| bcdec_rs::bc5(from, to, pitch, false), 2);
+const BC7: PixelFormat = PixelFormat::Blocks(16, bcdec_rs::bc7, 4);
 
 pub(super) fn size(bytes: &[u8]) -> Result<[u32; 2], String> {
     let fields = bytes.get(..HEADER_BYTES).ok_or(CUT_SHORT)?.as_chunks().0;
@@ -36,7 +38,7 @@ pub(super) fn fill(bytes: &[u8], image: &mut Image) -> Result<(), String> {
             let colors = if is_grey { [92; 3] } else { [92, 96, 100] };
             let [red, green, blue] = colors.map(field);
             let alpha = if has_alpha { field(104) } else { 0 };
-            Layout::Masked(field(88) as usize / 8, [red, green, blue, alpha])
+            PixelFormat::Masked(field(88) as usize / 8, [red, green, blue, alpha])
         }
         b"DXT1" => BC1,
         b"DXT2" | b"DXT3" => BC2,
@@ -51,25 +53,25 @@ pub(super) fn fill(bytes: &[u8], image: &mut Image) -> Result<(), String> {
         other => return Err(format!("DDS format `{}` is not supported", other.escape_ascii())),
     };
     match layout {
-        Layout::Blocks(size, unpack, channels) => {
+        PixelFormat::Blocks(size, unpack, channels) => {
             unpack_blocks(data, size, unpack, channels, image)
         }
-        Layout::Masked(size @ 1..=4, masks) => unpack_masked(data, size, masks, image),
-        Layout::Masked(size, _) => Err(format!("DDS pixels cannot have {size} bytes")),
+        PixelFormat::Masked(size @ 1..=4, masks) => unpack_masked(data, size, masks, image),
+        PixelFormat::Masked(size, _) => Err(format!("DDS pixels cannot have {size} bytes")),
     }
 }
 
-fn dxgi_layout(format: u32) -> Result<Layout, String> {
+fn dxgi_layout(format: u32) -> Result<PixelFormat, String> {
     Ok(match format {
-        27..=29 => Layout::Masked(4, [0xff, 0xff00, 0xff_0000, 0xff00_0000]),
-        61 => Layout::Masked(1, [0xff, 0xff, 0xff, 0]),
+        27..=29 => PixelFormat::Masked(4, [0xff, 0xff00, 0xff_0000, 0xff00_0000]),
+        61 => PixelFormat::Masked(1, [0xff, 0xff, 0xff, 0]),
         70..=72 => BC1,
         73..=75 => BC2,
         76..=78 => BC3,
         79 | 80 => BC4,
         82 | 83 => BC5,
-        87 | 90 | 91 => Layout::Masked(4, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
-        88 | 92 | 93 => Layout::Masked(4, [0xff_0000, 0xff00, 0xff, 0]),
+        87 | 90 | 91 => PixelFormat::Masked(4, [0xff_0000, 0xff00, 0xff, 0xff00_0000]),
+        88 | 92 | 93 => PixelFormat::Masked(4, [0xff_0000, 0xff00, 0xff, 0]),
         97..=99 => BC7,
         _ => return Err(format!("DXGI format {format} is not supported")),
     })

@@ -19,7 +19,7 @@ use crate::scene::Scene;
 use crate::scene::material::Alpha;
 
 /// Where a model keeps an image.
-pub(crate) enum Source<'a> {
+pub(crate) enum ImageSource<'a> {
     /// A file, as the model names it.
     File(String),
     /// Bytes inside the model, with a name for warnings.
@@ -29,7 +29,7 @@ pub(crate) enum Source<'a> {
 /// Decodes the images that the file `referrer` names, on all cores, and each only once. Each file is
 /// added to the scene's sources, and each image that cannot be had becomes a warning and a `None`.
 pub(crate) fn load_all(
-    sources: &[Source],
+    sources: &[ImageSource],
     referrer: &Path,
     scene: &mut Scene,
 ) -> Vec<Option<Arc<Image>>> {
@@ -67,19 +67,19 @@ pub(crate) fn read(path: &Path) -> Result<Image> {
     })
 }
 
-/// A [`Source`] that has been found.
+/// An [`ImageSource`] that has been found.
 enum Stored<'a> {
     File(PathBuf),
     Embedded(&'a str, &'a [u8]),
 }
 
 impl<'a> Stored<'a> {
-    fn of(source: &'a Source, finder: &mut Finder, referrer: &Path) -> Result<Self> {
+    fn of(source: &'a ImageSource, finder: &mut Finder, referrer: &Path) -> Result<Self> {
         match source {
-            Source::File(reference) => find(finder, reference, referrer)
+            ImageSource::File(reference) => find(finder, reference, referrer)
                 .map(Self::File)
                 .ok_or_else(|| Error::input(reference.as_ref(), "there is no such file")),
-            Source::Embedded { name, bytes } => Ok(Self::Embedded(name, bytes)),
+            ImageSource::Embedded { name, bytes } => Ok(Self::Embedded(name, bytes)),
         }
     }
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
-use super::mtl::{Definition, Map};
-use crate::load::image::Source;
+use super::definition::{Definition, Map};
+use crate::load::image::ImageSource;
 use crate::load::{image, limits};
 use crate::raster::image::Image;
 use crate::scene::Scene;
@@ -79,7 +79,8 @@ fn load_images<'a>(
     }
     let mut images = HashMap::new();
     for (library, files) in wanted {
-        let sources: Vec<Source> = files.iter().map(|&file| Source::File(file.into())).collect();
+        let sources: Vec<ImageSource> =
+            files.iter().map(|&file| ImageSource::File(file.into())).collect();
         let loaded = files.into_iter().zip(image::load_all(&sources, library, scene));
         images.extend(loaded.filter_map(|(file, image)| Some(((library, file), image?))));
     }

@@ -1,5 +1,6 @@
 //! Wavefront OBJ, with its MTL material libraries.
 
+mod definition;
 mod maps;
 mod mtl;
 mod statements;
@@ -9,7 +10,7 @@ use std::path::Path;
 use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
-use self::statements::{ABSENT, Piece};
+use self::statements::{ABSENT, TextBlock};
 use super::indexing::{Pool, Splitter};
 use super::{assemble, limits, polygon, text, words};
 use crate::error::{Error, Result};
@@ -19,36 +20,36 @@ use crate::scene::mesh::Mesh;
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let original = text::decode(bytes);
     let text = statements::joined(&original);
-    let pieces: Vec<_> = words::pieces(&text, "\n").into_par_iter().map(Piece::read).collect();
-    let pieces = pieces.into_iter().collect::<Result<Vec<_>, _>>().map_err(|(line, cause)| {
+    let blocks: Vec<_> = words::blocks(&text, "\n").into_par_iter().map(TextBlock::read).collect();
+    let blocks = blocks.into_iter().collect::<Result<Vec<_>, _>>().map_err(|(line, cause)| {
         Error::input(
             path,
             words::located(&original, &original[words::offset_in(&text, line)..], cause),
         )
     })?;
     let mut scene = Scene::default();
-    if pieces.iter().any(|piece| piece.has_surfaces) {
+    if blocks.iter().any(|block| block.has_surfaces) {
         let advice = "export the model as a polygon mesh";
-        if pieces.iter().all(|piece| piece.face_sizes.is_empty()) {
+        if blocks.iter().all(|block| block.face_sizes.is_empty()) {
             return Err(Error::input(path, format!("it has only NURBS surfaces; {advice}")));
         }
         scene.warnings.push(format!("NURBS surfaces are left out; {advice}"));
     }
 
-    let libraries: Vec<&str> = pieces.iter().flat_map(|piece| &piece.libraries).copied().collect();
+    let libraries: Vec<&str> = blocks.iter().flat_map(|block| &block.libraries).copied().collect();
     let mut names = Pool::with_capacity(0);
-    let used = pieces.iter().flat_map(|piece| &piece.materials);
+    let used = blocks.iter().flat_map(|block| &block.materials);
     let first_use =
-        pieces.iter().find(|piece| !piece.face_sizes.is_empty() || !piece.materials.is_empty());
-    if first_use.is_none_or(|piece| !matches!(piece.materials[..], [(0, _), ..])) {
+        blocks.iter().find(|block| !block.face_sizes.is_empty() || !block.materials.is_empty());
+    if first_use.is_none_or(|block| !matches!(block.materials[..], [(0, _), ..])) {
         names.index("");
     }
     let uses: Vec<usize> = used.map(|&(_, name)| names.index(name) as usize).collect();
     limits::check(names.keys.len(), limits::MATERIALS, "materials")
         .map_err(|cause| Error::input(path, cause))?;
-    let has_colors = pieces.iter().any(|piece| !piece.colors.is_empty());
+    let has_colors = blocks.iter().any(|block| !block.colors.is_empty());
     let ((mut mesh, origin, warnings), materials) = rayon::join(
-        || build_mesh(pieces, &uses),
+        || build_mesh(blocks, &uses),
         || mtl::materials(&libraries, &names.keys, has_colors, path, &mut scene),
     );
     scene.materials = materials;
@@ -81,29 +82,29 @@ fn leading_comments(text: &str) -> String {
 }
 
 /// `uses` has the material of each `usemtl`, in order. Also gives the mesh's origin, and warnings.
-fn build_mesh(mut pieces: Vec<Piece>, uses: &[usize]) -> (Mesh, DVec3, Vec<String>) {
+fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<String>) {
     let mut counts = [0; 3];
     let mut colors = Vec::new();
-    for piece in &mut pieces {
-        piece.settle(counts);
-        if !piece.colors.is_empty() {
+    for block in &mut blocks {
+        block.settle(counts);
+        if !block.colors.is_empty() {
             colors.resize(counts[0], Vec4::NAN);
-            colors.extend(std::mem::take(&mut piece.colors));
+            colors.extend(std::mem::take(&mut block.colors));
         }
-        counts = [0, 1, 2].map(|list| counts[list] + piece.counts()[list]);
+        counts = [0, 1, 2].map(|list| counts[list] + block.counts()[list]);
     }
-    let uvs: Vec<_> = pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.uvs)).collect();
+    let uvs: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.uvs)).collect();
     let normals: Vec<_> =
-        pieces.iter_mut().flat_map(|piece| std::mem::take(&mut piece.normals)).collect();
-    let points = pieces.iter_mut().map(|piece| std::mem::take(&mut piece.positions));
+        blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.normals)).collect();
+    let points = blocks.iter_mut().map(|block| std::mem::take(&mut block.positions));
     let (positions, origin) = assemble::narrowed(points.collect());
     let mut mesh =
         Mesh { positions, colors: finished_colors(colors, counts[0]), ..Mesh::default() };
 
     let [has_uvs, has_normals] = [1, 2]
-        .map(|list| counts[list] > 0 && pieces.iter().any(|piece| !piece.corners[list].is_empty()));
+        .map(|list| counts[list] > 0 && blocks.iter().any(|block| !block.corners[list].is_empty()));
     let mut splitter = (has_uvs || has_normals).then(|| Splitter::new(counts[0]));
-    let short_faces = add_faces(&mut mesh, pieces, uses, &mut splitter);
+    let short_faces = add_faces(&mut mesh, blocks, uses, &mut splitter);
     let mut warnings = Vec::new();
     if short_faces > 0 {
         warnings.push(format!("faces with fewer than three corners are left out: {short_faces}"));
@@ -138,16 +139,16 @@ fn finished_colors(mut colors: Vec<Vec4>, vertex_count: usize) -> Vec<[u16; 4]> 
 /// Returns how many faces had too few corners.
 fn add_faces(
     mesh: &mut Mesh,
-    pieces: Vec<Piece>,
+    blocks: Vec<TextBlock>,
     uses: &[usize],
     splitter: &mut Option<Splitter<[u32; 2]>>,
 ) -> usize {
-    let sizes = || pieces.iter().flat_map(|piece| &piece.face_sizes);
+    let sizes = || blocks.iter().flat_map(|block| &block.face_sizes);
     let short_faces = sizes().filter(|&&size| size < 3).count();
     mesh.triangles.reserve_exact(sizes().map(|size| size.saturating_sub(2) as usize).sum());
     let (mut uses, mut material) = (uses.iter().copied(), 0);
-    for piece in pieces {
-        let [vertices, uvs, normals] = &piece.corners;
+    for block in blocks {
+        let [vertices, uvs, normals] = &block.corners;
         let mut vertex_of = |corner: usize| match splitter {
             None => vertices[corner],
             Some(splitter) => {
@@ -156,9 +157,9 @@ fn add_faces(
             }
         };
         let (mut face, mut start) = (0, 0);
-        let changes = piece.materials.iter().map(|&(face, _)| (face, uses.next()));
-        for (end, next_material) in changes.chain([(piece.face_sizes.len(), None)]) {
-            for size in piece.face_sizes[face..end].iter().map(|&size| size as usize) {
+        let changes = block.materials.iter().map(|&(face, _)| (face, uses.next()));
+        for (end, next_material) in changes.chain([(block.face_sizes.len(), None)]) {
+            for size in block.face_sizes[face..end].iter().map(|&size| size as usize) {
                 polygon::triangulate(&mesh.positions, &vertices[start..start + size], |places| {
                     mesh.triangles.push(places.map(|place| vertex_of(start + place)));
                 });

@@ -1,4 +1,4 @@
-//! The statements of one piece of an OBJ file. Pieces are read side by side, so none knows how many
+//! The statements of one block of an OBJ file. Blocks are read side by side, so none knows how many
 //! vertices came before it.
 
 use std::borrow::Cow;
@@ -14,7 +14,7 @@ pub(super) const ABSENT: u32 = u32::MAX;
 const IMPOSSIBLE: u32 = u32::MAX - 1;
 
 #[derive(Default)]
-pub(super) struct Piece<'a> {
+pub(super) struct TextBlock<'a> {
     pub(super) positions: Vec<DVec3>,
     /// Ends at the last position that has a colour; those before it with none have NaN.
     pub(super) colors: Vec<Vec4>,
@@ -22,7 +22,7 @@ pub(super) struct Piece<'a> {
     pub(super) normals: Vec<Vec3>,
     /// Each corner's position, UV and normal, from zero. The last two lists may end early.
     pub(super) corners: [Vec<u32>; 3],
-    /// The corners whose index counts from this piece's start, for each list.
+    /// The corners whose index counts from this block's start, for each list.
     relative: [Vec<usize>; 3],
     pub(super) face_sizes: Vec<u32>,
     /// Each `usemtl`, with the number of faces before it.
@@ -31,14 +31,14 @@ pub(super) struct Piece<'a> {
     pub(super) has_surfaces: bool,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> TextBlock<'a> {
     /// An error comes with its line.
     pub(super) fn read(text: &'a str) -> Result<Self, (&'a str, String)> {
-        let mut piece = Self::default();
+        let mut block = Self::default();
         for line in words::lines(text) {
-            piece.read_statement(Words::new(line)).map_err(|cause| (line, cause))?;
+            block.read_statement(Words::new(line)).map_err(|cause| (line, cause))?;
         }
-        Ok(piece)
+        Ok(block)
     }
 
     /// How many positions, UVs and normals there are.
@@ -46,7 +46,7 @@ impl<'a> Piece<'a> {
         [self.positions.len(), self.uvs.len(), self.normals.len()]
     }
 
-    /// Settles negative indices, given the [`Self::counts`] of all earlier pieces together.
+    /// Settles negative indices, given the [`Self::counts`] of all earlier blocks together.
     pub(super) fn settle(&mut self, before: [usize; 3]) {
         for (list, before) in before.into_iter().enumerate() {
             for &corner in &self.relative[list] {

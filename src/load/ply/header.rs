@@ -11,7 +11,7 @@ pub(super) enum Encoding {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scalar {
+pub(super) enum ScalarType {
     I8,
     U8,
     I16,
@@ -23,7 +23,7 @@ pub(super) enum Scalar {
     F64,
 }
 
-impl Scalar {
+impl ScalarType {
     fn parse(word: Option<&str>) -> Result<Self, String> {
         Ok(match word.unwrap_or_default() {
             "char" | "int8" => Self::I8,
@@ -51,7 +51,7 @@ impl Scalar {
 
 /// What a property holds; with a number, which component of it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum Semantic {
     Position(usize),
     Normal(usize),
     Uv(usize),
@@ -62,7 +62,7 @@ pub(super) enum Role {
     Unused,
 }
 
-impl Role {
+impl Semantic {
     fn of(name: &str, is_list: bool) -> Self {
         match name.trim_start_matches("diffuse_").trim_start_matches("texture_") {
             "vertex_indices" | "vertex_index" if is_list => Self::Corners,
@@ -86,26 +86,26 @@ impl Role {
     }
 }
 
-pub(super) struct Property {
-    pub(super) role: Role,
+pub(super) struct PlyProperty {
+    pub(super) semantic: Semantic,
     /// The type of a list's length.
-    pub(super) length: Option<Scalar>,
-    pub(super) scalar: Scalar,
+    pub(super) length: Option<ScalarType>,
+    pub(super) scalar: ScalarType,
 }
 
-pub(super) struct Element {
+pub(super) struct PlyElement {
     pub(super) name: String,
     pub(super) count: usize,
-    pub(super) properties: Vec<Property>,
+    pub(super) properties: Vec<PlyProperty>,
 }
 
-impl Element {
-    pub(super) fn scalar_of(&self, role: Role) -> Option<Scalar> {
-        self.properties.iter().find(|each| each.role == role).map(|each| each.scalar)
+impl PlyElement {
+    pub(super) fn scalar_of(&self, semantic: Semantic) -> Option<ScalarType> {
+        self.properties.iter().find(|each| each.semantic == semantic).map(|each| each.scalar)
     }
 
-    pub(super) fn has(&self, role: Role) -> bool {
-        self.scalar_of(role).is_some()
+    pub(super) fn has(&self, semantic: Semantic) -> bool {
+        self.scalar_of(semantic).is_some()
     }
 
     pub(super) fn cut_short(&self) -> String {
@@ -120,7 +120,7 @@ impl Element {
 #[derive(Default)]
 pub(super) struct Header {
     pub(super) encoding: Option<Encoding>,
-    pub(super) elements: Vec<Element>,
+    pub(super) elements: Vec<PlyElement>,
     pub(super) textures: Vec<String>,
     /// In lower case.
     pub(super) comments: String,
@@ -156,20 +156,20 @@ impl Header {
                 let name = words.next().unwrap_or_default().to_owned();
                 let count = words.next().and_then(|word| word.parse().ok());
                 let count = count.ok_or("an element needs a name and a count")?;
-                self.elements.push(Element { name, count, properties: Vec::new() });
+                self.elements.push(PlyElement { name, count, properties: Vec::new() });
             }
             "property" => {
                 let element =
                     self.elements.last_mut().ok_or("a property comes before any element")?;
                 let (length, scalar) = match words.next() {
                     Some("list") => {
-                        (Some(Scalar::parse(words.next())?), Scalar::parse(words.next())?)
+                        (Some(ScalarType::parse(words.next())?), ScalarType::parse(words.next())?)
                     }
-                    word => (None, Scalar::parse(word)?),
+                    word => (None, ScalarType::parse(word)?),
                 };
-                let role = Role::of(words.next().unwrap_or_default(), length.is_some());
-                let role = if element.has(role) { Role::Unused } else { role };
-                element.properties.push(Property { role, length, scalar });
+                let semantic = Semantic::of(words.next().unwrap_or_default(), length.is_some());
+                let semantic = if element.has(semantic) { Semantic::Unused } else { semantic };
+                element.properties.push(PlyProperty { semantic, length, scalar });
             }
             "comment" | "obj_info" => match words.next() {
                 Some("texturefile") => {

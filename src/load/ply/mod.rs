@@ -7,9 +7,9 @@ use std::path::Path;
 
 use glam::{DVec3, Vec2, Vec4};
 
-use self::header::{Element, Encoding, Header, Role, Scalar};
-use self::records::Batch;
-use super::image::Source;
+use self::header::{Encoding, Header, PlyElement, ScalarType, Semantic};
+use self::records::RecordBatch;
+use super::image::ImageSource;
 use super::indexing::Splitter;
 use super::{assemble, image, polygon, text};
 use crate::error::{Error, Result};
@@ -18,20 +18,21 @@ use crate::scene::material::{Alpha, Material, Texture};
 use crate::scene::mesh::Mesh;
 
 /// An element and its records.
-type Records<'a> = (&'a Element, Vec<Batch>);
+type Records<'a> = (&'a PlyElement, Vec<RecordBatch>);
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let failed = |cause: String| Error::input(path, cause);
     let (header, batches) = read(bytes).map_err(failed)?;
     let mut elements: Vec<Records> = header.elements.iter().zip(batches).collect();
-    let has_points =
-        |element: &Element| element.has(Role::Position(0)) && element.has(Role::Position(1));
+    let has_points = |element: &PlyElement| {
+        element.has(Semantic::Position(0)) && element.has(Semantic::Position(1))
+    };
     let vertices =
         elements.iter().position(|(element, _)| element.name == "vertex" && has_points(element));
     let vertices = vertices.ok_or_else(|| failed("it has no vertices with x, y and z".into()))?;
     let (mut mesh, origin) = read_vertices(elements.remove(vertices));
     let claims_faces = elements.iter().any(|(each, _)| each.name == "face" && each.count > 0);
-    elements.retain(|(element, _)| element.has(Role::Corners) && element.count > 0);
+    elements.retain(|(element, _)| element.has(Semantic::Corners) && element.count > 0);
     match (elements.is_empty(), claims_faces) {
         (true, true) => return Err(failed("its faces have no list `vertex_indices`".into())),
         (true, false) => return Err(failed("it has no faces to draw; it is a point cloud".into())),
@@ -40,9 +41,10 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
 
     let mut scene = Scene::default();
     let has_uvs =
-        !mesh.uvs[0].is_empty() || elements.iter().any(|(each, _)| each.has(Role::CornerUvs));
+        !mesh.uvs[0].is_empty() || elements.iter().any(|(each, _)| each.has(Semantic::CornerUvs));
     let textures = header.textures.iter().filter(|_| has_uvs).cloned();
-    let images = image::load_all(&textures.map(Source::File).collect::<Vec<_>>(), path, &mut scene);
+    let images =
+        image::load_all(&textures.map(ImageSource::File).collect::<Vec<_>>(), path, &mut scene);
     // Beside a texture, colours are a coarser copy of it, or a placeholder.
     let is_textured = images.iter().any(Option::is_some);
     if is_textured {
@@ -76,7 +78,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     Ok(scene)
 }
 
-fn read(bytes: &[u8]) -> Result<(Header, Vec<Vec<Batch>>), String> {
+fn read(bytes: &[u8]) -> Result<(Header, Vec<Vec<RecordBatch>>), String> {
     if let Some(end) = header_length(bytes) {
         let (header, _) = Header::parse(&text::decode(&bytes[..end]))?;
         if let Some(encoding @ (Encoding::LittleEndian | Encoding::BigEndian)) = header.encoding {
@@ -108,14 +110,15 @@ fn header_length(bytes: &[u8]) -> Option<usize> {
 }
 
 /// One list from every batch, joined.
-fn joined<T>(batches: &mut [Batch], list: fn(&mut Batch) -> &mut Vec<T>) -> Vec<T> {
+fn joined<T>(batches: &mut [RecordBatch], list: fn(&mut RecordBatch) -> &mut Vec<T>) -> Vec<T> {
     let mut whole = Vec::with_capacity(batches.iter_mut().map(|batch| list(batch).len()).sum());
     batches.iter_mut().for_each(|batch| whole.extend(std::mem::take(list(batch))));
     whole
 }
 
-fn colors_of(element: &Element, batches: &mut [Batch]) -> Vec<[u16; 4]> {
-    let is_real = matches!(element.scalar_of(Role::Color(0)), Some(Scalar::F32 | Scalar::F64));
+fn colors_of(element: &PlyElement, batches: &mut [RecordBatch]) -> Vec<[u16; 4]> {
+    let is_real =
+        matches!(element.scalar_of(Semantic::Color(0)), Some(ScalarType::F32 | ScalarType::F64));
     let colors = joined(batches, |batch| &mut batch.colors);
     assemble::vertex_colors(&colors, if is_real { 1.0 } else { 255.0 })
 }
@@ -130,8 +133,8 @@ fn read_vertices((element, mut batches): Records) -> (Mesh, DVec3) {
 }
 
 fn add_faces(mesh: &mut Mesh, elements: Vec<Records>, wants_colors: bool) {
-    let has = |role| elements.iter().any(|(element, _)| element.has(role));
-    let (has_colors, has_uvs) = (wants_colors && has(Role::Color(0)), has(Role::CornerUvs));
+    let has = |semantic| elements.iter().any(|(element, _)| element.has(semantic));
+    let (has_colors, has_uvs) = (wants_colors && has(Semantic::Color(0)), has(Semantic::CornerUvs));
     let mut splitter = (has_colors || has_uvs).then(|| Splitter::new(mesh.positions.len()));
     let sizes = elements.iter().flat_map(|(_, batches)| batches).flat_map(|batch| &batch.sizes);
     mesh.triangles.reserve_exact(sizes.map(|size| size.saturating_sub(2) as usize).sum());

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::header::{Element, Role, Scalar};
+use super::header::{PlyElement, ScalarType, Semantic};
 use crate::load::assemble::index;
 use crate::load::words;
 use crate::load::words::Words;
@@ -12,7 +12,7 @@ const BATCH: usize = 8192;
 
 /// Consecutive records of one element. Lists that it has no properties for stay empty.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct RecordBatch {
     pub(super) positions: Vec<DVec3>,
     pub(super) normals: Vec<Vec3>,
     pub(super) uvs: Vec<Vec2>,
@@ -27,17 +27,27 @@ pub(super) struct Batch {
 }
 
 /// Where numbers come from.
-trait Values {
-    fn value(&mut self, scalar: Scalar) -> Result<f64, String>;
+trait NumberStream {
+    fn value(&mut self, scalar: ScalarType) -> Result<f64, String>;
 
     fn start_record(&mut self) {}
 }
 
-fn read_batch(element: &Element, count: usize, values: &mut impl Values) -> Result<Batch, String> {
-    let mut batch = Batch::default();
-    let roles = [Role::Position(0), Role::Normal(0), Role::Uv(0), Role::Color(0), Role::CornerUvs];
+fn read_batch(
+    element: &PlyElement,
+    count: usize,
+    values: &mut impl NumberStream,
+) -> Result<RecordBatch, String> {
+    let mut batch = RecordBatch::default();
+    let semantics = [
+        Semantic::Position(0),
+        Semantic::Normal(0),
+        Semantic::Uv(0),
+        Semantic::Color(0),
+        Semantic::CornerUvs,
+    ];
     let [has_position, has_normal, has_uv, has_color, has_corner_uvs] =
-        roles.map(|role| element.has(role));
+        semantics.map(|semantic| element.has(semantic));
     let [mut position, mut normal, mut uv] = [DVec3::ZERO; 3];
     let mut color = Vec4::ZERO;
     for _ in 0..count {
@@ -45,20 +55,20 @@ fn read_batch(element: &Element, count: usize, values: &mut impl Values) -> Resu
         for property in &element.properties {
             let value = values.value(property.length.unwrap_or(property.scalar))?;
             let length = if property.length.is_some() { value as u32 } else { 0 };
-            match property.role {
-                Role::Position(axis) => position[axis] = value,
-                Role::Normal(axis) => normal[axis] = value,
-                Role::Uv(axis) => uv[axis] = value,
-                Role::Color(channel) => color[channel] = value as f32,
-                Role::TextureNumber => batch.texture_numbers.push(index(value)),
-                Role::Corners => batch.sizes.push(length),
-                Role::CornerUvs | Role::Unused => {}
+            match property.semantic {
+                Semantic::Position(axis) => position[axis] = value,
+                Semantic::Normal(axis) => normal[axis] = value,
+                Semantic::Uv(axis) => uv[axis] = value,
+                Semantic::Color(channel) => color[channel] = value as f32,
+                Semantic::TextureNumber => batch.texture_numbers.push(index(value)),
+                Semantic::Corners => batch.sizes.push(length),
+                Semantic::CornerUvs | Semantic::Unused => {}
             }
             for _ in 0..length {
                 let item = values.value(property.scalar)?;
-                match property.role {
-                    Role::Corners => batch.corners.push(index(item)),
-                    Role::CornerUvs => batch.corner_uvs.push(item as f32),
+                match property.semantic {
+                    Semantic::Corners => batch.corners.push(index(item)),
+                    Semantic::CornerUvs => batch.corner_uvs.push(item as f32),
                     _ => {}
                 }
             }
@@ -84,12 +94,12 @@ fn read_batch(element: &Element, count: usize, values: &mut impl Values) -> Resu
 
 /// The first error in the file's order, whichever core met its own first.
 fn in_order(
-    batches: impl ParallelIterator<Item = Result<Batch, String>>,
-) -> Result<Vec<Batch>, String> {
+    batches: impl ParallelIterator<Item = Result<RecordBatch, String>>,
+) -> Result<Vec<RecordBatch>, String> {
     batches.collect::<Vec<_>>().into_iter().collect()
 }
 
-fn batch_sizes(element: &Element) -> impl Iterator<Item = usize> {
+fn batch_sizes(element: &PlyElement) -> impl Iterator<Item = usize> {
     (0..element.count).step_by(BATCH).map(|start| (element.count - start).min(BATCH))
 }
 
@@ -112,21 +122,21 @@ impl Binary<'_> {
     }
 
     #[inline(always)]
-    fn number(&mut self, scalar: Scalar) -> Option<f64> {
+    fn number(&mut self, scalar: ScalarType) -> Option<f64> {
         Some(match scalar {
-            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
-            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
-            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
-            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
-            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
-            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
-            Scalar::I64 => i64::from_le_bytes(self.take()?) as f64,
-            Scalar::F32 => f32::from_le_bytes(self.take()?).into(),
-            Scalar::F64 => f64::from_le_bytes(self.take()?),
+            ScalarType::I8 => i8::from_le_bytes(self.take()?).into(),
+            ScalarType::U8 => u8::from_le_bytes(self.take()?).into(),
+            ScalarType::I16 => i16::from_le_bytes(self.take()?).into(),
+            ScalarType::U16 => u16::from_le_bytes(self.take()?).into(),
+            ScalarType::I32 => i32::from_le_bytes(self.take()?).into(),
+            ScalarType::U32 => u32::from_le_bytes(self.take()?).into(),
+            ScalarType::I64 => i64::from_le_bytes(self.take()?) as f64,
+            ScalarType::F32 => f32::from_le_bytes(self.take()?).into(),
+            ScalarType::F64 => f64::from_le_bytes(self.take()?),
         })
     }
 
-    fn skip(&mut self, element: &Element, count: usize) -> Option<()> {
+    fn skip(&mut self, element: &PlyElement, count: usize) -> Option<()> {
         for property in (0..count).flat_map(|_| &element.properties) {
             let items = property.length.map_or(Some(1.0), |length| self.number(length))?;
             self.rest = self.rest.get((items as usize).checked_mul(property.scalar.bytes())?..)?;
@@ -135,21 +145,21 @@ impl Binary<'_> {
     }
 }
 
-impl Values for Binary<'_> {
+impl NumberStream for Binary<'_> {
     #[inline(always)]
-    fn value(&mut self, scalar: Scalar) -> Result<f64, String> {
+    fn value(&mut self, scalar: ScalarType) -> Result<f64, String> {
         self.number(scalar).ok_or_else(|| "it is cut short".to_owned())
     }
 }
 
 /// The batches of each element.
 pub(super) fn read_binary(
-    elements: &[Element],
+    elements: &[PlyElement],
     body: &[u8],
     is_big_endian: bool,
-) -> Result<Vec<Vec<Batch>>, String> {
+) -> Result<Vec<Vec<RecordBatch>>, String> {
     let mut cursor = Binary { rest: body, is_big_endian };
-    let read = |element: &Element| {
+    let read = |element: &PlyElement| {
         let mut starts = Vec::new();
         for count in batch_sizes(element) {
             starts.push((cursor, count));
@@ -167,9 +177,9 @@ struct Lines<'a, I> {
     words: Words<'a>,
 }
 
-impl<'a, I: Iterator<Item = &'a str>> Values for Lines<'a, I> {
+impl<'a, I: Iterator<Item = &'a str>> NumberStream for Lines<'a, I> {
     #[inline]
-    fn value(&mut self, _: Scalar) -> Result<f64, String> {
+    fn value(&mut self, _: ScalarType) -> Result<f64, String> {
         self.words.number()
     }
 
@@ -179,34 +189,38 @@ impl<'a, I: Iterator<Item = &'a str>> Values for Lines<'a, I> {
     }
 }
 
-impl Values for Words<'_> {
-    fn value(&mut self, _: Scalar) -> Result<f64, String> {
+impl NumberStream for Words<'_> {
+    fn value(&mut self, _: ScalarType) -> Result<f64, String> {
         self.number()
     }
 }
 
 /// The batches of each element; `body` is the end of `text`.
 pub(super) fn read_text(
-    elements: &[Element],
+    elements: &[PlyElement],
     text: &str,
     body: &str,
-) -> Result<Vec<Vec<Batch>>, String> {
+) -> Result<Vec<Vec<RecordBatch>>, String> {
     read_lines(elements, text, body).or_else(|error| {
         // Records may also run on over line breaks, if then every number is accounted for.
         let mut words = Words::new(body);
-        let read = |element: &Element| Ok(vec![read_batch(element, element.count, &mut words)?]);
+        let read = |element: &PlyElement| Ok(vec![read_batch(element, element.count, &mut words)?]);
         let batches: Result<_, String> = elements.iter().map(read).collect();
         batches.ok().filter(|_| words.is_done()).ok_or(error)
     })
 }
 
-fn read_lines(elements: &[Element], text: &str, body: &str) -> Result<Vec<Vec<Batch>>, String> {
+fn read_lines(
+    elements: &[PlyElement],
+    text: &str,
+    body: &str,
+) -> Result<Vec<Vec<RecordBatch>>, String> {
     fn records(text: &str) -> impl Iterator<Item = &str> {
         words::lines(text)
             .filter(|line| !Words::new(line).is_done() && !line.starts_with("comment"))
     }
     let mut lines = records(body);
-    let read = |element: &Element| {
+    let read = |element: &PlyElement| {
         let mut starts = Vec::new();
         for count in batch_sizes(element) {
             let first = lines.next().filter(|_| count == 1 || lines.nth(count - 2).is_some());

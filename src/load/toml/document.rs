@@ -11,21 +11,21 @@ use crate::error::{Error, Result, suggest};
 use crate::load::{files, limits, text};
 use crate::settings::setting::{Kind, Setting, Settings};
 
-pub(super) struct Document {
+pub(super) struct TomlFile {
     path: PathBuf,
     parsed: toml_edit::Document<String>,
 }
 
 /// One key and its value.
-pub(super) struct Entry<'a> {
-    document: &'a Document,
+pub(super) struct TomlEntry<'a> {
+    document: &'a TomlFile,
     key: &'a Key,
     item: &'a Item,
     /// The key in lower case, with dashes for underscores.
     pub(super) name: String,
 }
 
-impl Document {
+impl TomlFile {
     pub(super) fn read(path: &Path) -> Result<Self> {
         Self::parse(path, &text::decode(&files::read(path, limits::TOML_BYTES)?))
     }
@@ -38,19 +38,19 @@ impl Document {
         })?;
         let document = Self { path: path.to_owned(), parsed };
         // Before any other key, since a newer file may have keys that this version lacks.
-        let version = document.entries_of(document.parsed.as_table()).find(Entry::is_version);
-        version.as_ref().map(Entry::check_version).transpose()?;
+        let version = document.entries_of(document.parsed.as_table()).find(TomlEntry::is_version);
+        version.as_ref().map(TomlEntry::check_version).transpose()?;
         Ok(document)
     }
 
     /// All but the version.
-    pub(super) fn entries(&self) -> Vec<Entry<'_>> {
+    pub(super) fn entries(&self) -> Vec<TomlEntry<'_>> {
         self.entries_of(self.parsed.as_table()).filter(|entry| !entry.is_version()).collect()
     }
 
-    fn entries_of<'a>(&'a self, table: &'a dyn TableLike) -> impl Iterator<Item = Entry<'a>> {
+    fn entries_of<'a>(&'a self, table: &'a dyn TableLike) -> impl Iterator<Item = TomlEntry<'a>> {
         let pairs = table.iter().filter_map(|(key, _)| table.get_key_value(key));
-        pairs.map(|(key, item)| Entry {
+        pairs.map(|(key, item)| TomlEntry {
             document: self,
             key,
             item,
@@ -83,7 +83,7 @@ fn advice(line: &str) -> &'static str {
     }
 }
 
-impl<'a> Entry<'a> {
+impl<'a> TomlEntry<'a> {
     /// The key as written.
     pub(super) fn key(&self) -> &'a str {
         self.key.get()
@@ -214,7 +214,7 @@ fn is_number(value: &Value) -> bool {
 }
 
 /// The default settings, changed by each entry.
-pub(super) fn settings<T: Settings>(entries: &[Entry]) -> Result<T> {
+pub(super) fn settings<T: Settings>(entries: &[TomlEntry]) -> Result<T> {
     let mut target = T::default();
     entries.iter().try_for_each(|entry| entry.set(&mut target, &[]))?;
     Ok(target)

@@ -6,12 +6,14 @@ use std::rc::Rc;
 
 use glam::{DMat4, DQuat, DVec3, EulerRot};
 
-use super::document::{Document, Entry, settings};
+use super::document::{TomlEntry, TomlFile, settings};
 use super::style;
+use crate::builtin;
 use crate::error::{Error, Result};
-use crate::load::format::Format;
-use crate::load::merge::Placement;
-use crate::load::{assemble, files, limits, merge};
+use crate::load::clips::add_clips;
+use crate::load::format::InputFormat;
+use crate::load::merge::ModelInstance;
+use crate::load::{assemble, files, limits, merge, model};
 use crate::raster::color::Color;
 use crate::scene::Scene;
 use crate::scene::names::{find_name, unknown_name};
@@ -19,14 +21,13 @@ use crate::settings::camera::Camera;
 use crate::settings::motion::Motion;
 use crate::settings::setting::{Kind, Settings, Value};
 use crate::settings::style::Style;
-use crate::{builtin, load};
 
 const TOP_KEYS: &[&str] = &["version", "up", "style", "camera", "motion", "light", "model"];
 const FILE_KEYS: &[&str] = &["file", "clips"];
 
 settings! {
     /// A `[[model]]` table, but for its keys that name files.
-    struct Model {
+    struct ModelTable {
         "Model" {
             /// Where its origin goes
             position: [f64; 3] = [0.0; 3], "x,y,z";
@@ -61,7 +62,7 @@ impl Value for Scale {
     }
 }
 
-impl Model {
+impl ModelTable {
     fn matrix(&self) -> DMat4 {
         let [x, y, z] = self.rotation.map(f64::to_radians);
         let rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
@@ -70,21 +71,21 @@ impl Model {
 }
 
 /// A scene file's models, in its own space, and which way is up there.
-struct Layout {
-    placements: Vec<Placement>,
+struct Assembly {
+    instances: Vec<ModelInstance>,
     axes: DQuat,
 }
 
 /// Reads each file once, however often it is named.
-struct Reader {
+struct SceneReader {
     models: Vec<Scene>,
     /// By the file, and the file of clips that was added to it.
-    layouts: HashMap<(PathBuf, Option<PathBuf>), Rc<Layout>>,
+    assemblies: HashMap<(PathBuf, Option<PathBuf>), Rc<Assembly>>,
     scene_files: Vec<PathBuf>,
 }
 
-pub(in crate::load) fn load(path: &Path) -> Result<Scene> {
-    let document = Document::read(path)?;
+pub(crate) fn load(path: &Path) -> Result<Scene> {
+    let document = TomlFile::read(path)?;
     let entries = document.entries();
     if entries.iter().all(|entry| !entry.name.starts_with("model")) {
         return Err(Error::input(
@@ -92,18 +93,18 @@ pub(in crate::load) fn load(path: &Path) -> Result<Scene> {
             "it has no [[model]]; if it is a style, give it to --style",
         ));
     }
-    let mut scene = stage(&entries)?;
-    let (models, layouts, scene_files) = Default::default();
-    let mut reader = Reader { models, layouts, scene_files };
-    let layout = reader.layout(&entries, &[files::identity(path)])?;
+    let mut scene = without_models(&entries)?;
+    let (models, assemblies, scene_files) = Default::default();
+    let mut reader = SceneReader { models, assemblies, scene_files };
+    let assembly = reader.assembly(&entries, &[files::identity(path)])?;
     scene.sources.extend(reader.scene_files);
-    merge::merge(&mut scene, reader.models, &layout.placements)
+    merge::merge(&mut scene, reader.models, &assembly.instances)
         .map_err(|cause| Error::input(path, cause))?;
     Ok(scene)
 }
 
 /// Everything but the models.
-fn stage(entries: &[Entry]) -> Result<Scene> {
+fn without_models(entries: &[TomlEntry]) -> Result<Scene> {
     let mut scene = Scene::default();
     let mut style = Style::default();
     for entry in entries {
@@ -136,7 +137,7 @@ fn stage(entries: &[Entry]) -> Result<Scene> {
     Ok(scene)
 }
 
-fn set_up(entry: &Entry, scene: &mut Scene) -> Result<()> {
+fn set_up(entry: &TomlEntry, scene: &mut Scene) -> Result<()> {
     match entry.text() {
         Ok("y" | "Y") => {}
         Ok("z" | "Z") => assemble::set_z_up(scene),
@@ -150,57 +151,57 @@ fn axes_of(scene: &Scene) -> DQuat {
     DQuat::from_rotation_axes(scene.up.cross(scene.front), scene.up, scene.front)
 }
 
-impl Reader {
-    fn layout(&mut self, entries: &[Entry], chain: &[PathBuf]) -> Result<Layout> {
-        let mut stage = Scene::default();
+impl SceneReader {
+    fn assembly(&mut self, entries: &[TomlEntry], chain: &[PathBuf]) -> Result<Assembly> {
+        let mut oriented = Scene::default();
         let named = |name: &'static str| entries.iter().filter(move |entry| entry.name == name);
-        named("up").try_for_each(|entry| set_up(entry, &mut stage))?;
-        let mut layout = Layout { placements: Vec::new(), axes: axes_of(&stage) };
+        named("up").try_for_each(|entry| set_up(entry, &mut oriented))?;
+        let mut assembly = Assembly { instances: Vec::new(), axes: axes_of(&oriented) };
         for entry in named("model") {
             let tables = entry.tables().ok_or_else(|| entry.error("expected [[model]] tables"))?;
             for (index, table) in tables.iter().enumerate() {
                 let missing =
                     || entry.error_in(table, format!("model {} has no `file`", index + 1));
                 let file = table.iter().find(|each| each.name == "file").ok_or_else(missing);
-                let mut model = Model::default();
+                let mut model = ModelTable::default();
                 let mut others =
                     table.iter().filter(|each| !FILE_KEYS.contains(&each.name.as_str()));
                 others.try_for_each(|each| each.set(&mut model, FILE_KEYS))?;
                 let (file, clips) = (file?, table.iter().find(|each| each.name == "clips"));
-                let inner = self.named_layout(file, clips, chain)?;
-                self.place(&inner, &model, &mut layout).map_err(|error| file.error(error))?;
-                limits::check(layout.placements.len(), limits::SCENE_MODELS, "models")
+                let inner = self.named_assembly(file, clips, chain)?;
+                self.place(&inner, &model, &mut assembly).map_err(|error| file.error(error))?;
+                limits::check(assembly.instances.len(), limits::SCENE_MODELS, "models")
                     .map_err(|cause| entry.error(cause))?;
             }
         }
-        Ok(layout)
+        Ok(assembly)
     }
 
-    fn place(&self, inner: &Layout, model: &Model, layout: &mut Layout) -> Result<()> {
-        let matrix = model.matrix() * DMat4::from_quat(layout.axes * inner.axes.inverse());
-        for placement in &inner.placements {
-            let clips = &self.models[placement.model].clips;
+    fn place(&self, inner: &Assembly, model: &ModelTable, assembly: &mut Assembly) -> Result<()> {
+        let matrix = model.matrix() * DMat4::from_quat(assembly.axes * inner.axes.inverse());
+        for instance in &inner.instances {
+            let clips = &self.models[instance.model].clips;
             let names: Vec<&str> = clips.iter().map(|clip| clip.name.as_str()).collect();
             let find = |wanted: &String| {
                 find_name(wanted, &names).ok_or_else(|| unknown_name("animation", wanted, &names))
             };
-            layout.placements.push(Placement {
-                model: placement.model,
-                matrix: matrix * placement.matrix,
-                color: model.color.or(placement.color),
-                clip: model.animation.as_ref().map(find).transpose()?.or(placement.clip),
+            assembly.instances.push(ModelInstance {
+                model: instance.model,
+                matrix: matrix * instance.matrix,
+                color: model.color.or(instance.color),
+                clip: model.animation.as_ref().map(find).transpose()?.or(instance.clip),
             });
         }
         Ok(())
     }
 
     /// What a `file` key stands for: one model, or all those of another scene file.
-    fn named_layout(
+    fn named_assembly(
         &mut self,
-        file: &Entry,
-        clips: Option<&Entry>,
+        file: &TomlEntry,
+        clips: Option<&TomlEntry>,
         chain: &[PathBuf],
-    ) -> Result<Rc<Layout>> {
+    ) -> Result<Rc<Assembly>> {
         let name = &*file.text()?.to_lowercase();
         let is_builtin = builtin::NAMES.contains(&name);
         let path = match if is_builtin { Ok(name.into()) } else { file.file() } {
@@ -210,29 +211,30 @@ impl Reader {
             path => path?,
         };
         let identity = if is_builtin { path.clone() } else { files::identity(&path) };
-        let key = (identity, clips.map(Entry::file).transpose()?);
-        if let Some(layout) = self.layouts.get(&key) {
-            return Ok(layout.clone());
+        let key = (identity, clips.map(TomlEntry::file).transpose()?);
+        if let Some(assembly) = self.assemblies.get(&key) {
+            return Ok(assembly.clone());
         }
-        let layout = if !is_builtin && load::format_of(&path).is_ok_and(|it| it == Format::Toml) {
-            clips.map_or(Ok(()), |clips| {
-                Err(clips.error("only a model can take clips, not a scene"))
-            })?;
-            let chain = file.follow(&path, chain)?;
-            self.scene_files.push(path.clone());
-            self.layout(&Document::read(&path)?.entries(), &chain)?
-        } else {
-            let model = builtin::by_name(name).map_or_else(|| load::model(&path), Ok);
-            let mut model = model.map_err(|error| file.error(error))?;
-            if let Some((entry, path)) = clips.zip(key.1.as_ref()) {
-                load::clips::add_clips(&mut model, path).map_err(|error| entry.error(error))?;
-            }
-            self.add(model, &path)
-        };
-        Ok(self.layouts.entry(key).or_insert(Rc::new(layout)).clone())
+        let assembly =
+            if !is_builtin && model::format_of(&path).is_ok_and(|it| it == InputFormat::Toml) {
+                clips.map_or(Ok(()), |clips| {
+                    Err(clips.error("only a model can take clips, not a scene"))
+                })?;
+                let chain = file.follow(&path, chain)?;
+                self.scene_files.push(path.clone());
+                self.assembly(&TomlFile::read(&path)?.entries(), &chain)?
+            } else {
+                let model = builtin::by_name(name).map_or_else(|| model::load(&path), Ok);
+                let mut model = model.map_err(|error| file.error(error))?;
+                if let Some((entry, path)) = clips.zip(key.1.as_ref()) {
+                    add_clips(&mut model, path).map_err(|error| entry.error(error))?;
+                }
+                self.add(model, &path)
+            };
+        Ok(self.assemblies.entry(key).or_insert(Rc::new(assembly)).clone())
     }
 
-    fn add(&mut self, mut model: Scene, path: &Path) -> Layout {
+    fn add(&mut self, mut model: Scene, path: &Path) -> Assembly {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         // So that a style can single out a model whose format has no materials.
         for material in model.materials.iter_mut().filter(|material| material.name.is_empty()) {
@@ -243,13 +245,13 @@ impl Reader {
             .iter_mut()
             .for_each(|warning| *warning = format!("{}: {warning}", path.display()));
         let axes = axes_of(&model);
-        let placement = Placement {
+        let instance = ModelInstance {
             model: self.models.len(),
             matrix: DMat4::IDENTITY,
             color: None,
             clip: None,
         };
         self.models.push(model);
-        Layout { placements: vec![placement], axes }
+        Assembly { instances: vec![instance], axes }
     }
 }

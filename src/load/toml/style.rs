@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::document::{Document, Entry, settings};
+use super::document::{TomlEntry, TomlFile, settings};
 use crate::error::{Error, Result, suggest};
 use crate::load::files;
 use crate::settings::light::Light;
@@ -36,18 +36,18 @@ fn named(name: &str) -> Option<Result<Style>> {
         "technical" => include_str!("../../../assets/styles/technical.toml"),
         _ => return None,
     };
-    let read = |document: Document| from_entries(&document.entries(), &[], &mut Vec::new());
-    Some(Document::parse(Path::new(name), text).and_then(read))
+    let read = |document: TomlFile| from_entries(&document.entries(), &[], &mut Vec::new());
+    Some(TomlFile::parse(Path::new(name), text).and_then(read))
 }
 
 fn from_file(path: &Path, chain: &[PathBuf], sources: &mut Vec<PathBuf>) -> Result<Style> {
     sources.push(path.to_owned());
-    from_entries(&Document::read(path)?.entries(), chain, sources)
+    from_entries(&TomlFile::read(path)?.entries(), chain, sources)
 }
 
 /// The style that an entry's value names.
 pub(super) fn referred(
-    entry: &Entry,
+    entry: &TomlEntry,
     chain: &[PathBuf],
     sources: &mut Vec<PathBuf>,
 ) -> Result<Style> {
@@ -60,14 +60,14 @@ pub(super) fn referred(
 }
 
 pub(super) fn from_entries(
-    entries: &[Entry],
+    entries: &[TomlEntry],
     chain: &[PathBuf],
     sources: &mut Vec<PathBuf>,
 ) -> Result<Style> {
     let base = entries.iter().find(|entry| entry.name == "base");
     let mut style = base.map_or(Ok(Style::default()), |base| referred(base, chain, sources))?;
     let is_light =
-        |entry: &&Entry| matches!(entry.name.as_str(), "light" | "light-dir" | "light-at");
+        |entry: &&TomlEntry| matches!(entry.name.as_str(), "light" | "light-dir" | "light-at");
     let first_light = entries.iter().find(is_light);
     if first_light.is_some() {
         (style.light_dir, style.light_at, style.light) = Default::default();
@@ -92,12 +92,12 @@ pub(super) fn from_entries(
     Ok(style)
 }
 
-pub(super) fn lights(entry: &Entry) -> Result<Vec<Light>> {
+pub(super) fn lights(entry: &TomlEntry) -> Result<Vec<Light>> {
     let tables = entry.tables().ok_or_else(|| entry.error("expected [[light]] tables"))?;
     tables.iter().map(|table| settings(table)).collect()
 }
 
-fn set_materials(entry: &Entry, style: &mut Style) -> Result<()> {
+fn set_materials(entry: &TomlEntry, style: &mut Style) -> Result<()> {
     for material in entry.table()? {
         if !material.is_table() {
             return Err(material.error("expected under a heading such as [material.\"Hair\"]"));

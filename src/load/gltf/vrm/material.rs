@@ -6,14 +6,14 @@ use std::f32::consts::TAU;
 use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use crate::load::gltf::json::Json;
-use crate::load::gltf::texture::Textures;
+use crate::load::gltf::texture::TextureLoader;
 use crate::raster::color::srgb_to_linear;
 use crate::scene::material::{Alpha, MToon, Material, OutlineWidth, uv_textures};
 
 /// The largest offset in the render queue, either way.
 const QUEUE_RANGE: i32 = 9;
 
-pub(in crate::load::gltf) fn mtoon(json: Json, textures: &mut Textures) -> MToon {
+pub(crate) fn mtoon(json: Json, textures: &mut TextureLoader) -> MToon {
     let default = MToon::default();
     let number = |key, default| json.get(key).float_or(default);
     let color = |key, default: Vec3| json.get(key).floats_or(default.to_array());
@@ -54,10 +54,10 @@ pub(in crate::load::gltf) fn mtoon(json: Json, textures: &mut Textures) -> MToon
 }
 
 /// The material that a VRM 0.x puts in place of glTF's material `index`, if it has one.
-pub(in crate::load::gltf) fn legacy_material(
+pub(crate) fn legacy_material(
     root: Json,
     index: usize,
-    textures: &mut Textures,
+    textures: &mut TextureLoader,
 ) -> Option<Material> {
     if root.extension("VRMC_vrm").present().is_some() {
         return None;
@@ -176,7 +176,7 @@ impl<'a> Unity<'a> {
         rank.clamp(-QUEUE_RANGE, QUEUE_RANGE)
     }
 
-    fn mtoon(self, textures: &mut Textures) -> MToon {
+    fn mtoon(self, textures: &mut TextureLoader) -> MToon {
         let shift = self.number("_ShadeShift", 0.0);
         let half_ramp = (1.0 - shift) * (1.0 - self.number("_ShadeToony", 0.9)) / 2.0;
         let width = self.number("_OutlineWidth", 0.0);

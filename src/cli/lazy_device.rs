@@ -1,59 +1,24 @@
-//! What `render` and `sheet` share: the output's flags, and a device that starts early.
+//! The device of `render` and `sheet`, which starts while the model loads, or else on first use.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::{Arg, ArgMatches, ValueHint, value_parser};
+use clap::ArgMatches;
 
 use super::{flags, interrupt};
 use crate::error::{ErrorKind, Result};
-use crate::export::names::Sources;
 use crate::geometry::Geometry;
 use crate::gpu::Gpu;
 use crate::render::FrameQueue;
-use crate::{DeviceOptions, Model, Take};
-
-pub(super) fn output_arg(help: &'static str) -> Arg {
-    Arg::new("output")
-        .short('o')
-        .long("output")
-        .value_name("OUT")
-        .value_parser(value_parser!(PathBuf))
-        .value_hint(ValueHint::AnyPath)
-        .required(true)
-        .help(help)
-}
-
-pub(super) fn output(matches: &ArgMatches) -> &Path {
-    matches.get_one::<PathBuf>("output").expect("the flag is required")
-}
-
-pub(super) fn apply_take(matches: &ArgMatches, take: &mut Take) -> Result<()> {
-    flags::apply(matches, take)?;
-    // Settings pass through text, which a path need not be.
-    if take.palette.is_some() {
-        take.palette = matches.get_one::<OsString>("palette").map(PathBuf::from);
-    }
-    Ok(())
-}
-
-/// The files that flags name.
-pub(super) fn sources(matches: &ArgMatches) -> Sources {
-    let words = ["style", "ramp", "palette"].into_iter().filter_map(|flag| matches.get_raw(flag));
-    let mut sources = Sources::default();
-    sources.add(&words.flatten().map(PathBuf::from).collect::<Vec<_>>());
-    sources
-}
+use crate::{DeviceOptions, Model};
 
 /// The one device of a run.
-pub(super) struct Studio {
+pub(super) struct LazyDevice {
     options: DeviceOptions,
     /// A failure to start waits here, since a model that cannot be read is the likelier news.
     renderer: Option<Result<FrameQueue>>,
 }
 
-impl Studio {
+impl LazyDevice {
     pub(super) fn new(matches: &ArgMatches) -> Self {
         interrupt::clean_up_on_signals();
         Self { options: flags::device_options(matches), renderer: None }

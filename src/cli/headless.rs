@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::export::new_file::save_as_new;
 
 /// Writes what a window would have shown to a new file, named after `input`.
-pub(super) fn save_unshown(input: &Path, image: &Image) -> Result<()> {
+pub(super) fn save_headless(input: &Path, image: &Image) -> Result<()> {
     let path = save_as_new(input, ".png", |path| image.save(path))?;
     let cause =
         if cfg!(feature = "window") { "there is no display" } else { "this build has no window" };
