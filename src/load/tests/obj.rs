@@ -19,7 +19,7 @@ fn a_triangle_is_the_same_however_it_is_typed() {
     for text in [
         "V\t0 0 0\r\n  v 1 0 0 1\r\nv 1 1,5 0 # top\r\nF 1 2 3",
         "# C:\\models\\\rv 0 0 0\rv 1e0 0 0\rv 1 \\ \r1.5 0\rf -3 -2 \\\r-1\r",
-        "f 1// 2// 3//#early\nv 0, 0, 0\nv +1. 0 0\nv 1\u{a0}1.5 0\nv 9 9 9\nl 1 4\n",
+        "f 1// 2// 3//#early\nv 0, 0, 0\nv +1. 0 0\nv 1\u{a0}1.5 0\nv 9 9 9\nl 1 3\n",
     ] {
         let scene = open("m.txt.obj", text);
         assert_eq!(triangles(&scene), [TRIANGLE], "{text}");
@@ -82,7 +82,7 @@ fn bad_faces_are_dropped_with_a_warning() {
 fn a_broken_file_names_its_line() {
     assert_refused("m.obj", "v 0 \\\n0 0\nv 1 x 0\n", "line 3: `x` is not a number");
     assert_refused("m.obj", format!("{CORNERS}f 1 2 three"), "line 4: `three` is not a corner");
-    assert_refused("m.obj", CORNERS, "no faces");
+    assert_refused("m.obj", "o nothing", "no faces");
     assert_refused("m.obj", format!("{CORNERS}f 4 5 6"), "out of range");
     assert_refused("m.obj", format!("{CORNERS}surf 0 1 0 1 1 2 3"), "NURBS");
 }

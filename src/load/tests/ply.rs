@@ -85,12 +85,12 @@ fn each_face_takes_its_own_texture() {
 }
 
 #[test]
-fn lying_headers_and_point_clouds_are_refused() {
+fn lying_headers_are_refused() {
     for format in ["ascii", "binary_little_endian"] {
         let header = SQUARE.replace("ascii", format).replace("vertex 4", "vertex 4000000000");
         assert_refused("m.ply", header + CORNERS, "claims 4000000000 of `vertex`");
     }
-    assert_refused("m.ply", format!("{SQUARE}{CORNERS}"), "point cloud");
+
     assert_refused("m.ply", SQUARE, "no `end_header`");
     assert_refused("m.ply", format!("{SQUARE}property half w\n{CORNERS}"), "line 7: `half`");
 }

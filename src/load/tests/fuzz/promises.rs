@@ -13,7 +13,7 @@ pub(super) fn assert_kept(scene: &Scene) {
     assert!(scene.instances().count() > 0);
     for (node, mesh) in scene.instances() {
         let mesh = &scene.meshes[mesh];
-        assert!(!mesh.triangles.is_empty());
+        assert!(!mesh.triangles.is_empty() || !mesh.lines.is_empty());
         let Some(skin) = scene.nodes[node].skin.map(|skin| &scene.skins[skin]) else { continue };
         assert_eq!(skin.joints.len(), skin.inverse_binds.len());
         assert!(skin.joints.iter().all(|&joint| joint < scene.nodes.len()));
@@ -38,6 +38,7 @@ pub(super) fn assert_kept(scene: &Scene) {
 fn assert_mesh(mesh: &Mesh, material_count: usize) {
     let count = mesh.positions.len();
     assert!(mesh.triangles.as_flattened().iter().all(|&corner| (corner as usize) < count));
+    assert!(mesh.lines.as_flattened().iter().all(|&end| (end as usize) < count));
     assert!(mesh.positions.iter().chain(&mesh.normals).all(|vector| vector.is_finite()));
     assert!(mesh.uvs.iter().flatten().all(|uv| uv.is_finite()));
     let lengths = [mesh.normals.len(), mesh.uvs[0].len(), mesh.uvs[1].len(), mesh.colors.len()];
