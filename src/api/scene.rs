@@ -20,7 +20,8 @@ use crate::vector::world::MeshCache;
 /// are in [`Scene::warnings`].
 ///
 /// # Errors
-/// If the file cannot be read, is broken, or has no faces. The message names it and the cause.
+/// If the file cannot be read, is broken, or holds nothing to draw. The message names it and
+/// the cause.
 pub fn open(input: impl AsRef<Path>) -> Result<Scene> {
     load::scene(input.as_ref())
 }

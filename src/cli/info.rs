@@ -62,6 +62,8 @@ fn facts(scene: Scene) -> Value {
         "vertices": drawn_total(distinct_positions),
         "edges": edges,
         "borders": borders,
+        "lines": drawn_total(|mesh| mesh.lines.iter().filter(|[start, end]| start != end).count()),
+        "points": drawn_total(|mesh| mesh.lines.iter().filter(|[start, end]| start == end).count()),
         "bounds": {"min": extent.min.to_array().map(tidy), "max": extent.max.to_array().map(tidy)},
         "up": scene.up.to_array(),
         "materials": used.len(),
@@ -103,6 +105,8 @@ fn table(facts: &Value) -> String {
         |point: DVec3, scale| point.to_array().map(|each| short(each, scale)).join(",");
     let counts = ["triangles", "vertices", "edges", "borders"];
     let mut rows: Vec<(&str, String)> = counts.map(|key| (key, facts[key].to_string())).into();
+    let held = ["lines", "points"].into_iter().filter(|key| facts[key] != 0);
+    rows.extend(held.map(|key| (key, facts[key].to_string())));
     let [min, max] = ["min", "max"].map(|end| vector(&facts["bounds"][end]));
     let scale = (max - min).max_element();
     rows.push(("bounds", format!("{} to {}", coordinates(min, scale), coordinates(max, scale))));

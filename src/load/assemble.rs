@@ -113,3 +113,13 @@ pub(super) fn vertex_colors(colors: &[Vec4], min_scale: f32) -> Vec<[u16; 4]> {
     };
     colors.par_iter().with_min_len(4096).map(convert).collect()
 }
+
+/// A point for each of `count` vertices.
+pub(super) fn point_cloud(count: usize) -> Vec<[u32; 2]> {
+    (0..count as u32).map(|vertex| [vertex; 2]).collect()
+}
+
+/// Keeps an end that is out of range so, when copies are later added to the vertices.
+pub(super) fn checked_line(line: [u32; 2], vertex_count: usize) -> [u32; 2] {
+    line.map(|end| if (end as usize) < vertex_count { end } else { u32::MAX })
+}

@@ -12,7 +12,7 @@ pub(crate) const UNPACKED_BYTES: usize = 512 << 20;
 /// How many times its own size a `.x` or FBX file may unpack to; real ones reach about ten.
 pub(crate) const PACKING_RATIO: usize = 100;
 pub(crate) const DIRECTX_OBJECTS: usize = 1_000_000;
-/// Of one model, as stored.
+/// Of one model, as stored. Lines and points have the same limits as triangles.
 pub(crate) const TRIANGLES: usize = 250_000_000;
 /// Of one scene, counted once for each node that draws them.
 pub(crate) const DRAWN_TRIANGLES: usize = 2_000_000_000;

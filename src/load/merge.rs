@@ -88,7 +88,9 @@ fn add_meshes(
     instances.iter().for_each(|instance| _ = variants.index((instance.model, instance.color)));
     variants.keys.iter().for_each(|&(model, color)| colors[model].push(color));
     let copied = models.iter().zip(&colors).map(|(model, colors)| {
-        let bytes = |it: &Mesh| size_of_val(&*it.triangles) + size_of_val(&*it.positions);
+        let bytes = |it: &Mesh| {
+            size_of_val(&*it.triangles) + size_of_val(&*it.lines) + size_of_val(&*it.positions)
+        };
         model.meshes.iter().map(bytes).sum::<usize>() * colors.len().saturating_sub(1)
     });
     limits::check(copied.sum(), limits::SCENE_COPY_BYTES, "bytes of meshes copied for a `color`")?;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-/// Indexed triangles. Each vertex list but `positions` is either empty or as long as `positions`.
+/// Indexed triangles and lines. Each vertex list is either empty or as long as `positions`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub(crate) name: String,
@@ -24,6 +24,15 @@ pub(crate) struct Mesh {
     pub(crate) triangles: Vec<[u32; 3]>,
     /// In order, together covering every triangle once.
     pub(crate) parts: Vec<Part>,
+    /// Line segments, as the vertices at their ends. A point has the same vertex at both.
+    pub(crate) lines: Vec<[u32; 2]>,
+}
+
+impl Mesh {
+    /// Whether it has no triangle, line or point.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.triangles.is_empty() && self.lines.is_empty()
+    }
 }
 
 /// A position as a key: equal for equal positions, and quick to hash.

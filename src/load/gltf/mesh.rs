@@ -84,17 +84,33 @@ impl Primitive<'_> {
         self.json.get("targets").items().len() > 0
     }
 
+    fn indices(&self, vertex_count: usize) -> Result<Vec<u32>, String> {
+        if let Some(index) = self.json.get("indices").present() {
+            return Accessor::new(self.document, index)?.indices();
+        }
+        self.document.spend(vertex_count, size_of::<u32>())?;
+        Ok((0..vertex_count as u32).collect())
+    }
+
+    fn lines(&self, mode: usize, vertex_count: usize) -> Result<Vec<[u32; 2]>, String> {
+        let ends = self.indices(vertex_count)?;
+        self.document.spend(ends.len(), size_of::<[u32; 2]>())?;
+        let mut lines: Vec<[u32; 2]> = match mode {
+            POINTS => ends.iter().map(|&vertex| [vertex; 2]).collect(),
+            LINES => ends.as_chunks().0.to_vec(),
+            _ => ends.array_windows().copied().collect(),
+        };
+        if let (LINE_LOOP, &[first, _, .., last]) = (mode, &ends[..]) {
+            lines.push([last, first]);
+        }
+        Ok(lines)
+    }
+
     fn triangles(&self, mode: usize, vertex_count: usize) -> Result<Vec<[u32; 3]>, String> {
         if let Some(unpacked) = &self.unpacked {
             return Ok(unpacked.triangles());
         }
-        let corners = match self.json.get("indices").present() {
-            Some(index) => Accessor::new(self.document, index)?.indices()?,
-            None => {
-                self.document.spend(vertex_count, size_of::<u32>())?;
-                (0..vertex_count as u32).collect()
-            }
-        };
+        let corners = self.indices(vertex_count)?;
         if mode == TRIANGLES {
             return Ok(corners.as_chunks().0.to_vec());
         }
@@ -109,6 +125,9 @@ impl Primitive<'_> {
     }
 }
 
+const POINTS: usize = 0;
+const LINES: usize = 1;
+const LINE_LOOP: usize = 2;
 const TRIANGLES: usize = 4;
 const FAN: usize = 6;
 
@@ -121,11 +140,15 @@ impl Joiner {
         needs: VertexNeeds,
     ) -> Result<(), String> {
         let mode = json.get("mode").index().unwrap_or(TRIANGLES);
-        if !(TRIANGLES..=FAN).contains(&mode) {
-            self.warnings.push("points and lines are not drawn".to_owned());
+        let packing = json.extension(draco::EXTENSION);
+        if mode > FAN {
+            self.warnings.push(format!("primitives of the unknown mode {mode} are left out"));
             return Ok(());
         }
-        let packing = json.extension(draco::EXTENSION);
+        if mode < TRIANGLES && packing.present().is_some() {
+            self.warnings.push("points and lines that Draco has packed are left out".to_owned());
+            return Ok(());
+        }
         let unpacked =
             packing.present().map(|it| draco::DracoMesh::new(document, it)).transpose()?;
         let primitive = Primitive { document, json, unpacked };
@@ -141,6 +164,11 @@ impl Joiner {
         }
         // A corner out of this primitive's range must not land in the next one's.
         let joined = |corner: u32| run.clone().nth(corner as usize).map_or(u32::MAX, |n| n as u32);
+        if mode < TRIANGLES {
+            let lines = primitive.lines(mode, run.len())?;
+            self.mesh.lines.extend(lines.into_iter().map(|ends| ends.map(joined)));
+            return Ok(());
+        }
         let triangles = primitive.triangles(mode, run.len())?;
         let start = self.mesh.triangles.len();
         self.mesh.triangles.extend(triangles.into_iter().map(|corners| corners.map(joined)));

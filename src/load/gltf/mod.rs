@@ -27,6 +27,7 @@ use self::texture::TextureLoader;
 use super::limits;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
+use crate::scene::mesh::Mesh;
 
 /// Those that no module lists for itself.
 const EXTENSIONS: [&str; 13] = [
@@ -65,9 +66,9 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
 
     let drawn = tree.meshes(root);
     let surfaces = read_surfaces(&document, &drawn, path, &mut scene);
-    let has_faces = scene.meshes.iter().any(|mesh| !mesh.triangles.is_empty());
+    let is_empty = scene.meshes.iter().all(Mesh::is_empty);
     let required = unknown_extensions(root, "extensionsRequired");
-    if !has_faces && !required.is_empty() {
+    if is_empty && !required.is_empty() {
         return Err(format!("it needs {}, which cannot be read", required.join(" and ")));
     }
     surfaces?;

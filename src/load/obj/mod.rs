@@ -104,8 +104,15 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     let [has_uvs, has_normals] = [1, 2]
         .map(|list| counts[list] > 0 && blocks.iter().any(|block| !block.corners[list].is_empty()));
     let mut splitter = (has_uvs || has_normals).then(|| Splitter::new(counts[0]));
-    let short_faces = add_faces(&mut mesh, blocks, uses, &mut splitter);
+    let lines = blocks.iter().flat_map(|block| block.line_ends.as_chunks().0);
+    mesh.lines = lines.map(|&line| assemble::checked_line(line, counts[0])).collect();
     let mut warnings = Vec::new();
+    if mesh.lines.is_empty() && blocks.iter().all(|block| block.face_sizes.is_empty()) {
+        mesh.lines = assemble::point_cloud(counts[0]);
+        // Nothing tells a point cloud from a file that was cut short before its faces.
+        warnings.push("it has no faces or lines, so its vertices are taken as points".to_owned());
+    }
+    let short_faces = add_faces(&mut mesh, blocks, uses, &mut splitter);
     if short_faces > 0 {
         warnings.push(format!("faces with fewer than three corners are left out: {short_faces}"));
     }

@@ -25,6 +25,10 @@ pub(super) struct TextBlock<'a> {
     /// The corners whose index counts from this block's start, for each list.
     relative: [Vec<usize>; 3],
     pub(super) face_sizes: Vec<u32>,
+    /// The ends of `l` segments and `p` points, two by two.
+    pub(super) line_ends: Vec<u32>,
+    /// The ends whose index counts from this block's start.
+    relative_ends: Vec<usize>,
     /// Each `usemtl`, with the number of faces before it.
     pub(super) materials: Vec<(usize, &'a str)>,
     pub(super) libraries: Vec<&'a str>,
@@ -48,11 +52,12 @@ impl<'a> TextBlock<'a> {
 
     /// Settles negative indices, given the [`Self::counts`] of all earlier blocks together.
     pub(super) fn settle(&mut self, before: [usize; 3]) {
-        for (list, before) in before.into_iter().enumerate() {
-            for &corner in &self.relative[list] {
-                let index = &mut self.corners[list][corner];
-                let absolute = i64::from(index.cast_signed()) + before as i64;
-                *index = absolute.try_into().unwrap_or(IMPOSSIBLE);
+        let lists = self.corners.iter_mut().zip(&self.relative).zip(before);
+        let ends = ((&mut self.line_ends, &self.relative_ends), before[0]);
+        for ((indices, relative), before) in lists.chain([ends]) {
+            for &place in relative {
+                let absolute = i64::from(indices[place].cast_signed()) + before as i64;
+                indices[place] = absolute.try_into().unwrap_or(IMPOSSIBLE);
             }
         }
     }
@@ -69,6 +74,8 @@ impl<'a> TextBlock<'a> {
                 let v = if words.is_done() { 0.0 } else { words.number()? };
                 self.uvs.push(Vec2::new(u as f32, (1.0 - v) as f32));
             }
+            [b'l' | b'L'] => self.read_lines(words, true)?,
+            [b'p' | b'P'] => self.read_lines(words, false)?,
             _ if is("usemtl") => self.materials.push((self.face_sizes.len(), words.rest())),
             _ if is("mtllib") => self.libraries.push(words.rest()),
             _ => self.has_surfaces |= is("surf"),
@@ -98,6 +105,31 @@ impl<'a> TextBlock<'a> {
             }
         }
         self.face_sizes.push((self.corners[0].len() - start) as u32);
+        Ok(())
+    }
+
+    /// A line through the vertices if they are `joined`, or else a point at each.
+    fn read_lines(&mut self, mut words: Words, joined: bool) -> Result<(), String> {
+        let mut numbers = Vec::new();
+        while !words.is_done() {
+            let word = words.next().unwrap_or_default();
+            let number = word.split(['/', '#', ',', ';']).next().unwrap_or_default().parse::<i64>();
+            let fault = |_| format!("{} is not a vertex's number", words::quoted(word));
+            numbers.push(number.map_err(fault)?.clamp(-(1 << 30), 1 << 30));
+            if word.contains('#') {
+                break;
+            }
+        }
+        let step = usize::from(joined && numbers.len() > 1);
+        for (&start, &end) in numbers.iter().zip(&numbers[step..]) {
+            for number in [start, end] {
+                if number < 0 {
+                    self.relative_ends.push(self.line_ends.len());
+                }
+                let first = if number < 0 { self.positions.len() as i64 } else { -1 };
+                self.line_ends.push((first + number) as u32);
+            }
+        }
         Ok(())
     }
 

@@ -57,6 +57,7 @@ pub(super) enum Semantic {
     Uv(usize),
     Color(usize),
     TextureNumber,
+    EdgeEnd(usize),
     Corners,
     CornerUvs,
     Unused,
@@ -80,6 +81,8 @@ impl Semantic {
             "green" | "g" => Self::Color(1),
             "blue" | "b" => Self::Color(2),
             "alpha" | "a" => Self::Color(3),
+            "vertex1" | "v0" => Self::EdgeEnd(0),
+            "vertex2" | "v1" => Self::EdgeEnd(1),
             "texnumber" => Self::TextureNumber,
             _ => Self::Unused,
         }

@@ -1,4 +1,4 @@
-//! The Stanford polygon format, text and binary: faces and strips, with colours or textures.
+//! The Stanford polygon format, text and binary: faces, strips and edges, with colours or textures.
 
 mod header;
 mod records;
@@ -31,15 +31,19 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
         elements.iter().position(|(element, _)| element.name == "vertex" && has_points(element));
     let vertices = vertices.ok_or_else(|| failed("it has no vertices with x, y and z".into()))?;
     let (mut mesh, origin) = read_vertices(elements.remove(vertices));
+    let mut scene = Scene::default();
+    for edges in elements.extract_if(.., |(element, _)| element.name == "edge") {
+        add_edges(&mut mesh, edges, &mut scene.warnings);
+    }
     let claims_faces = elements.iter().any(|(each, _)| each.name == "face" && each.count > 0);
     elements.retain(|(element, _)| element.has(Semantic::Corners) && element.count > 0);
-    match (elements.is_empty(), claims_faces) {
-        (true, true) => return Err(failed("its faces have no list `vertex_indices`".into())),
-        (true, false) => return Err(failed("it has no faces to draw; it is a point cloud".into())),
-        _ => {}
+    if elements.is_empty() && claims_faces {
+        return Err(failed("its faces have no list `vertex_indices`".into()));
+    }
+    if elements.is_empty() && mesh.lines.is_empty() {
+        mesh.lines = assemble::point_cloud(mesh.positions.len());
     }
 
-    let mut scene = Scene::default();
     let has_uvs =
         !mesh.uvs[0].is_empty() || elements.iter().any(|(each, _)| each.has(Semantic::CornerUvs));
     let textures = header.textures.iter().filter(|_| has_uvs).cloned();
@@ -130,6 +134,21 @@ fn read_vertices((element, mut batches): Records) -> (Mesh, DVec3) {
     let (positions, origin) =
         assemble::narrowed(batches.into_iter().map(|batch| batch.positions).collect());
     (Mesh { positions, normals, uvs, colors, ..Mesh::default() }, origin)
+}
+
+/// An edge has two properties for its ends, or else a list, which may be a longer line.
+fn add_edges(mesh: &mut Mesh, (element, batches): Records, warnings: &mut Vec<String>) {
+    if element.count > 0 && !element.has(Semantic::EdgeEnd(1)) && !element.has(Semantic::Corners) {
+        warnings.push("its edges are left out: they have no `vertex1` and `vertex2`".to_owned());
+    }
+    for RecordBatch { mut edges, sizes, corners, .. } in batches {
+        let mut rest = &corners[..];
+        for size in sizes {
+            edges.extend(rest.split_off(..size as usize).unwrap_or_default().array_windows());
+        }
+        let count = mesh.positions.len();
+        mesh.lines.extend(edges.into_iter().map(|edge| assemble::checked_line(edge, count)));
+    }
 }
 
 fn add_faces(mesh: &mut Mesh, elements: Vec<Records>, wants_colors: bool) {

@@ -18,6 +18,7 @@ pub(super) struct RecordBatch {
     pub(super) uvs: Vec<Vec2>,
     pub(super) colors: Vec<Vec4>,
     pub(super) texture_numbers: Vec<u32>,
+    pub(super) edges: Vec<[u32; 2]>,
     /// How many corners each record has.
     pub(super) sizes: Vec<u32>,
     /// With `u32::MAX` for any negative index.
@@ -49,6 +50,7 @@ fn read_batch(
     let [has_position, has_normal, has_uv, has_color, has_corner_uvs] =
         semantics.map(|semantic| element.has(semantic));
     let [mut position, mut normal, mut uv] = [DVec3::ZERO; 3];
+    let (has_edge, mut edge) = (element.has(Semantic::EdgeEnd(1)), [u32::MAX; 2]);
     let mut color = Vec4::ZERO;
     for _ in 0..count {
         values.start_record();
@@ -61,6 +63,7 @@ fn read_batch(
                 Semantic::Uv(axis) => uv[axis] = value,
                 Semantic::Color(channel) => color[channel] = value as f32,
                 Semantic::TextureNumber => batch.texture_numbers.push(index(value)),
+                Semantic::EdgeEnd(end) => edge[end] = index(value),
                 Semantic::Corners => batch.sizes.push(length),
                 Semantic::CornerUvs | Semantic::Unused => {}
             }
@@ -84,6 +87,9 @@ fn read_batch(
         }
         if has_color {
             batch.colors.push(color);
+        }
+        if has_edge {
+            batch.edges.push(edge);
         }
         if has_corner_uvs {
             batch.corner_uvs.resize(2 * batch.corners.len(), 0.0);

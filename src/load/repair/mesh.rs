@@ -1,11 +1,11 @@
-//! Repairing one mesh's triangles and vertex lists.
+//! Repairing one mesh's triangles, lines and vertex lists.
 
 use glam::Vec3;
 
 use super::numbers::{all_finite_or, is_finite};
 use crate::scene::mesh::{Mesh, Part};
 
-/// How many triangles could not be kept.
+/// How many triangles, or how many lines, could not be kept.
 #[derive(Default)]
 pub(super) struct Dropped {
     pub(super) out_of_range: usize,
@@ -13,14 +13,20 @@ pub(super) struct Dropped {
 }
 
 /// Triangles with no part, or whose material is `spare` or above, get the material `spare`.
-pub(super) fn repair(mesh: &mut Mesh, spare: usize) -> Dropped {
+/// Returns what was dropped of the triangles, and of the lines.
+pub(super) fn repair(mesh: &mut Mesh, spare: usize) -> [Dropped; 2] {
     repair_vertex_lists(mesh);
     cover_with_parts(mesh, spare);
-    let (dropped, used) = drop_bad_triangles(mesh);
+    let (triangles, mut used) = drop_bad_triangles(mesh);
+    let lines = drop_bad_lines(mesh, &mut used);
     if used.contains(&false) {
         keep_vertices(mesh, &used);
     }
-    dropped
+    [triangles, lines]
+}
+
+fn is_sound(point: &Vec3) -> bool {
+    point.to_array().into_iter().all(is_finite)
 }
 
 fn repair_vertex_lists(mesh: &mut Mesh) {
@@ -68,7 +74,6 @@ fn cover_with_parts(mesh: &mut Mesh, spare: usize) {
 
 /// Also tells which vertices the remaining triangles use.
 fn drop_bad_triangles(mesh: &mut Mesh) -> (Dropped, Vec<bool>) {
-    let is_sound = |point: &Vec3| point.to_array().into_iter().all(is_finite);
     let all_sound = mesh.positions.iter().all(is_sound);
     let mut used = vec![false; mesh.positions.len()];
     let mut dropped = Dropped::default();
@@ -94,6 +99,22 @@ fn drop_bad_triangles(mesh: &mut Mesh) -> (Dropped, Vec<bool>) {
     (dropped, used)
 }
 
+/// Marks the vertices of the remaining lines as `used`.
+fn drop_bad_lines(mesh: &mut Mesh, used: &mut [bool]) -> Dropped {
+    let mut dropped = Dropped::default();
+    mesh.lines.retain(|line| {
+        let [Some(start), Some(end)] = line.map(|end| mesh.positions.get(end as usize)) else {
+            dropped.out_of_range += 1;
+            return false;
+        };
+        let is_kept = is_sound(start) && is_sound(end);
+        dropped.not_finite += usize::from(!is_kept);
+        line.iter().for_each(|&end| used[end as usize] |= is_kept);
+        is_kept
+    });
+    dropped
+}
+
 /// A stray vertex would otherwise count towards the bounds, and spoil the framing.
 fn keep_vertices(mesh: &mut Mesh, used: &[bool]) {
     fn keep<T>(list: &mut Vec<T>, used: &[bool]) {
@@ -107,7 +128,8 @@ fn keep_vertices(mesh: &mut Mesh, used: &[bool]) {
     mesh.influences.iter_mut().for_each(|set| keep(set, used));
     let count_on = |kept: &mut u32, &used| Some(std::mem::replace(kept, *kept + u32::from(used)));
     let renumbered: Vec<u32> = used.iter().scan(0, count_on).collect();
-    for corner in mesh.triangles.as_flattened_mut() {
+    for corner in mesh.triangles.as_flattened_mut().iter_mut().chain(mesh.lines.as_flattened_mut())
+    {
         *corner = renumbered[*corner as usize];
     }
     for deltas in mesh.morphs.iter_mut().map(|morph| &mut morph.deltas) {

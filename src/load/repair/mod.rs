@@ -17,7 +17,7 @@ use crate::scene::material::Material;
 use crate::scene::{Lens, Scene};
 
 /// Repairs what can be repaired, with a warning, and refuses the rest. Nodes, meshes, materials, skins,
-/// morph targets and clips keep their indices; vertices that no triangle uses are dropped.
+/// morph targets and clips keep their indices; vertices that nothing uses are dropped.
 pub(crate) fn repair(scene: &mut Scene) -> Result<(), String> {
     limits::check(scene.nodes.len(), limits::NODES, "nodes")?;
     limits::check(scene.materials.len(), limits::MATERIALS, "materials")?;
@@ -25,12 +25,16 @@ pub(crate) fn repair(scene: &mut Scene) -> Result<(), String> {
     limits::check(vertices, limits::VERTICES, "vertices")?;
     let triangles = scene.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
     limits::check(triangles, limits::TRIANGLES, "triangles")?;
+    let lines = scene.meshes.iter().map(|mesh| mesh.lines.len()).sum();
+    limits::check(lines, limits::TRIANGLES, "lines and points")?;
 
     let dropped = repair_meshes(scene);
     repair_nodes(scene)?;
     let drawn = scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
     limits::check(drawn, limits::DRAWN_TRIANGLES, "triangles to draw")?;
-    if drawn == 0 {
+    let drawn_lines = scene.instances().map(|(_, mesh)| scene.meshes[mesh].lines.len()).sum();
+    limits::check(drawn_lines, limits::DRAWN_TRIANGLES, "lines and points to draw")?;
+    if drawn == 0 && drawn_lines == 0 {
         let clips = scene.clips.first().map(|_| "it holds clips, which --clips plays on a model");
         let causes =
             dropped.iter().map(String::as_str).chain(clips).map(|each| format!("; {each}"));
@@ -52,7 +56,7 @@ pub(super) fn repair_rig(scene: &mut Scene) -> Result<(), String> {
     Ok(())
 }
 
-/// Returns a warning for each kind of triangle that was dropped.
+/// Returns a warning for each kind of triangle or line that was dropped.
 fn repair_meshes(scene: &mut Scene) -> Vec<String> {
     let spare = scene.materials.len();
     let dropped: Vec<_> =
@@ -60,16 +64,23 @@ fn repair_meshes(scene: &mut Scene) -> Vec<String> {
     if scene.meshes.iter().flat_map(|mesh| &mesh.parts).any(|part| part.material == spare) {
         scene.materials.push(Material::default());
     }
-    let out_of_range: usize = dropped.iter().map(|dropped| dropped.out_of_range).sum();
-    let not_finite: usize = dropped.iter().map(|dropped| dropped.not_finite).sum();
-    [(out_of_range, "an index out of range"), (not_finite, "a coordinate that is NaN or too large")]
-        .into_iter()
-        .filter(|&(count, _)| count > 0)
-        .map(|(count, fault)| match count {
-            1 => format!("1 triangle with {fault} is left out"),
-            _ => format!("{count} triangles with {fault} are left out"),
-        })
-        .collect()
+    let mut warnings = Vec::new();
+    let kinds = [["triangle", "triangles"], ["line or point", "lines or points"]];
+    for (kind, [one, many]) in kinds.into_iter().enumerate() {
+        let out_of_range = dropped.iter().map(|dropped| dropped[kind].out_of_range).sum();
+        let not_finite = dropped.iter().map(|dropped| dropped[kind].not_finite).sum();
+        for (count, fault) in [
+            (out_of_range, "an index out of range"),
+            (not_finite, "a coordinate that is NaN or too large"),
+        ] {
+            match count {
+                0_usize => {}
+                1 => warnings.push(format!("1 {one} with {fault} is left out")),
+                _ => warnings.push(format!("{count} {many} with {fault} are left out")),
+            }
+        }
+    }
+    warnings
 }
 
 fn repair_nodes(scene: &mut Scene) -> Result<(), String> {
@@ -86,7 +97,7 @@ fn repair_nodes(scene: &mut Scene) -> Result<(), String> {
         }
         world.push(parent * node.local);
         let mesh = node.mesh.and_then(|mesh| scene.meshes.get(mesh));
-        let mesh = mesh.filter(|mesh| !mesh.triangles.is_empty());
+        let mesh = mesh.filter(|mesh| !mesh.is_empty());
         node.mesh = mesh.and(node.mesh);
         node.morph_weights.truncate(mesh.map_or(0, |mesh| mesh.morphs.len()));
         node.morph_weights.iter_mut().for_each(|weight| finite_or(weight, 0.0));

@@ -2,6 +2,7 @@
 
 mod directx;
 mod fuzz;
+mod lines;
 mod obj;
 mod ply;
 mod scene;
