@@ -24,6 +24,10 @@ pub struct MeshCounts {
     pub edges: usize,
     /// The edges that have only one face.
     pub borders: usize,
+    /// Line segments that the file stores as such.
+    pub lines: usize,
+    /// Points that the file stores as such.
+    pub points: usize,
 }
 
 /// A place in the scene's tree.

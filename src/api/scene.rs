@@ -33,7 +33,8 @@ use crate::vector::polylines::{Polyline, polylines};
 /// are in [`Scene::warnings`].
 ///
 /// # Errors
-/// If the file cannot be read, is broken, or has no faces. The message names it and the cause.
+/// If the file cannot be read, is broken, or holds nothing to draw. The message names it and
+/// the cause.
 pub fn open(input: impl AsRef<Path>) -> Result<Scene> {
     load::scene(input.as_ref())
 }
@@ -86,11 +87,20 @@ impl Scene {
         let drawn = self.meshes.par_iter().zip(uses).filter(|(_, uses)| *uses > 0);
         let counts = drawn.map(|(mesh, uses)| {
             let [edges, borders] = edges_and_borders(mesh, &self.materials, &opacities);
-            [mesh.triangles.len(), distinct_positions(mesh), edges, borders].map(|it| it * uses)
+            let points = mesh.lines.iter().filter(|[start, end]| start == end).count();
+            [
+                mesh.triangles.len(),
+                distinct_positions(mesh),
+                edges,
+                borders,
+                mesh.lines.len() - points,
+                points,
+            ]
+            .map(|it| it * uses)
         });
-        let [triangles, vertices, edges, borders] =
-            counts.reduce(|| [0; 4], |a, b| std::array::from_fn(|at| a[at] + b[at]));
-        MeshCounts { triangles, vertices, edges, borders }
+        let [triangles, vertices, edges, borders, lines, points] =
+            counts.reduce(|| [0; 6], |a, b| std::array::from_fn(|at| a[at] + b[at]));
+        MeshCounts { triangles, vertices, edges, borders, lines, points }
     }
 
     /// Every node, parents before their children. [`Channels::node_ids`](crate::Channels::node_ids) index this.

@@ -23,10 +23,11 @@ use rayon::prelude::*;
 use self::container::Document;
 use self::json::Json;
 use self::nodes::Tree;
-use self::texture::Textures;
+use self::texture::TextureLoader;
 use super::limits;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
+use crate::scene::mesh::Mesh;
 
 /// Those that no module lists for itself.
 const EXTENSIONS: [&str; 13] = [
@@ -65,9 +66,9 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
 
     let drawn = tree.meshes(root);
     let surfaces = read_surfaces(&document, &drawn, path, &mut scene);
-    let has_faces = scene.meshes.iter().any(|mesh| !mesh.triangles.is_empty());
+    let is_empty = scene.meshes.iter().all(Mesh::is_empty);
     let required = unknown_extensions(root, "extensionsRequired");
-    if !has_faces && !required.is_empty() {
+    if is_empty && !required.is_empty() {
         return Err(format!("it needs {}, which cannot be read", required.join(" and ")));
     }
     surfaces?;
@@ -88,7 +89,7 @@ fn read_surfaces(
     scene: &mut Scene,
 ) -> Result<(), String> {
     let root = document.root;
-    let mut textures = Textures::new(root);
+    let mut textures = TextureLoader::new(root);
     let (_, needs) = material::read_all(root, drawn, &mut textures);
     let read_mesh = |&index: &usize| {
         let mesh = mesh::read(document, root.get("meshes").get(index), &needs);
