@@ -19,6 +19,7 @@ struct Cluster {
     uint triangles_and_openings;
     uint edges_and_sharp;
     float layers;
+    float lean;
 };
 
 // An opening is stored as a cluster with only its sphere set.

@@ -28,7 +28,8 @@ const uint EDGE_SHADOW_ONLY = 32;
 // Its first, or second, face can be seen through.
 const uint EDGE_SHEER_FIRST = 64;
 const uint EDGE_SHEER_SECOND = 128;
-// All its faces are cut out by a texture, or fade out by one, so it may lie where nothing is drawn.
+// All its faces are cut out by a texture, so it may lie where nothing is drawn. Or it gets no line:
+// they fade out by a texture, or are cut away all along it.
 const uint EDGE_CUTOUT = 256;
 const uint EDGE_FADED = 512;
 // All its faces are invisible from behind.
@@ -56,6 +57,14 @@ const float MAX_MAGNIFICATION = 3.0;
 // Tinted ink is surface * mix(surface, white, TINT_WHITENESS) * TINT_BRIGHTNESS.
 const float TINT_WHITENESS = 0.35;
 const float TINT_BRIGHTNESS = 0.2;
+
+// Blended alpha from here up is drawn as if nothing behind it showed through.
+const float NEARLY_OPAQUE = 0.97;
+// A decal on a decal has the greatest bias. Each step brings a face this many of the depth buffer's
+// last places nearer, and this share of a pixel along its slope.
+const uint MAX_DEPTH_BIAS = 3;
+const float BIAS_UNITS = 96.0;
+const float BIAS_SLOPE = 0.01;
 
 // Its matrix mirrors; changes angles; or its vertices have moved, so that clusters say nothing.
 const uint PLACED_MIRRORED = 1;

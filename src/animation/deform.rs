@@ -34,3 +34,8 @@ pub(crate) fn posed_positions(scene: &Scene, node: usize, pose: &Pose) -> Vec<DV
     }
     points
 }
+
+/// From `node`'s mesh to the world. A skin has no one such matrix, so its first joint's stands in.
+pub(crate) fn mesh_to_world(scene: &Scene, node: usize, pose: &Pose) -> DMat4 {
+    scene.skin_of(node).map_or(pose.world[node], |skin| joint_matrices(scene, skin, pose)[0])
+}

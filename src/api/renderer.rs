@@ -37,9 +37,11 @@ impl Renderer {
         Ok(Self { queue: FrameQueue::new(Gpu::new(options)?)? })
     }
 
-    /// Welds the scene's meshes, finds their edges, and copies it all to the device.
+    /// Heals the scene's meshes, finds their edges, and copies it all to the device. The first shot whose
+    /// style differs in [`heal`](crate::Style::heal) may do that once more.
     pub fn upload(&self, scene: Scene) -> Result<Model> {
-        Model::new(self.queue.gpu(), Arc::new(Geometry::new(scene)))
+        let style = scene.shot.style.clone();
+        Model::new(self.queue.gpu(), Arc::new(Geometry::for_style(scene, &style)))
     }
 
     /// Draws one picture of `model`, in tiles if it is large.
@@ -102,7 +104,7 @@ impl Renderer {
         path: impl AsRef<Path>,
     ) -> Result<Saved> {
         let job =
-            Job::new(&model.geometry.scene, shot, export, path.as_ref(), &InputFiles::default())?;
+            Job::new(&model.geometry.stored, shot, export, path.as_ref(), &InputFiles::default())?;
         job.draw(&mut self.queue, model, &mut |_| {})
     }
 
@@ -131,7 +133,7 @@ impl Renderer {
         sheet: &Sheet,
         path: impl AsRef<Path>,
     ) -> Result<Saved> {
-        let scene = &model.geometry.scene;
+        let scene = &model.geometry.stored;
         let job = SheetJob::new(scene, shot, sheet, path.as_ref(), &InputFiles::default())?;
         draw_sheet(job, &mut self.queue, model, &mut |_| {})
     }

@@ -169,7 +169,7 @@ impl RenderRun<'_> {
         Ok(if let Some(shader) = &self.shader {
             Loaded::Painting(scene, job, Box::new(shader.clone()))
         } else if job.needs_device() {
-            Loaded::Drawing(Geometry::new(scene), job)
+            Loaded::Drawing(Geometry::for_style(scene, &shot.style), job)
         } else {
             Loaded::Tracing(scene, job)
         })
@@ -227,7 +227,7 @@ impl Loaded {
                 job.paint(&scene, own_shader::painter(matches, &shader), progress)?,
             ),
             Self::Drawing(geometry, job) => (
-                geometry.scene.warnings.clone(),
+                geometry.stored.warnings.clone(),
                 device.draw(geometry, is_last, |renderer, model| {
                     job.draw(renderer, model, progress)
                 })?,

@@ -77,5 +77,5 @@ fn load(matches: &ArgMatches) -> Result<(Geometry, SheetJob)> {
     }
     let (path, input_files) = (output::path(matches), output::input_files(matches));
     let job = SheetJob::new(&scene, &shot, &sheet, path, &input_files)?;
-    Ok((Geometry::new(scene), job))
+    Ok((Geometry::for_style(scene, &shot.style), job))
 }

@@ -141,7 +141,7 @@ impl Job {
         model: &Model,
         progress: Progress,
     ) -> Result<Saved> {
-        let scene = &model.geometry.scene;
+        let scene = &model.geometry.stored;
         if !self.needs_device() {
             return self.trace(scene, progress);
         }

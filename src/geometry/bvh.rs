@@ -13,7 +13,7 @@ pub(crate) struct Aabb {
 }
 
 impl Aabb {
-    const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
+    pub(crate) const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
 
     /// Holds all `points`, in spite of the rounding to single precision.
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
@@ -48,7 +48,12 @@ impl Aabb {
         Self { min: point, max: point }
     }
 
-    fn union(self, other: Self) -> Self {
+    /// Half the diagonal.
+    pub(crate) fn radius(&self) -> f32 {
+        (self.max.as_dvec3().distance(self.min.as_dvec3()) / 2.0) as f32
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 }

@@ -15,10 +15,11 @@ use super::line_length::{Link, LinkKind, line_lengths};
 use super::normals::Ring;
 use super::shells::OPEN;
 use super::surface::Surface;
+use crate::scene::mesh::Role;
 use crate::shaders::{
     CLUSTER_OPEN, CONE_ALWAYS, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION,
     EDGE_MATERIAL, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
-    EDGE_VERTEX_BITS, LENGTH_BIAS, LENGTH_STEPS, SHARP_DEGREES,
+    EDGE_VERTEX_BITS, LENGTH_BIAS, LENGTH_STEPS,
 };
 
 /// A face brings at most three vertices and three wings, which must fit an edge record's bits.
@@ -70,7 +71,8 @@ pub(crate) struct Cluster {
     pub(crate) sharp_count: u16,
     /// Roughly how many times one ray can cross it.
     pub(crate) layers: f32,
-    pub(crate) padding: u32,
+    /// The sine of the widest angle between one of its faces and a normal that shades it.
+    pub(crate) lean: f32,
 }
 
 const _: () = assert!(size_of::<Cluster>() == 64, "the stride in cull.comp");
@@ -80,11 +82,15 @@ const _: () = assert!(size_of::<Cluster>() == 64, "the stride in cull.comp");
 pub(crate) struct Batch {
     pub(crate) material: usize,
     pub(crate) layer: Layer,
+    pub(crate) role: Role,
+    /// The node that it came from, if its mesh was made of several.
+    pub(crate) node: Option<usize>,
     pub(crate) clusters: Range<usize>,
     pub(crate) triangles: Range<usize>,
     /// Whether any of it belongs to a solid, and whether any of its backs can show from outside.
     pub(crate) has_solids: bool,
     pub(crate) has_openings: bool,
+    pub(crate) has_borders: bool,
 }
 
 /// Where a chunk's vertex came from.
@@ -167,7 +173,9 @@ impl ChunkBuilder<'_> {
                 ..Cluster::default()
             };
             self.bound(&mut cluster, &chunk, &edges);
-            chunk.add_cluster(cluster, class);
+            let node = self.surface.mesh.part_nodes.get(class.part as usize).copied();
+            let has_borders = edges[..sharp_count].iter().any(|edge| edge.flags & EDGE_BORDER != 0);
+            chunk.add_cluster(cluster, class, node, has_borders);
 
             for (index, edge) in edges.iter().enumerate() {
                 if index < sharp_count && edge.flags & EDGE_SHADOW_ONLY == 0 {
@@ -281,6 +289,10 @@ impl ChunkBuilder<'_> {
         let position = |&vertex: &u32| chunk.positions[vertex as usize];
         cluster.sphere = Sphere::around(triangles.as_flattened().iter().map(position));
 
+        let leans =
+            triangles.as_flattened().iter().map(|&it| chunk.normals[it as usize].shading[3]);
+        cluster.lean = f32::from(leans.max().unwrap_or(0)) / 32767.0;
+
         let smooth = edges[usize::from(cluster.sharp_count)..].iter().map(|edge| edge.wings[1] / 3);
         let faces = self.faces[range].iter().copied().chain(smooth);
         let normals = faces
@@ -309,24 +321,35 @@ impl ChunkBuilder<'_> {
 }
 
 impl Chunk {
-    fn add_cluster(&mut self, cluster: Cluster, class: Class) {
+    fn add_cluster(
+        &mut self,
+        cluster: Cluster,
+        class: Class,
+        node: Option<usize>,
+        has_borders: bool,
+    ) {
         let (index, first) = (self.clusters.len(), cluster.first_triangle as usize);
-        let (material, layer) = (cluster.material as usize, class.layer);
-        if self.batches.last().is_none_or(|last| (last.material, last.layer) != (material, layer)) {
+        let key @ (material, layer, role, node) =
+            (cluster.material as usize, class.layer, class.role, node);
+        if self.batches.last().is_none_or(|it| (it.material, it.layer, it.role, it.node) != key) {
             let (clusters, triangles) = (index..index, first..first);
             self.batches.push(Batch {
                 material,
                 layer,
+                role,
+                node,
                 clusters,
                 triangles,
                 has_solids: false,
                 has_openings: false,
+                has_borders: false,
             });
         }
         if let Some(batch) = self.batches.last_mut() {
             batch.clusters.end += 1;
             batch.triangles.end += usize::from(cluster.triangle_count);
             batch.has_solids |= class.group != OPEN;
+            batch.has_borders |= has_borders;
             batch.has_openings |= cluster.opening_count > 0;
         }
         self.clusters.push(cluster);
@@ -346,7 +369,7 @@ fn link_kind(edge: &CornerEdge) -> LinkKind {
 }
 
 fn is_sharp(edge: &CornerEdge) -> bool {
-    is_unusual(edge.flags) || edge.bend_cosine <= (SHARP_DEGREES as f32).to_radians().cos()
+    is_unusual(edge.flags) || edge.is_border_or_sharp()
 }
 
 /// Whether the edge can matter whichever way its faces look.

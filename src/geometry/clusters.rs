@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::face::Layer;
 use super::surface::Surface;
+use crate::scene::mesh::Role;
 
 const MAX_FACES: usize = 160;
 /// Only sets this small are split by normal, which keeps clusters compact in space.
@@ -22,6 +23,7 @@ const MIN_FOR_A_THREAD: usize = 4096;
 pub(super) struct Class {
     pub(super) part: u32,
     pub(super) layer: Layer,
+    pub(super) role: Role,
     /// Of the shells.
     pub(super) group: u32,
 }
@@ -29,8 +31,9 @@ pub(super) struct Class {
 /// The drawn faces in drawing order, and each cluster's class and count of them.
 pub(super) fn cluster(surface: &Surface) -> (Vec<u32>, Vec<(Class, usize)>) {
     let class = |face: u32| {
-        let (face, group) = (&surface.faces[face as usize], surface.shells.group_of[face as usize]);
-        Class { part: face.part, layer: face.layer, group }
+        let (role, group) = (surface.mesh.role(face as usize), surface.shells.of(face).group);
+        let face = &surface.faces[face as usize];
+        Class { part: face.part, layer: face.layer, role, group }
     };
     let drawn = |&face: &u32| surface.faces[face as usize].layer != Layer::Dropped;
     let mut order: Vec<u32> = (0..surface.faces.len() as u32).filter(drawn).collect();

@@ -4,12 +4,14 @@ use std::f32::consts::TAU;
 
 use glam::Vec3;
 
+use super::cutout::along_edge::alpha_changes;
 use super::surface::Surface;
 use super::topology::{BORDER, JUNCTION, next, previous};
 use crate::scene::material::Alpha;
 use crate::shaders::{
     EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
     EDGE_ONE_SIDED, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
+    SHARP_DEGREES,
 };
 
 /// An edge in terms of a [`Surface`]'s corners. The first face runs from the first end to the second.
@@ -28,6 +30,11 @@ impl CornerEdge {
     /// The sine of half the bend, which rises with it all the way to 180° and needs no arc cosine.
     pub(super) fn half_sine(&self) -> f32 {
         ((1.0 - self.bend_cosine) / 2.0).clamp(0.0, 1.0).sqrt()
+    }
+
+    pub(super) fn is_border_or_sharp(&self) -> bool {
+        self.flags & EDGE_BORDER != 0
+            || self.bend_cosine <= (SHARP_DEGREES as f32).to_radians().cos()
     }
 }
 
@@ -172,11 +179,26 @@ fn edge_record(surface: &Surface, side: u32, other: Option<u32>, mut flags: u32)
     ] {
         flags |= if holds { flag } else { 0 };
     }
+    if !surface.mesh.roles.is_empty() && !surface.mesh.role(side as usize / 3).is_lined() {
+        flags |= EDGE_SHADOW_ONLY;
+    }
     let cosine = surface.normal(side).dot(surface.normal(second));
-    CornerEdge {
+    let mut edge = CornerEdge {
         ends: [side, next(side)],
         wings: [previous(side), previous(second)],
         flags,
         bend_cosine: if same_way { -cosine } else { cosine },
+    };
+    let is_cut_away = |side: u32, material: usize| {
+        let ends = [side, next(side)].map(|corner| surface.vertex(corner));
+        matches!(alpha_changes(&surface.materials[material], &surface.mesh, ends), (false, changes) if changes.is_empty())
+    };
+    if flags & EDGE_CUTOUT != 0
+        && edge.is_border_or_sharp()
+        && is_cut_away(side, materials[0])
+        && (second == side || is_cut_away(second, materials[1]))
+    {
+        edge.flags |= EDGE_FADED;
     }
+    edge
 }

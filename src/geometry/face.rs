@@ -3,7 +3,7 @@
 use super::cutout::{Opacities, Opacity};
 use super::topology::Topology;
 use crate::scene::material::{Alpha, Material};
-use crate::scene::mesh::Mesh;
+use crate::scene::mesh::{Mesh, Purpose};
 
 /// How a face is drawn. Faces of one material and layer are drawn together, in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,14 +50,22 @@ pub(super) fn classify_faces(
         let is_queued = material.alpha == Alpha::Blend && material.mtoon.is_some();
         let is_glass = material.alpha == Alpha::Blend && material.color_texture.is_none();
         faces.extend(part.triangles.clone().map(|face| {
-            let is_opaque = opacity[face] == Opacity::Opaque;
-            let layer = match topology.is_linked(face as u32) {
-                false => Layer::Dropped,
-                true if is_opaque && !is_queued => Layer::Solid,
-                true => Layer::Sheer,
+            let role = mesh.role(face);
+            let is_caster = role.purpose == Purpose::Caster;
+            let is_opaque = opacity[face] == Opacity::Opaque || is_caster;
+            let layer = match role.purpose {
+                _ if !topology.is_linked(face as u32) => Layer::Dropped,
+                _ if !is_opaque || is_queued => Layer::Sheer,
+                Purpose::Back | Purpose::Decal => Layer::Repeat,
+                _ => Layer::Solid,
             };
-            let patchy = !is_opaque && (!is_glass || opacity[face] == Opacity::Clear);
-            Face { part: index, layer, double_sided: material.double_sided, backed: false, patchy }
+            Face {
+                part: index,
+                layer,
+                double_sided: material.double_sided && !role.is_one_sided(),
+                backed: role.purpose == Purpose::Front,
+                patchy: !is_opaque && (!is_glass || opacity[face] == Opacity::Clear),
+            }
         }));
     }
     for &(repeat, first) in &topology.repeats {
@@ -65,7 +73,9 @@ pub(super) fn classify_faces(
         let [own, other] =
             [repeat, first].map(|face| mesh.parts[faces[face].part as usize].material);
         faces[first].backed = true;
-        faces[repeat].layer = if own == other && materials[own].double_sided {
+        faces[repeat].layer = if own == other && faces[first].double_sided
+            || mesh.role(repeat).purpose == Purpose::Caster
+        {
             Layer::Dropped
         } else if opacity[repeat] == Opacity::Opaque {
             Layer::Repeat

@@ -13,6 +13,7 @@ pub(crate) mod duplicates;
 pub(crate) mod edges;
 pub(crate) mod face;
 mod facets;
+pub(crate) mod heal;
 pub(crate) mod intersections;
 mod line_length;
 pub(crate) mod marching_squares;

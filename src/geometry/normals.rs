@@ -7,7 +7,7 @@ use super::surface::Surface;
 use super::topology::{next, previous};
 
 /// The cosine of 40°: normals are smoothed across gentler edges.
-const SMOOTH_COSINE: f32 = 0.766;
+pub(super) const SMOOTH_COSINE: f32 = 0.766;
 
 /// One corner of a [`Ring`].
 #[derive(Clone, Copy, Debug)]

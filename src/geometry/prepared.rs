@@ -1,5 +1,7 @@
 //! A scene with its meshes made ready to draw.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -7,12 +9,16 @@ use super::bounds::Bounds;
 use super::chunk;
 use super::chunk::{Chunk, ChunkBuilder};
 use super::clusters::cluster;
-use super::cutout::Opacities;
+use super::heal::{Healing, heal};
 use super::surface::Surface;
 use crate::scene::Scene;
+use crate::settings::style::Style;
 
 pub(crate) struct Geometry {
-    pub(crate) scene: Scene,
+    pub(crate) stored: Arc<Scene>,
+    /// What is drawn: `stored` itself, unless healing changed it.
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) healing: Healing,
     /// One for each of the scene's meshes; empty for those that no node draws.
     pub(crate) meshes: Vec<PreparedMesh>,
 }
@@ -25,22 +31,35 @@ pub(crate) struct PreparedMesh {
 }
 
 impl Geometry {
+    /// Ready for `style`. Another style may ask for other healing, and so for other geometry.
+    pub(crate) fn for_style(scene: Scene, style: &Style) -> Self {
+        let healing = Healing::of(style, &scene);
+        Self::healed(Arc::new(scene), healing)
+    }
+
+    pub(crate) fn healed(stored: Arc<Scene>, healing: Healing) -> Self {
+        Self::build(stored, healing, chunk::MAX_FACES)
+    }
+
+    /// As it is stored.
+    #[cfg(test)]
     pub(crate) fn new(scene: Scene) -> Self {
         Self::in_chunks_of(scene, chunk::MAX_FACES)
     }
 
+    #[cfg(test)]
     pub(crate) fn in_chunks_of(scene: Scene, most_faces: usize) -> Self {
-        let mut is_drawn = vec![false; scene.meshes.len()];
-        scene.instances().for_each(|(_, mesh)| is_drawn[mesh] = true);
-        let opacities = Opacities::new(&scene.materials);
-        let meshes = scene.meshes.par_iter().zip(is_drawn).map(|(mesh, is_drawn)| {
-            if !is_drawn || mesh.triangles.is_empty() {
-                return PreparedMesh::default();
-            }
-            PreparedMesh::new(&Surface::new(mesh, &scene.materials, &opacities), most_faces)
-        });
-        let meshes = meshes.collect();
-        Self { scene, meshes }
+        Self::build(Arc::new(scene), Healing::Off, most_faces)
+    }
+
+    fn build(stored: Arc<Scene>, healing: Healing, most_faces: usize) -> Self {
+        let (healed, meshes) =
+            heal(&stored, healing, |surface| PreparedMesh::new(surface, most_faces));
+        Self { scene: healed.map_or_else(|| stored.clone(), Arc::new), stored, healing, meshes }
+    }
+
+    pub(crate) fn is_as_stored(&self) -> bool {
+        Arc::ptr_eq(&self.scene, &self.stored)
     }
 }
 

@@ -24,9 +24,33 @@ const MIN_FACES: usize = 512;
 
 pub(super) struct Shells {
     pub(super) flipped: Vec<bool>,
-    pub(super) group_of: Vec<u32>,
+    pub(super) shell_of: Vec<u32>,
+    pub(super) all: Vec<Shell>,
     /// For each group, spheres round its holes.
     pub(super) openings: Vec<Vec<Sphere>>,
+}
+
+/// Faces that edges with two faces join.
+pub(super) struct Shell {
+    pub(super) first_face: u32,
+    pub(super) face_count: u32,
+    pub(super) group: u32,
+    pub(super) bounds: Bounds,
+    /// Whether it has a border, or ends in a junction.
+    pub(super) is_open: bool,
+    /// Six times the volume, negative if the file winds it inwards; zero if it encloses none.
+    pub(super) stored_volume: f64,
+    /// The same for the cones from one of its points to its faces, whether or not it is closed.
+    cones: f64,
+    may_flip: bool,
+    is_opaque: bool,
+}
+
+impl Shell {
+    /// Whether it has next to no thickness, as a plane has or a polygon with its back.
+    pub(super) fn is_flat(&self) -> bool {
+        self.cones.abs() <= 0.3 * f64::from(self.bounds.radius()).powi(3)
+    }
 }
 
 struct Walk<'a> {
@@ -41,18 +65,66 @@ impl Shells {
     pub(super) fn find(topology: &Topology, positions: &[Vec3], faces: &[Face]) -> Self {
         let shells = Self {
             flipped: vec![false; faces.len()],
-            group_of: vec![UNVISITED; faces.len()],
+            shell_of: vec![UNVISITED; faces.len()],
+            all: Vec::new(),
             openings: vec![Vec::new(); 2],
         };
         let mut walk = Walk { topology, positions, shells };
         let mut members = Vec::new();
         for seed in 0..faces.len() as u32 {
-            if walk.shells.group_of[seed as usize] == UNVISITED {
+            if walk.shells.shell_of[seed as usize] == UNVISITED {
                 let (orientable, rim) = walk.flood(seed, &mut members);
                 walk.settle(&members, orientable, &rim, faces);
             }
         }
+        walk.shells.keep_cavities(faces);
         walk.shells
+    }
+
+    pub(super) fn of(&self, face: u32) -> &Shell {
+        &self.all[self.shell_of[face as usize] as usize]
+    }
+
+    /// Winds the inner wall of a thin, hollow solid towards its cavity. It is wound against the outer
+    /// wall, and just inside it. Its folds are then concave, and are known to be hidden.
+    fn keep_cavities(&mut self, faces: &[Face]) {
+        /// The thickest such wall, as a share of the radius, and how many shells of about one size
+        /// are compared.
+        const MAX_WALL: f32 = 0.03;
+        const MAX_RIVALS: usize = 64;
+        let mut closed: Vec<usize> = (0..self.all.len())
+            .filter(|&it| !self.all[it].is_open && self.all[it].is_opaque)
+            .collect();
+        if !closed.iter().any(|&it| self.all[it].stored_volume < 0.0) {
+            return;
+        }
+        closed
+            .sort_by(|&a, &b| self.all[a].bounds.radius().total_cmp(&self.all[b].bounds.radius()));
+        let mut flips = vec![false; self.all.len()];
+        for (nth, &shell) in closed.iter().enumerate() {
+            let inner = &self.all[shell];
+            let encloses = |&outer: &usize| {
+                let outer = &self.all[outer];
+                let walls =
+                    [inner.bounds.min - outer.bounds.min, outer.bounds.max - inner.bounds.max];
+                let is_thin = |wall: &Vec3| {
+                    wall.min_element() > 0.0
+                        && wall.max_element() < MAX_WALL * outer.bounds.radius()
+                };
+                let [own, other] = [inner, outer].map(|it| faces[it.first_face as usize].part);
+                own == other
+                    && inner.stored_volume * outer.stored_volume < 0.0
+                    && walls.iter().all(is_thin)
+            };
+            if closed[nth + 1..].iter().take(MAX_RIVALS).any(encloses) {
+                flips[shell] = inner.may_flip;
+                self.all[shell].group = CLOSED;
+            }
+        }
+        self.flipped
+            .iter_mut()
+            .zip(&self.shell_of)
+            .for_each(|(flipped, &shell)| *flipped ^= flips[shell as usize]);
     }
 }
 
@@ -60,10 +132,11 @@ impl Walk<'_> {
     /// Gathers `seed`'s shell, winding it as `seed` is wound. Returns whether that is possible,
     /// and the sides with no twin.
     fn flood(&mut self, seed: u32, members: &mut Vec<u32>) -> (bool, Vec<u32>) {
-        let Shells { flipped, group_of, .. } = &mut self.shells;
+        let Shells { flipped, shell_of, all, .. } = &mut self.shells;
+        let shell = all.len() as u32;
         let (mut orientable, mut rim) = (true, Vec::new());
         members.clear();
-        group_of[seed as usize] = OPEN;
+        shell_of[seed as usize] = shell;
         // Depth first stays near in memory, where a breadth-first front would sweep all of it.
         let mut stack = vec![seed];
         while let Some(face) = stack.pop() {
@@ -75,8 +148,8 @@ impl Walk<'_> {
                 };
                 let other = twin as usize / 3;
                 let flip = flipped[face as usize] ^ self.topology.same_way(side, twin);
-                if group_of[other] == UNVISITED {
-                    (group_of[other], flipped[other]) = (OPEN, flip);
+                if shell_of[other] == UNVISITED {
+                    (shell_of[other], flipped[other]) = (shell, flip);
                     stack.push(other as u32);
                 }
                 orientable &= flipped[other] == flip;
@@ -91,7 +164,9 @@ impl Walk<'_> {
         let may_flip = members.iter().all(|&face| faces[face as usize].double_sided);
         let opaque = members.iter().all(|&face| faces[face as usize].is_solid());
         let wound = orientable && (may_flip || flips == 0);
-        let solid = wound.then(|| self.enclosure(members, rim)).flatten();
+        let (cones, bounds) = self.measure(members);
+        let solid = wound.then(|| self.enclosure(members, rim, cones, bounds)).flatten();
+        let volume = solid.as_ref().map_or(0.0, |(volume, _)| *volume);
         let reverse = solid.as_ref().map_or(flips * 2 > members.len(), |(volume, _)| *volume < 0.0);
         let group = match solid {
             Some((_, openings)) if opaque && (may_flip || !reverse) => {
@@ -107,35 +182,63 @@ impl Walk<'_> {
         for &face in members {
             let flipped = &mut self.shells.flipped[face as usize];
             *flipped = may_flip && orientable && *flipped != reverse;
-            self.shells.group_of[face as usize] = group;
         }
+        self.shells.all.push(Shell {
+            first_face: members[0],
+            face_count: members.len() as u32,
+            group,
+            bounds,
+            is_open: !rim.is_empty(),
+            stored_volume: if flips * 2 > members.len() { -volume } else { volume },
+            cones,
+            may_flip,
+            is_opaque: opaque,
+        });
     }
 
-    /// The signed volume, with each hole capped by a fan, and the holes; none if it is too open.
-    fn enclosure(&self, members: &[u32], rim: &[u32]) -> Option<(f64, Vec<Sphere>)> {
-        if !rim.is_empty() && members.len() < MIN_FACES {
-            return None;
-        }
-        let position = |corner: u32| self.positions[self.topology.point(corner) as usize];
-        let origin = position(members[0] * 3).as_dvec3();
-        let from_origin = |point: Vec3| point.as_dvec3() - origin;
-        let cone = |face: u32, [a, b, c]: [Vec3; 3]| {
-            let volume = from_origin(a).cross(from_origin(b)).dot(from_origin(c));
-            if self.shells.flipped[face as usize] { -volume } else { volume }
-        };
+    fn position(&self, corner: u32) -> Vec3 {
+        self.positions[self.topology.point(corner) as usize]
+    }
+
+    /// Six times the signed volume between a face of the shell, or a cap, and the shell's first point.
+    fn cone(&self, members: &[u32], face: u32, corners: [Vec3; 3]) -> f64 {
+        let origin = self.position(members[0] * 3).as_dvec3();
+        let [a, b, c] = corners.map(|corner| corner.as_dvec3() - origin);
+        if self.shells.flipped[face as usize] { -a.cross(b).dot(c) } else { a.cross(b).dot(c) }
+    }
+
+    /// The sum of its faces' cones, and its bounds.
+    fn measure(&self, members: &[u32]) -> (f64, Bounds) {
+        const RUN: usize = 1 << 14;
         let measure = |faces: &[u32]| {
             let (mut volume, mut bounds) = (0.0, Bounds::EMPTY);
             for &face in faces {
-                let corners = [position(face * 3), position(face * 3 + 1), position(face * 3 + 2)];
-                volume += cone(face, corners);
-                bounds = bounds.with(corners[0]);
+                let corners = [face * 3, face * 3 + 1, face * 3 + 2].map(|it| self.position(it));
+                volume += self.cone(members, face, corners);
+                bounds = corners.into_iter().fold(bounds, Bounds::with);
             }
             (volume, bounds)
         };
+        if members.len() <= RUN {
+            return measure(members);
+        }
         // Summed in order, so that the result does not depend on the count of threads.
-        let runs: Vec<(f64, Bounds)> = members.par_chunks(1 << 14).map(measure).collect();
-        let mut volume: f64 = runs.iter().map(|run| run.0).sum();
-        let bounds = runs.iter().map(|run| run.1).fold(Bounds::EMPTY, Bounds::union);
+        let runs: Vec<(f64, Bounds)> = members.par_chunks(RUN).map(measure).collect();
+        runs.into_iter().fold((0.0, Bounds::EMPTY), |sum, run| (sum.0 + run.0, sum.1.union(run.1)))
+    }
+
+    /// The signed volume, with each hole capped by a fan, and the holes; none if it is too open.
+    fn enclosure(
+        &self,
+        members: &[u32],
+        rim: &[u32],
+        mut volume: f64,
+        bounds: Bounds,
+    ) -> Option<(f64, Vec<Sphere>)> {
+        if !rim.is_empty() && members.len() < MIN_FACES {
+            return None;
+        }
+        let position = |corner: u32| self.position(corner);
         let mut openings = Vec::new();
         for hole in self.holes(rim) {
             let sphere = Sphere::around(hole.iter().flat_map(|&it| [it, next(it)].map(position)));
@@ -143,7 +246,11 @@ impl Walk<'_> {
                 return None;
             }
             for side in hole {
-                volume += cone(side / 3, [position(next(side)), position(side), sphere.centre]);
+                volume += self.cone(
+                    members,
+                    side / 3,
+                    [position(next(side)), position(side), sphere.centre],
+                );
             }
             openings.push(sphere);
         }

@@ -1,5 +1,7 @@
 //! A mesh welded, linked and wound: what normals, edges and clusters are made from.
 
+use std::borrow::Cow;
+
 use glam::Vec3;
 use hashbrown::HashMap;
 use rayon::prelude::*;
@@ -15,7 +17,7 @@ use crate::scene::material::Material;
 use crate::scene::mesh::Mesh;
 
 pub(crate) struct Surface<'a> {
-    pub(super) mesh: &'a Mesh,
+    pub(crate) mesh: Cow<'a, Mesh>,
     pub(super) materials: &'a [Material],
     pub(super) bounds: Bounds,
     /// For each vertex, the first vertex at its point.
@@ -30,6 +32,15 @@ pub(crate) struct Surface<'a> {
 
 impl<'a> Surface<'a> {
     pub(crate) fn new(mesh: &'a Mesh, materials: &'a [Material], opacities: &Opacities) -> Self {
+        Self::of(Cow::Borrowed(mesh), materials, opacities)
+    }
+
+    pub(super) fn of(
+        held: Cow<'a, Mesh>,
+        materials: &'a [Material],
+        opacities: &Opacities,
+    ) -> Self {
+        let mesh = &*held;
         let used = mesh.triangles.as_flattened().par_chunks(1 << 16);
         let bounds = used
             .map(|vertices| Bounds::of(vertices.iter().map(|&it| mesh.positions[it as usize])))
@@ -58,7 +69,7 @@ impl<'a> Surface<'a> {
             .flat_map(|(index, sides)| sides.iter().map(move |&side| (side, index)))
             .collect();
         Self {
-            mesh,
+            mesh: held,
             materials,
             bounds,
             junction_of,

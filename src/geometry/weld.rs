@@ -67,12 +67,18 @@ impl Weld {
 }
 
 /// A digest of each vertex's weights and morph offsets, blind to their order and to rounding.
-fn motions(mesh: &Mesh, radius: f32) -> Vec<u64> {
-    if mesh.influences.is_empty() && mesh.morphs.is_empty() {
+/// It also tells apart the vertices of backs and casters, which must not join the rest.
+pub(super) fn motions(mesh: &Mesh, radius: f32) -> Vec<u64> {
+    if mesh.influences.is_empty() && mesh.morphs.is_empty() && mesh.roles.is_empty() {
         return Vec::new();
     }
     let hasher = DefaultHashBuilder::default();
     let mut digests = vec![0_u64; mesh.positions.len()];
+    for (role, corners) in
+        mesh.roles.iter().zip(&mesh.triangles).filter(|(role, _)| !role.is_lined())
+    {
+        corners.iter().for_each(|&vertex| digests[vertex as usize] = hasher.hash_one(role.purpose));
+    }
     for set in &mesh.influences {
         for (digest, influences) in digests.iter_mut().zip(set) {
             for (joint, weight) in influences.joints.iter().zip(influences.weights) {

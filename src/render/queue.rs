@@ -82,6 +82,7 @@ impl FrameQueue {
         target: &gpu::Image,
         timer: &Timer,
     ) -> Result<()> {
+        let model = &model.for_style(frame.style)?;
         let plan = Plan::new(self.gpu(), model, frame)?;
         let output = Output { picture: target, channels: None };
         self.recorder.record(commands, slot, model, &plan, output, timer).map(drop)
@@ -137,6 +138,7 @@ impl FrameQueue {
                 "{width}x{height} is more than the {most} pixels a side that this device draws at once"
             )));
         }
+        let model = &model.for_style(frame.style)?;
         let plan = Plan::new(&gpu, model, frame)?;
         let Flight { submission, timer, readback, overflowed } = &mut self.flights[slot];
         readback.fit(&gpu, plan.target().size, u64::from(width) * u64::from(height), wanted)?;

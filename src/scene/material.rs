@@ -63,6 +63,17 @@ impl Material {
         }
         color
     }
+
+    /// The alpha from which it hides what lies behind. A blended texture mostly says where the
+    /// surface is, but plain glass must be all but opaque.
+    pub(crate) fn hiding_alpha(&self) -> f32 {
+        match self.alpha {
+            Alpha::Opaque => 0.0,
+            Alpha::Cutout(cutoff) => cutoff,
+            Alpha::Blend if self.color_texture.is_some() => 0.5,
+            Alpha::Blend => crate::shaders::NEARLY_OPAQUE,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,15 +102,16 @@ impl Texture {
 
     /// Where the corners of one of `mesh`'s triangles lie on the image, which spans 0 to 1.
     pub(crate) fn corners(&self, mesh: &Mesh, triangle: usize) -> [DVec2; 3] {
-        let uvs = &mesh.uvs[self.uv_set];
-        mesh.triangles[triangle].map(|vertex| {
-            let uv = uvs.get(vertex as usize).copied().unwrap_or(Vec2::ZERO);
-            self.transform.transform_point2(uv).as_dvec2()
-        })
+        mesh.triangles[triangle].map(|vertex| self.uv_of(mesh, vertex))
+    }
+
+    pub(crate) fn uv_of(&self, mesh: &Mesh, vertex: u32) -> DVec2 {
+        let uv = mesh.uvs[self.uv_set].get(vertex as usize).copied().unwrap_or(Vec2::ZERO);
+        self.transform.transform_point2(uv).as_dvec2()
     }
 
     /// The largest mip level at `uv`, still sRGB-encoded.
-    fn sample(&self, uv: DVec2) -> Vec4 {
+    pub(crate) fn sample(&self, uv: DVec2) -> Vec4 {
         let (image, [across, down]) = (&self.image, self.sampling.wrap);
         let at = uv * DVec2::new(image.width.into(), image.height.into()) - 0.5;
         let at = if self.sampling.nearest_when_magnified { at.round() } else { at };

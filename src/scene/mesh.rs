@@ -26,12 +26,54 @@ pub(crate) struct Mesh {
     pub(crate) parts: Vec<Part>,
     /// Line segments, as the vertices at their ends. A point has the same vertex at both.
     pub(crate) lines: Vec<[u32; 2]>,
+    /// Empty, or one for each triangle. Only healing gives any.
+    pub(crate) roles: Vec<Role>,
+    /// For a mesh that healing made of several nodes, which one each part came from.
+    pub(crate) part_nodes: Vec<usize>,
 }
 
 impl Mesh {
     /// Whether it has no triangle, line or point.
     pub(crate) fn is_empty(&self) -> bool {
         self.triangles.is_empty() && self.lines.is_empty()
+    }
+
+    pub(crate) fn role(&self, triangle: usize) -> Role {
+        self.roles.get(triangle).copied().unwrap_or_default()
+    }
+}
+
+/// What healing found a triangle to be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Role {
+    pub(crate) purpose: Purpose,
+    /// Of faces in one plane, the one with the greatest bias is seen.
+    pub(crate) depth_bias: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Purpose {
+    #[default]
+    Surface,
+    /// One side of a surface whose other side is stored too. It has the lines and shadows of both.
+    Front,
+    /// That other side, or a baked outline hull: drawn from its front only, and nothing more.
+    Back,
+    /// It lies wholly on another face, which casts and receives their shadows.
+    Decal,
+    /// It casts a cutout's shadow, and is never drawn.
+    Caster,
+}
+
+impl Role {
+    /// Whether it is drawn from the front only, whatever its material says.
+    pub(crate) fn is_one_sided(self) -> bool {
+        matches!(self.purpose, Purpose::Front | Purpose::Back)
+    }
+
+    /// Whether lines are drawn on it.
+    pub(crate) fn is_lined(self) -> bool {
+        !matches!(self.purpose, Purpose::Back | Purpose::Caster)
     }
 }
 

@@ -15,6 +15,9 @@ settings! {
             background: Color = Color::rgb(0xf7, 0xf5, 0xf0), "#rrggbb|transparent";
             /// Samples a pixel; the nearest lower count that the device has is used
             msaa: u32 = 4, "N" in 1.0..=64.0;
+            /// Draw the surface that is seen, however it was stored: close seams, and sort out
+            /// doubled faces, decals and baked outline hulls
+            heal: bool = true, "on|off";
             /// A view for finding faults in a mesh
             debug: DebugView = DebugView::Off, "VIEW";
         }
@@ -87,6 +90,8 @@ settings! {
             intersection_lines: bool = false, "on|off";
             /// Ink the rims of alpha-cutout textures
             cutout_lines: bool = true, "on|off";
+            /// Ink the lines and points that a file stores; by default, only if it has no faces
+            stored_lines: Option<bool> = None, "on|off";
             /// The hull's width in the file's units, in place of the line width
             hull_width: Option<f32> = None, "UNITS" in 0.0..=1e12;
             /// What the line colour is multiplied by, for the hull
@@ -233,6 +238,7 @@ impl Style {
     pub fn plain() -> Self {
         Self {
             background: Color::WHITE,
+            heal: false,
             shade_color: Color::rgb(0x80, 0x80, 0x80),
             smooth_bands: false,
             line_color: Color::BLACK,

@@ -192,7 +192,7 @@ impl App {
             let (geometry, motion) = (state.loaded.geometry.clone(), state.shot.motion.clone());
             // A motion that cannot be posed is reported by the drawing, and keeps the old extent.
             let old = Framing { extent: framing.extent.clone(), motion: motion.clone() };
-            let find = move || Ok(Framing::of(&geometry.scene, &motion).unwrap_or(old));
+            let find = move || Ok(Framing::of(&geometry.stored, &motion).unwrap_or(old));
             self.framing = Some(Task::spawn(&self.waker, find));
         }
     }

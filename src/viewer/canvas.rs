@@ -83,7 +83,7 @@ impl Canvas {
             }
             return Ok(self.times != last_times);
         };
-        let pose = pose_at(&model.geometry.scene, &shot.motion)?;
+        let pose = pose_at(&model.geometry.stored, &shot.motion)?;
         let mut resized = None;
         if self.picture.as_ref().is_none_or(|picture| picture.info.size != view.size) {
             self.gpu.wait_idle()?;

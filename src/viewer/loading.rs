@@ -77,7 +77,7 @@ impl LoadedModel {
     }
 
     pub(super) fn scene(&self) -> &Scene {
-        &self.geometry.scene
+        &self.geometry.stored
     }
 }
 
@@ -105,7 +105,7 @@ impl PendingLoad {
                 None => Framing::of(&scene, &opening_motion(&scene, &first_shot.motion))?,
             };
             place_camera(&scene, &first_shot, &framing.extent)?;
-            let geometry = Arc::new(Geometry::new(scene));
+            let geometry = Arc::new(Geometry::for_style(scene, &first_shot.style));
             // Flags and the style live in the viewer's state: a reload must not read them again.
             let request = LoadRequest { clips: request.clips, ..LoadRequest::new(&request.input) };
             Ok(LoadedModel { request, geometry, first_shot, framing })

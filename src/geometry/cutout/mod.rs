@@ -1,5 +1,6 @@
 //! What alpha does to geometry: which triangles it leaves whole, and the rims of what it cuts out.
 
+pub(crate) mod along_edge;
 mod pyramid;
 mod rim;
 #[cfg(test)]
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub(crate) use self::along_edge::alpha_changes;
 use self::pyramid::Pyramid;
 pub(crate) use self::rim::{Rim, Rims};
 use crate::scene::material::{Alpha, Material};

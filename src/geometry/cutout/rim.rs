@@ -12,7 +12,7 @@ use crate::geometry::bvh::{Aabb, Bvh};
 use crate::geometry::marching_squares::{GridPoint, trace};
 use crate::geometry::polyline::{Span, corner_areas, double_area, length, simplify};
 use crate::raster::image::Image;
-use crate::scene::material::{Alpha, Material, Texture, Wrap};
+use crate::scene::material::{Alpha, Material, Sampling, Texture, Wrap};
 use crate::scene::mesh::{Mesh, Part};
 
 /// Larger images are averaged down to this many samples a side.
@@ -47,7 +47,7 @@ impl<'a> Rims<'a> {
         let outlines = materials.iter().map(|material| {
             let Alpha::Cutout(cutoff) = material.alpha else { return None };
             let (texture, level) = (material.color_texture.as_ref()?, cutoff / material.color.w);
-            let key = (Arc::as_ptr(&texture.image), texture.sampling.wrap, level.to_bits());
+            let key = (Arc::as_ptr(&texture.image), texture.sampling, level.to_bits());
             let trace = || Arc::new(AlphaContour::new(texture, level));
             Some(traced.entry(key).or_insert_with(trace).clone())
         });
@@ -56,18 +56,31 @@ impl<'a> Rims<'a> {
 
     /// Where texture alpha × the material's factor passes the cutoff, in order of triangle.
     pub(crate) fn of(&self, mesh: &Mesh) -> Vec<Rim> {
-        mesh.parts.iter().filter_map(|part| self.of_part(mesh, part)).flatten().collect()
+        mesh.parts
+            .iter()
+            .filter_map(|part| self.of_part(mesh, part, 0, MAX_SEGMENTS))
+            .flatten()
+            .collect()
     }
 
-    fn of_part(&self, mesh: &Mesh, part: &Part) -> Option<Vec<Rim>> {
+    /// In the finest detail from `first_detail` on that takes no more than `max_segments`.
+    pub(crate) fn of_part(
+        &self,
+        mesh: &Mesh,
+        part: &Part,
+        first_detail: usize,
+        max_segments: usize,
+    ) -> Option<Vec<Rim>> {
         let outline = self.outlines[part.material].as_ref()?;
         let texture = self.materials[part.material].color_texture.as_ref()?;
-        (0..TOLERANCES.len()).find_map(|detail| {
+        (first_detail..TOLERANCES.len()).find_map(|detail| {
             let (segments, work) = (outline.segments(detail), AtomicUsize::new(0));
-            let rims = part.triangles.clone().into_par_iter().map(|triangle| {
+            let lined =
+                part.triangles.clone().into_par_iter().filter(|&it| mesh.role(it).is_lined());
+            let rims = lined.map(|triangle| {
                 let (rims, tiles) = segments.on(texture, mesh, triangle, &work)?;
                 let cost = rims.len() + tiles.saturating_sub(4);
-                (work.fetch_add(cost, Ordering::Relaxed) + cost <= MAX_SEGMENTS).then_some(rims)
+                (work.fetch_add(cost, Ordering::Relaxed) + cost <= max_segments).then_some(rims)
             });
             Some(rims.collect::<Option<Vec<_>>>()?.concat())
         })
@@ -88,7 +101,7 @@ impl AlphaContour {
         let mut shrink = image.width.max(image.height).div_ceil(MAX_SAMPLES);
         let (alpha, size, inside) = loop {
             let size = [image.width, image.height].map(|side| side.div_ceil(shrink) as usize);
-            let alpha = bordered(&averaged(image, size), size, texture.sampling.wrap);
+            let alpha = bordered(&averaged(image, size), size, texture.sampling);
             let inside: Vec<_> =
                 alpha.iter().map(|&alpha| (alpha >= level).then_some(())).collect();
             let changes = |step| inside.iter().zip(&inside[step..]).filter(|(a, b)| a != b).count();
@@ -107,12 +120,27 @@ impl AlphaContour {
                 }
             }))
         };
+        let is_square = texture.sampling.nearest_when_magnified && shrink == 1;
         let regions = trace(&inside, size[0] + 2, |a, b| {
+            if is_square {
+                return DVec2::new((a[0] + b[0]) as f64, (a[1] + b[1]) as f64) / 2.0;
+            }
             let [from, to] = [a, b].map(|[x, y]| alpha[y * (size[0] + 2) + x]);
             place(a).lerp(place(b), f64::from((level - from) / (to - from)))
         });
+        // A whole number is a sample's centre, and a half the boundary between two texels.
+        let on_image = |point: DVec2| {
+            DVec2::from_array([0, 1].map(|axis| {
+                let is_centre = point[axis].fract() == 0.0;
+                if is_centre { place([point[axis] as usize; 2])[axis] } else { point[axis] - 0.5 }
+            }))
+        };
+        let paths = regions.into_iter().flat_map(|((), paths)| paths);
         Self {
-            paths: regions.into_iter().flat_map(|((), paths)| paths).collect(),
+            paths: match is_square {
+                true => paths.map(|path| squared(&path).map(on_image).collect()).collect(),
+                false => paths.collect(),
+            },
             samples: DVec2::from_array(size.map(|side| side as f64)),
             simplified: Default::default(),
         }
@@ -131,6 +159,22 @@ impl AlphaContour {
             self.simplified[detail].get_or_init(|| Segments { ends, bvh })
         })
     }
+}
+
+/// A path from marching squares, with each diagonal step taken round the corner of its texels.
+fn squared(path: &[DVec2]) -> impl Iterator<Item = DVec2> {
+    let steps = path.windows(2).flat_map(|pair| {
+        let corner = if pair[0].x.fract() == 0.0 {
+            pair[0].with_x(pair[1].x)
+        } else {
+            pair[1].with_x(pair[0].x)
+        };
+        (pair[0].x != pair[1].x && pair[0].y != pair[1].y)
+            .then_some(corner)
+            .into_iter()
+            .chain([pair[1]])
+    });
+    path.first().copied().into_iter().chain(steps)
 }
 
 /// Pieces of an outline, on an image that spans 0 to 1.
@@ -189,11 +233,18 @@ fn averaged(image: &Image, size: [usize; 2]) -> Vec<f32> {
 }
 
 /// `samples` with one more all round: what bilinear filtering gives on the image's very edge.
-fn bordered(samples: &[f32], size: [usize; 2], wrap: [Wrap; 2]) -> Vec<f32> {
+fn bordered(samples: &[f32], size: [usize; 2], sampling: Sampling) -> Vec<f32> {
     let sources = |axis: usize| -> Vec<[usize; 2]> {
         let last = size[axis] as i64 - 1;
-        let texel = |index| wrap[axis].texel(index, size[axis] as u32) as usize;
-        (-1..=last + 1).map(|index| [texel(index), index.clamp(0, last) as usize]).collect()
+        let texel = |index| sampling.wrap[axis].texel(index, size[axis] as u32) as usize;
+        let beside = |index: i64| {
+            if sampling.nearest_when_magnified {
+                texel(index)
+            } else {
+                index.clamp(0, last) as usize
+            }
+        };
+        (-1..=last + 1).map(|index| [texel(index), beside(index)]).collect()
     };
     let (columns, rows) = (sources(0), sources(1));
     let mean = |columns: [usize; 2], rows: [usize; 2]| {

@@ -11,8 +11,10 @@ use super::scratch::Scratch;
 use super::textures::Textures;
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::geometry::heal::Healing;
 use crate::gpu::{DescriptorSet, Gpu};
 use crate::scene::Scene;
+use crate::settings::style::Style;
 use crate::setup::frame::Frame;
 
 /// A [`Scene`] that a [`Renderer`](crate::Renderer) has uploaded, to be drawn any number of times.
@@ -20,21 +22,54 @@ use crate::setup::frame::Frame;
 pub struct Model {
     pub(crate) geometry: Arc<Geometry>,
     pub(crate) device: Arc<DeviceModel>,
+    /// The same scene with other healing, as styles have asked for it.
+    others: Arc<Mutex<Vec<(Healing, Model)>>>,
 }
 
 pub(crate) struct DeviceModel {
     pub(crate) gpu: Arc<Gpu>,
-    pub(crate) layouts: SetLayouts,
+    pub(crate) layouts: Arc<SetLayouts>,
     pub(crate) pages: Vec<Page>,
     pub(crate) page_sets: Vec<DescriptorSet>,
     pub(crate) scratch: Scratch,
-    pub(crate) textures: Textures,
+    pub(crate) textures: Arc<Textures>,
     pub(crate) loose: Mutex<LooseCache>,
 }
 
 impl Model {
     pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
         let layouts = SetLayouts::new(gpu)?;
+        let textures = Textures::new(gpu, &layouts.material, &geometry.scene.materials)?;
+        Self::with_textures(gpu, Arc::new(layouts), geometry, Arc::new(textures))
+    }
+
+    /// This model with the healing that `style` asks for.
+    pub(crate) fn for_style(&self, style: &Style) -> Result<Self> {
+        let (own, healing) = (&self.geometry, Healing::of(style, self.scene()));
+        if own.healing == healing || healing == Healing::Off && own.is_as_stored() {
+            return Ok(self.clone());
+        }
+        let others = || self.others.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, model)) = others().iter().find(|(other, _)| *other == healing) {
+            return Ok(model.clone());
+        }
+        let geometry = Geometry::healed(own.stored.clone(), healing);
+        let model = if geometry.is_as_stored() && own.is_as_stored() {
+            Self { others: Arc::default(), ..self.clone() }
+        } else {
+            let DeviceModel { gpu, layouts, textures, .. } = &*self.device;
+            Self::with_textures(gpu, layouts.clone(), Arc::new(geometry), textures.clone())?
+        };
+        others().push((healing, model.clone()));
+        Ok(model)
+    }
+
+    fn with_textures(
+        gpu: &Arc<Gpu>,
+        layouts: Arc<SetLayouts>,
+        geometry: Arc<Geometry>,
+        textures: Arc<Textures>,
+    ) -> Result<Self> {
         let (mut pages, mut placements) = (Vec::new(), 0);
         for contents in paginate(&geometry, gpu.forced.has("tiny-pages"))? {
             let first = placements;
@@ -46,18 +81,18 @@ impl Model {
         let device = DeviceModel {
             gpu: gpu.clone(),
             page_sets: page_sets.collect::<Result<_>>()?,
-            textures: Textures::new(gpu, &layouts.material, &geometry.scene.materials)?,
+            textures,
             loose: Mutex::default(),
             layouts,
             pages,
             scratch,
         };
-        Ok(Self { geometry, device: Arc::new(device) })
+        Ok(Self { geometry, device: Arc::new(device), others: Arc::default() })
     }
 
     /// The scene that it was made from.
     pub fn scene(&self) -> &Scene {
-        &self.geometry.scene
+        &self.geometry.stored
     }
 
     pub(crate) fn geometry_bytes(&self) -> u64 {
@@ -73,7 +108,9 @@ impl Model {
         let DeviceModel { gpu, layouts, pages, scratch, loose, .. } = &*self.device;
         let Some(page) = pages.first() else { return Ok(None) };
         let mut cache = loose.lock().unwrap_or_else(PoisonError::into_inner);
-        cache.get(gpu, self.scene(), frame, wanted, |lines| scratch.set(layouts, page, lines))
+        cache.get(gpu, &self.geometry.scene, frame, wanted, |lines| {
+            scratch.set(layouts, page, lines)
+        })
     }
 }
 
