@@ -94,7 +94,9 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     bool backs_hidden = (job.flags & WORK_BACKS_HIDDEN) != 0 && (flags & (EDGE_BORDER | EDGE_INK_ONLY)) == 0;
     bool one_sided = (job.flags & WORK_ONE_SIDED) != 0 && (flags & EDGE_ONE_SIDED) != 0;
     bool is_replaced = (job.flags & WORK_REPLACED) != 0;
-    bool is_unseen = both_away && (backs_hidden || one_sided) || (flags & EDGE_FADED) != 0 && !is_replaced;
+    // Where a solid folds inwards, its own wall is in front of the fold, however thin that is.
+    bool is_buried = backs_hidden && is_fold && dot(cross(along, wing), other_wing) > 1e-4 * length(cross(along, wing)) * length(other_wing);
+    bool is_unseen = is_buried || both_away && (backs_hidden || one_sided) || (flags & EDGE_FADED) != 0 && !is_replaced;
 
     if (kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0) {
         kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;

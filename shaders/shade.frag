@@ -27,7 +27,7 @@ vec3 smooth_shading() {
     vec3 color = SHADING == SHADING_HALF_LAMBERT ? vec3(0.0) : point.albedo * frame.ambient;
     for (uint index = 0; index < LIGHT_COUNT; index++) {
         vec3 towards = to_light(index), light = frame.lights[index].color;
-        float facing = dot(point.normal, towards), lit = max(facing, 0.0) * visibility(index, false);
+        float facing = dot(point.normal, towards), lit = max(facing, 0.0) * visibility(index);
         if (SHADING == SHADING_HALF_LAMBERT) {
             color += point.albedo * light * (min(facing, 0.0) + lit + 1.0) / 2.0;
             continue;
@@ -37,7 +37,7 @@ vec3 smooth_shading() {
             float aim = SHADING == SHADING_PHONG ? dot(point.to_eye, reflect(-towards, point.normal))
                                                  : dot(point.normal, unit_or_zero(towards + point.to_eye));
             float shine = aim > 0.0 ? pow(aim, frame.power) : 0.0;
-            color += light * frame.specular * shine * step(0.0, facing) * visibility(index, false);
+            color += light * frame.specular * shine * step(0.0, facing) * visibility(index);
         }
     }
     return color;
@@ -62,7 +62,6 @@ void main() {
     point.lean = view_normal.w;
     vec3 normal = unit_or_zero(view_normal.xyz);
     float side = HAS(WITH_BACK_FACES) && !gl_FrontFacing ? -1.0 : 1.0;
-    point.smooth_normal = normal * side;
     point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal, view_position, point.uvs) : normal) * side;
     if (HAS(WITH_SHADOWS)) {
         read_shadows();

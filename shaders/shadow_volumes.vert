@@ -1,6 +1,8 @@
 #version 450
 // variant: CAPS
+// variant: AVERTED
 // Extrudes the sides of shadow volumes away from the light, or makes their caps from the faces.
+// AVERTED draws the faces that have the eye on one side and the light on the other.
 
 #define READ_ONLY
 #include "frame.glsl"
@@ -32,6 +34,14 @@ void main() {
     bool casts = is_boundary || faces(transform_exactly(placements[gl_InstanceIndex].from_world, search.source), a, b, c);
     bool reversed = is_far != is_boundary != ((placements[gl_InstanceIndex].flags & PLACED_MIRRORED) != 0);
     vec3 own = corner == 0 || !casts ? a : corner == 1 != reversed ? b : c;
+    vec3 point = transform_exactly(WorldView, vec4(own, 1.0)).xyz;
+#elif defined(AVERTED)
+    const bool is_far = false;
+    uint first = gl_VertexIndex / 3 * 3, corner = gl_VertexIndex % 3;
+    vec3 a = position_of(indices[first]), b = position_of(indices[first + 1]), c = position_of(indices[first + 2]);
+    mat4 from_world = placements[gl_InstanceIndex].from_world;
+    bool is_averted = faces(transform_exactly(from_world, search.source), a, b, c) != faces(from_world * frame.eye, a, b, c);
+    vec3 own = corner == 0 || !is_averted ? a : corner == 1 ? b : c;
     vec3 point = transform_exactly(WorldView, vec4(own, 1.0)).xyz;
 #else
     bool is_far = (gl_VertexIndex & 2) != 0;

@@ -13,8 +13,12 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-// How far a line may lie behind the surface and still show, in pixels' widths.
+// How far a line may lie behind the farthest depth sample round it and still show, in pixels' widths.
 const float SLACK_PX = 0.5;
+// How far it may lie behind a surface whose depth is known at the line itself: a share of its
+// distance, for rounding and decals' bias, and a share of a pixel along the surface's slope.
+const float WALL_SLACK = 4e-5;
+const float WALL_SLACK_SLOPE = 0.04;
 // How far a cutout's surface may lie behind a line on it.
 const float CUTOUT_SLACK_PX = 6.0;
 
@@ -57,7 +61,15 @@ vec2 range_within(vec2 low, vec2 high) {
 }
 
 float depth_at(ivec2 pixel) {
-    return texelFetch(surface_depth, clamp(pixel, frame.area.xy, frame.area.zw), 0).x;
+    ivec2 inside = clamp(pixel, frame.area.xy, frame.area.zw);
+    float depth = texelFetch(surface_depth, inside, 0).x;
+    if (inside != pixel && depth > 0.0) {
+        // Past the picture's edge, a surface that slopes away goes on doing so.
+        ivec2 inner = clamp(inside - sign(pixel - inside), frame.area.xy, frame.area.zw);
+        vec2 slopes = depth - vec2(texelFetch(surface_depth, ivec2(inner.x, inside.y), 0).x, texelFetch(surface_depth, ivec2(inside.x, inner.y), 0).x);
+        depth = max(depth + dot(min(slopes, 0.0), vec2(abs(pixel - inside))), 1e-30);
+    }
+    return depth;
 }
 
 // The first of the 2×2 pixels whose depth samples surround a point.
@@ -69,8 +81,30 @@ vec4 block_depths(ivec2 block) {
     return vec4(depth_at(block), depth_at(block + ivec2(1, 0)), depth_at(block + ivec2(0, 1)), depth_at(block + 1));
 }
 
+// Whether a surface covers the point by less than the slack, as sheet metal covers a rib. Its depth
+// there is read in five ways: between the samples round the point, and on from each of them. At a
+// line's own crease or silhouette, at least one of those meets the line or lies behind it.
+bool is_behind_wall(vec3 point, ivec2 block, vec4 depths) {
+    vec2 share = fract(point.xy - frame.first_sample);
+    vec2 rows = mix(depths.xz, depths.yw, share.x), columns = mix(depths.xy, depths.zw, share.y);
+    float slope = abs(rows.y - rows.x) + abs(columns.y - columns.x);
+    float limit = point.z + WALL_SLACK * (is_orthographic() ? 1.0 : point.z) + WALL_SLACK_SLOPE * slope;
+    if (mix(rows.x, rows.y, share.y) <= limit || any(lessThanEqual(block, frame.area.xy)) || any(greaterThanEqual(block + 1, frame.area.zw))) {
+        return false;
+    }
+    vec4 beside = vec4(depth_at(block + ivec2(-1, 0)), depth_at(block + ivec2(2, 0)), depth_at(block + ivec2(-1, 1)), depth_at(block + ivec2(2, 1)));
+    vec4 beyond = vec4(depth_at(block + ivec2(0, -1)), depth_at(block + ivec2(1, -1)), depth_at(block + ivec2(0, 2)), depth_at(block + ivec2(1, 2)));
+    vec4 continued = depths + (depths - beside) * vec2(share.x, 1.0 - share.x).xyxy + (depths - beyond) * vec2(share.y, 1.0 - share.y).xxyy;
+    return all(greaterThan(continued, vec4(limit)));
+}
+
 // How far the surface beside a silhouette lies behind it, in pixels' widths; huge for none.
 float gap_behind(vec3 point, vec2 outwards) {
+    // Nothing is known of what lies outside the picture, and there a line keeps its full width.
+    vec2 farthest = point.xy + outwards * 3.0;
+    if (any(lessThan(farthest, vec2(0.0))) || any(greaterThan(farthest, frame.picture_px))) {
+        return depth_at(block_at(point.xy + outwards * 1.5 + 0.5)) == 0.0 ? 1e9 : 1e8;
+    }
     ivec2 close = block_at(point.xy + outwards * 1.5 + 0.5), stride = ivec2(round(outwards * 1.4));
     float near = depth_at(close), far = depth_at(close + stride);
     // That surface is continued to under the line, or any steep slope would pass for a gap.
@@ -147,8 +181,9 @@ void draw_piece(uint first, uint steps) {
     uint visible = 0, hidden = 0, index = 0;
     do {
         vec3 point = start + stride * (first + index + 0.5);
-        vec4 behind = (point.z - block_depths(block_at(point.xy))) / depth_per_px(point.z);
-        bool shows = max(max(behind.x, behind.y), max(behind.z, behind.w)) > -SLACK_PX;
+        ivec2 block = block_at(point.xy);
+        vec4 depths = block_depths(block), behind = (point.z - depths) / depth_per_px(point.z);
+        bool shows = max(max(behind.x, behind.y), max(behind.z, behind.w)) > -SLACK_PX && !is_behind_wall(point, block, depths);
         bool exists = (line.flags & LINE_ON_CUTOUT) == 0 || any(lessThan(abs(behind), vec4(CUTOUT_SLACK_PX)));
         visible |= uint(shows && exists) << index;
         hidden |= uint(!shows && exists && HAS(INK_HIDDEN_DASHED | INK_HIDDEN_FAINT)) << index;
@@ -176,8 +211,9 @@ void main() {
     vec3 a = mat3(frame.world_to_view) * (line.start + search.line_offset);
     vec3 b = mat3(frame.world_to_view) * (line.end + search.line_offset);
 
+    float margin_px = min(pen.width_px * max(1.0, max(pen.outline_weight * pen.contour_weight, pen.inner_weight) / 2.0), MAX_RADIUS_PX);
     // Clipping to the sides too, before dividing by depth, keeps the ends' pixels small and exact.
-    vec2 range = vec2(0.0, 1.0), limit_px = frame.picture_px / 2.0 + min(pen.width_px, MAX_RADIUS_PX);
+    vec2 range = vec2(0.0, 1.0), limit_px = frame.picture_px / 2.0 + margin_px;
     vec2 a_limit = limit_px * pixel_size(-a.z), b_limit = limit_px * pixel_size(-b.z);
     clip(range, -a.z - frame.near, -b.z - frame.near);
     clip(range, a_limit.x - a.x, b_limit.x - b.x);
@@ -192,7 +228,7 @@ void main() {
 
     // Steps are counted in the whole picture, so that a poster's tiles agree on them.
     uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(limit_px) + 1.0));
-    range = range_within(frame.origin_px - pen.width_px, frame.origin_px + frame.target_px + pen.width_px) * steps;
+    range = range_within(frame.origin_px - margin_px, frame.origin_px + frame.target_px + margin_px) * steps;
     if (range.x >= range.y) {
         return;
     }

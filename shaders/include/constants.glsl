@@ -150,7 +150,8 @@ const uint WITH_OWN_SRGB = 0x1000000;
 const uint WITH_SATURATION = 0x2000000;
 // Toon shading whose colour follows from N·L alone, and is read ready made from the ramp.
 const uint WITH_OWN_RAMP = 0x4000000;
-// For the channels pass, which drops what is cut out.
+const uint WITH_POINT_SAMPLING = 0x10000000;
+// For the passes that shade nothing: drop what is under the material's cutoff.
 const uint WITH_CUTOUT = 0x8000000;
 // For the resolve pass.
 const uint WITH_INK = 0x1;

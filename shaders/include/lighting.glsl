@@ -5,9 +5,8 @@
 
 struct Point {
     vec3 position;
-    // After the normal map, and before.
+    // After the normal map.
     vec3 normal;
-    vec3 smooth_normal;
     // The sine of how far the faces here lean from the smooth normal.
     float lean;
     vec3 to_eye;
@@ -26,14 +25,7 @@ float smooth_edge(float edge, float x) {
 }
 
 // How much of a light gets past the shadow casters.
-//
-// A facet that faces away from the light is in its own shadow even where the smooth normal is lit,
-// which would saw the terminator. So the light ends, on a smooth curve, just before any facet can.
-float visibility(uint light, bool is_hard) {
-    if (!HAS(WITH_SHADOWS) || LIGHT_COUNT > 1 && frame.lights[light].share == 0.0) {
-        return 1.0;
-    }
-    float facing = dot(point.smooth_normal, to_light(light));
-    float terminator = is_hard ? smooth_edge(point.lean, facing) : smoothstep(point.lean, point.lean * 2.0 + 1e-3, facing);
-    return min(1.0 - shadow_of(light), terminator);
+float visibility(uint light) {
+    bool casts = HAS(WITH_SHADOWS) && (LIGHT_COUNT == 1 || frame.lights[light].share > 0.0);
+    return casts ? 1.0 - shadow_of(light) : 1.0;
 }

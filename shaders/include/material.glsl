@@ -5,6 +5,7 @@ layout(constant_id = 3) const uint SHADING = SHADING_TOON;
 layout(set = 0, binding = 2) uniform Material {
     vec4 color;
     vec3 emission;
+    // The alpha from which it hides what lies behind.
     float cutoff;
     // Toon: what the darkest band multiplies by. MToon: the shade colour itself.
     vec3 shade;
@@ -44,7 +45,16 @@ layout(set = 1, binding = MAP_WIDTH) uniform sampler2D width_map;
 
 #define HAS_MAP(map) HAS(1u << (map))
 // The map's value at both UV sets `uvs`, or white if the material lacks it.
-#define READ_MAP(map, sampler, uvs) (HAS_MAP(map) ? texture(sampler, map_uv(map, uvs)) : vec4(1.0))
+#define READ_MAP(map, sampler, uvs) (HAS_MAP(map) ? read_texture(sampler, map_uv(map, uvs)) : vec4(1.0))
+
+vec4 read_texture(sampler2D image, vec2 uv) {
+    if (!HAS(WITH_POINT_SAMPLING)) {
+        return texture(image, uv);
+    }
+    // At a texel's centre, any filter gives that texel.
+    vec2 size = textureSize(image, 0);
+    return textureLod(image, (floor(uv * size) + 0.5) / size, 0.0);
+}
 
 vec2 map_uv(uint map, vec4 uvs) {
     vec4 first_row = material.transforms[map * 2];

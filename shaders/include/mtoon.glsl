@@ -16,7 +16,7 @@ vec3 mtoon(vec3 emission) {
     vec3 surface = emission, incoming = vec3(0.0);
     for (uint index = 0; index < LIGHT_COUNT; index++) {
         float lit = clamp((dot(point.normal, to_light(index)) + shift) / half_width * 0.5 + 0.5, 0.0, 1.0);
-        surface += frame.lights[index].color * mix(shade, point.albedo, lit * visibility(index, true));
+        surface += frame.lights[index].color * mix(shade, point.albedo, lit * visibility(index));
         incoming += frame.lights[index].color;
     }
     float grazing = clamp(1.0 - dot(point.normal, point.to_eye) + material.rim_lift, 1e-6, 1.0);

@@ -32,7 +32,7 @@ float fill_coverage(float darkness) {
 vec3 plain_toon() {
     float v = material.ramp_v;
     vec3 lit = ramp_at(dot(point.normal, to_light(0)), v);
-    return HAS(WITH_SHADOWS) ? mix(textureLod(ramp, vec2(0.0, v), 0.0).rgb, lit, visibility(0, true)) : lit;
+    return HAS(WITH_SHADOWS) ? mix(textureLod(ramp, vec2(0.0, v), 0.0).rgb, lit, visibility(0)) : lit;
 }
 
 vec3 toon() {
@@ -40,7 +40,7 @@ vec3 toon() {
     vec3 darkest = texelFetch(ramp, ivec2(0), 0).rgb;
     vec3 light = darkest, highlight = vec3(0.0), rim = vec3(0.0);
     for (uint index = 0; index < LIGHT_COUNT; index++) {
-        vec3 towards = to_light(index), color = frame.lights[index].color * visibility(index, true);
+        vec3 towards = to_light(index), color = frame.lights[index].color * visibility(index);
         float facing = dot(point.normal, towards);
         light += (ramp_at(facing, 0.0) - darkest) * color;
         if (HAS(WITH_HIGHLIGHT)) {

@@ -24,6 +24,7 @@ use crate::settings::camera::Camera;
 use crate::settings::shot::Shot;
 use crate::setup::extent::Extent;
 use crate::setup::frame::Setup;
+use crate::setup::subject::Subject;
 use crate::vector::polylines::{Polyline, polylines};
 
 /// Opens a model, a scene file, or a built-in such as `"teapot"`.
@@ -70,7 +71,7 @@ impl Scene {
 
     /// The least box that holds the scene at rest.
     pub fn bounds(&self) -> BoundingBox {
-        let extent = Extent::of(self, &[rest_pose(self)]);
+        let extent = Extent::of_subject(self, &Subject::everything(self), &[rest_pose(self)]);
         BoundingBox { min: extent.min.into(), max: extent.max.into() }
     }
 

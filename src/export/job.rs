@@ -15,7 +15,7 @@ use super::stream::{Picture, Progress, Stream};
 use super::timeline::ClipRange;
 use super::whole_file::{WholeFile, write_whole};
 use super::{apng, gif, svg, video};
-use crate::animation::pose::{framing_poses, pose_at};
+use crate::animation::pose::pose_at;
 use crate::error::{Error, Result};
 use crate::raster::color::Color;
 use crate::raster::image::Image;
@@ -27,7 +27,7 @@ use crate::settings::shot::Shot;
 use crate::settings::style::{Shading, Style};
 use crate::setup::extent::Extent;
 use crate::setup::frame::Frame;
-use crate::setup::framing::{place_camera, resolved_camera};
+use crate::setup::framing::{place_camera, remarks, resolved_camera};
 use crate::setup::view::View;
 
 /// How long the turntable is that an animation of a still model becomes.
@@ -99,8 +99,9 @@ impl Job {
             files.retain(|_| of_files.next() == Some(&true));
         }
 
-        let extent = Extent::of(scene, &framing_poses(scene, &motion)?);
         let shot = Shot { motion, ..shot.clone() };
+        let extent = Arc::unwrap_or_clone(Extent::spanning(scene, &shot)?);
+        warnings.extend(remarks(scene, &shot, &extent));
         let target = resolved_camera(scene, &shot, &extent)?.target;
         let pivot = target.map_or(extent.centre(), DVec3::from);
         let extent = if turns { extent.turning(pivot) } else { extent };
@@ -172,7 +173,7 @@ impl Job {
         let mut picture = |moment: FrameTime| {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
-            let frame = Frame::new(view, &post.style, &pose, &self.extent);
+            let frame = post.frame(view, &pose, &self.extent);
             let mut picture = paint(scene, &frame, seconds)?;
             post.finish(&mut picture, scene, &pose, &view);
             Ok(picture)

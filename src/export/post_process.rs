@@ -11,8 +11,13 @@ use crate::raster::palette::{Palette, Rgb};
 use crate::scene::Scene;
 use crate::settings::setting::Settings;
 use crate::settings::style::{Outline, Shading, Style};
+use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
 use crate::setup::view::View;
 use crate::vector::pixel_lines;
+
+/// No small whole multiples of these two sum to a whole number.
+const PIXEL_ART_SHIFT_PX: [f64; 2] = [0.0271, 0.0443];
 
 pub(super) struct PostProcess {
     /// What the queue draws.
@@ -21,6 +26,8 @@ pub(super) struct PostProcess {
     pub(super) grey16: bool,
     /// For pixel art, the style as it was asked for: its ink and background are added afterwards.
     pixel_art: Option<Style>,
+    /// Also true of a map that goes with pixel art, and must match it.
+    is_pixelated: bool,
     palette: Option<Vec<Rgb>>,
 }
 
@@ -36,7 +43,7 @@ impl PostProcess {
         }
         let palette = take.palette.as_deref().map(load::palette::read).transpose()?;
         if !take.pixel_art {
-            return Ok(Self { style, grey16, pixel_art: None, palette });
+            return Ok(Self { style, grey16, pixel_art: None, is_pixelated: false, palette });
         }
         if style.ground {
             warnings.push("pixel art has no ground, whose shadow needs soft alpha".to_owned());
@@ -50,7 +57,7 @@ impl PostProcess {
             ground: false,
             ..style.clone()
         };
-        Ok(Self { style: bare, grey16, pixel_art: Some(style), palette })
+        Ok(Self { style: bare, grey16, pixel_art: Some(style), is_pixelated: true, palette })
     }
 
     /// The same surfaces, showing their normals or their depth, and nothing else.
@@ -60,12 +67,24 @@ impl PostProcess {
             // An average over an edge is neither side's value, and alpha comes from the colours.
             msaa: 1,
             color: self.style.color,
+            heal: self.style.heal,
             outline: Outline::None,
             background: Color::TRANSPARENT,
             ..Style::plain()
         };
         let grey16 = take.bit_depth == 16 && shading == Shading::Depth;
-        Self { style, grey16, pixel_art: None, palette: None }
+        Self { style, grey16, pixel_art: None, is_pixelated: self.is_pixelated, palette: None }
+    }
+
+    /// The frame that draws `view`. Pixel art is drawn a sliver of a pixel aside: edges at simple
+    /// angles would run right through pixels' centres, where rounding would decide each step.
+    pub(super) fn frame<'a>(&'a self, view: View, pose: &'a Pose, extent: &'a Extent) -> Frame<'a> {
+        let view = if self.is_pixelated { view.shifted(PIXEL_ART_SHIFT_PX) } else { view };
+        Frame {
+            wide_depth: self.grey16,
+            point_sampled: self.is_pixelated,
+            ..Frame::new(view, &self.style, pose, extent)
+        }
     }
 
     pub(super) fn background(&self) -> Color {
@@ -84,7 +103,7 @@ impl PostProcess {
     pub(super) fn finish(&self, picture: &mut Image, scene: &Scene, pose: &Pose, view: &View) {
         if let Some(style) = &self.pixel_art {
             picture.harden_alpha();
-            pixel_lines::ink(scene, pose, view, style, picture);
+            pixel_lines::ink(scene, pose, &view.shifted(PIXEL_ART_SHIFT_PX), style, picture);
             let clear = picture.pixels_mut().iter_mut().filter(|pixel| pixel[3] == 0);
             clear.for_each(|pixel| *pixel = style.background.0);
             picture.harden_alpha();

@@ -13,7 +13,6 @@ use crate::raster::image::Image;
 use crate::render::tiles::{Drawn, Tiler};
 use crate::render::{FrameQueue, Model};
 use crate::setup::extent::Extent;
-use crate::setup::frame::Frame;
 use crate::setup::view::View;
 
 /// Is told how much of a job is done, from 0 to 1.
@@ -75,8 +74,7 @@ impl Stream<'_> {
         for (index, picture) in pictures.enumerate() {
             let picture = picture?;
             let Picture { view, pose, post } = &picture;
-            let frame =
-                Frame { wide_depth: post.grey16, ..Frame::new(*view, &post.style, pose, extent) };
+            let frame = post.frame(*view, pose, extent);
             let in_bands = in_bands && !post.needs_whole();
             if !tiler.submit(&frame, in_bands, (index, picture.clone()), &mut hand_on)? {
                 return Ok(());

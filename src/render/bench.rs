@@ -28,7 +28,7 @@ pub(crate) fn orbit(
     frames: u32,
 ) -> Result<Timing> {
     let scene = model.scene();
-    let extent = Extent::spanning(scene, &shot.motion)?;
+    let extent = Extent::spanning(scene, shot)?;
     let view = place_camera(scene, shot, &extent)?;
     let plays = shot.motion.animation.is_some() && shot.motion.time.is_none();
     let mut draw = |frame: u32, times_passes: bool| {

@@ -80,7 +80,6 @@ fn shadows(context: &PassContext) -> Result<()> {
         commands.transition(counts, Access::SAMPLED.discarded(), Access::SAMPLED);
     }
     let lights: Vec<_> = plan.volumes.iter().zip(&offsets.lights).collect();
-    let mut is_stencil_used = false;
     for (mask, lights) in targets.masks.iter().flatten().zip(lights.chunks(4)) {
         let marked = shadow_mask::begin(context, mask);
         for &(volumes, searches) in lights {
@@ -89,11 +88,10 @@ fn shadows(context: &PassContext) -> Result<()> {
                 searches[..1 + usize::from(volumes.needs_boundary)].iter().enumerate()
             {
                 let starts = step == 0;
-                let clears_stencil = std::mem::replace(&mut is_stencil_used, true) && starts;
                 count_volumes(
                     context,
                     target,
-                    Count { volumes, search, page: 0, starts, clears_stencil },
+                    Count { volumes, search, page: 0, is_first_search: starts, starts },
                 )?;
                 commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
                 context.pass("shadow mask", || {
@@ -114,7 +112,7 @@ fn count_volumes(context: &PassContext, target: &ShadowTarget, mut count: Count)
     while count.page < model.pages.len() {
         context.pass("shadow edges", || edges_from_light(context, count.page, count.search))?;
         context.pass("shadow volumes", || shadow_volumes::record(context, target, &count))?;
-        count = Count { page: count.page + 1, starts: false, clears_stencil: false, ..count };
+        count = Count { page: count.page + 1, starts: false, ..count };
     }
     counts.inspect(|counts| commands.transition(counts, Access::COLOR_TARGET, Access::SAMPLED));
     Ok(())

@@ -122,6 +122,7 @@ impl Recorder {
             plan,
             targets: &self.targets,
             frame_set: &self.slots[slot].set,
+            frame_buffer: self.slots[slot].buffer.as_ref().expect("the frame was written"),
             offsets: &offsets,
             loose_lines: loose_lines.as_deref(),
             quad_indices: &self.quad_indices,
@@ -162,7 +163,7 @@ impl Recorder {
         let offsets = add_dynamic_uniforms(&mut arena, plan, loose);
         let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
-            arena.add(&plan.materials.iter().map(|it| it.pen_record()).collect::<Vec<_>>()),
+            arena.add(&plan.pen_records()),
             arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
             arena.add(&plan.frame.pose.morph_weights.concat()),
         ];
@@ -172,7 +173,7 @@ impl Recorder {
             None => {
                 let (size, usage) = (
                     arena.bytes.len().next_power_of_two(),
-                    Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER,
+                    Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER,
                 );
                 buffer.insert(Buffer::for_writing(
                     &self.gpu,
@@ -229,5 +230,6 @@ fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLine
                 })
             })
         });
-    Offsets { materials, draws, ink, loose_lines, lights: lights.collect() }
+    let (lights, sorted_triangles) = (lights.collect(), arena.add(&plan.blended.triangles).offset);
+    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights }
 }

@@ -113,6 +113,20 @@ impl Scene {
         let index = find_name(wanted, &names);
         Ok(Some(&self.clips[index.ok_or_else(|| unknown_name("animation", wanted, &names))?]))
     }
+
+    pub(crate) fn has_faces(&self) -> bool {
+        self.instances().any(|(_, mesh)| !self.meshes[mesh].triangles.is_empty())
+    }
+
+    /// Whether the file stores lines or points of its own.
+    pub(crate) fn has_lines(&self) -> bool {
+        self.instances().any(|(_, mesh)| !self.meshes[mesh].lines.is_empty())
+    }
+
+    /// Whether `style` shows those.
+    pub(crate) fn shows_lines(&self, style: &Style) -> bool {
+        self.has_lines() && style.stored_lines.unwrap_or_else(|| !self.has_faces())
+    }
 }
 
 /// A place in the scene's tree. Matrices are doubles, so that a model may lie far from the origin.

@@ -7,12 +7,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 
+use super::subject::Subject;
 use crate::animation::deform::posed_positions;
 use crate::animation::humanoid::head_position;
 use crate::animation::pose::{Pose, framing_poses};
 use crate::error::Result;
 use crate::scene::Scene;
 use crate::settings::motion::Motion;
+use crate::settings::shot::Shot;
 
 /// Thinning keeps both ends of each column of a grid this many cells wide, along each axis.
 const GRID: usize = 32;
@@ -33,6 +35,8 @@ pub(crate) struct Extent {
     /// Where the head is in each pose, for a model that says so.
     pub(super) heads: Vec<DVec3>,
     pub(super) pivot: Option<DVec3>,
+    /// What it leaves out that is drawn, for the user.
+    pub(crate) remark: Option<&'static str>,
 }
 
 /// How a flat model lies.
@@ -53,10 +57,15 @@ struct VertexRun<'a> {
 
 impl Extent {
     pub(crate) fn of(scene: &Scene, poses: &[Pose]) -> Self {
-        let drawn: Vec<Vec<bool>> = scene.meshes.par_iter().map(drawn_vertices).collect();
+        Self::of_subject(scene, &Subject::of(scene, !scene.has_faces()), poses)
+    }
+
+    pub(crate) fn of_subject(scene: &Scene, subject: &Subject, poses: &[Pose]) -> Self {
         let thinned = batches(scene, poses).into_par_iter().flat_map_iter(|batch| {
             let mut points = Vec::new();
-            batch.iter().for_each(|run| run.add_to(&mut points, scene, &drawn[run.mesh]));
+            batch.iter().for_each(|run| {
+                run.add_to(&mut points, scene, subject.vertices(run.node, run.mesh))
+            });
             thin(points)
         });
         let mut points = thin(thinned.collect());
@@ -67,31 +76,42 @@ impl Extent {
         let plane = flat_normal(&points).zip(poses.first());
         let plane = plane.map(|(normal, pose)| Plane::facing(normal, scene, pose));
         let heads = poses.iter().filter_map(|pose| head_position(scene, &pose.world)).collect();
-        Self { points, min, max, plane, heads, pivot: None }
+        Self { points, min, max, plane, heads, pivot: None, remark: subject.remark }
     }
 
-    /// Spans all that `motion` can show, whatever its time. The scene keeps the last few, so a loop
+    /// Spans all that `shot` can show, whatever its time. The scene keeps the last few, so a loop
     /// of frames measures it once.
-    pub(crate) fn spanning(scene: &Scene, motion: &Motion) -> Result<Arc<Self>> {
+    pub(crate) fn spanning(scene: &Scene, shot: &Shot) -> Result<Arc<Self>> {
         const MAX_KEPT: usize = 4;
         #[derive(Default)]
-        struct Kept(Mutex<VecDeque<(Motion, Arc<Extent>)>>);
-        let (kept, motion) = (scene.cache.get::<Kept>(), motion.timeless());
+        struct Kept(Mutex<VecDeque<((Motion, bool), Arc<Extent>)>>);
+        let (kept, key) =
+            (scene.cache.get::<Kept>(), (shot.motion.timeless(), scene.shows_lines(&shot.style)));
         let lock = || kept.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, extent)) = lock().iter().find(|(other, _)| *other == motion) {
+        if let Some((_, extent)) = lock().iter().find(|(other, _)| *other == key) {
             return Ok(extent.clone());
         }
         // Measured without the lock: a thread that waits for its helpers may be handed another caller.
-        let extent = Arc::new(Self::of(scene, &framing_poses(scene, &motion)?));
+        let extent = Arc::new(Self::of_subject(
+            scene,
+            &Subject::of(scene, key.1),
+            &framing_poses(scene, &key.0)?,
+        ));
         let mut kept = lock();
         kept.truncate(MAX_KEPT - 1);
-        kept.push_front((motion, extent.clone()));
+        kept.push_front((key, extent.clone()));
         Ok(extent)
     }
 
     /// The same extent, for a view that must still hold the model after any `View::turned(pivot)`.
     pub(crate) fn turning(&self, pivot: DVec3) -> Self {
         Self { pivot: Some(pivot), ..self.clone() }
+    }
+
+    pub(crate) fn corners(&self) -> [DVec3; 8] {
+        std::array::from_fn(|it| {
+            DVec3::select([1, 2, 4].map(|axis| it & axis != 0).into(), self.max, self.min)
+        })
     }
 
     pub(crate) fn centre(&self) -> DVec3 {
@@ -141,12 +161,6 @@ impl Plane {
         let normal = if signed_area < 0.0 { -normal } else { normal };
         Self { normal, one_sided: signed_area.abs() > area / 2.0 }
     }
-}
-
-fn drawn_vertices(mesh: &crate::scene::mesh::Mesh) -> Vec<bool> {
-    let mut drawn = vec![false; mesh.positions.len()];
-    mesh.triangles.as_flattened().iter().for_each(|&vertex| drawn[vertex as usize] = true);
-    drawn
 }
 
 /// Splits the work by size alone, so that the result does not depend on the number of threads.

@@ -23,12 +23,14 @@ pub(crate) struct Frame<'a> {
     pub(crate) region: Rect,
     /// Give 16 bits of depth, the high byte in red and the low in green, in place of the picture.
     pub(crate) wide_depth: bool,
+    /// Read textures a texel at a time, as pixel art does.
+    pub(crate) point_sampled: bool,
 }
 
 impl<'a> Frame<'a> {
     pub(crate) fn new(view: View, style: &'a Style, pose: &'a Pose, extent: &'a Extent) -> Self {
         let region = Rect { origin: [0, 0], size: view.size };
-        Self { view, style, pose, extent, region, wide_depth: false }
+        Self { view, style, pose, extent, region, wide_depth: false, point_sampled: false }
     }
 }
 
@@ -43,7 +45,7 @@ pub(crate) struct Setup<'a> {
 impl<'a> Setup<'a> {
     pub(crate) fn new(scene: &Scene, shot: &'a Shot) -> Result<Self> {
         shot.check_all()?;
-        let extent = Extent::spanning(scene, &shot.motion)?;
+        let extent = Extent::spanning(scene, shot)?;
         let (view, pose) = (place_camera(scene, shot, &extent)?, pose_at(scene, &shot.motion)?);
         Ok(Self { view, style: &shot.style, pose, extent })
     }

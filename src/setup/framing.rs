@@ -284,5 +284,21 @@ fn balance(points: &[DVec3], axis: usize, distance: f64, mut low: f64, mut high:
     low.midpoint(high)
 }
 
+/// What the user should know of a picture that leaves part of their file out.
+pub(crate) fn remarks(scene: &Scene, shot: &Shot, extent: &Extent) -> Vec<String> {
+    let is_framed = shot.camera.eye.is_none() && shot.camera.file_camera.is_none();
+    let framing = extent.remark.filter(|_| is_framed);
+    let framing = framing.map(|why| {
+        format!(
+            "{why}, so the camera frames the model alone; --eye and --target choose another view"
+        )
+    });
+    let hides_lines = shot.style.stored_lines.is_none() && scene.has_lines() && scene.has_faces();
+    let lines = hides_lines.then(|| {
+        "the file's own lines and points are left out; --stored-lines draws them".to_owned()
+    });
+    framing.into_iter().chain(lines).collect()
+}
+
 #[cfg(test)]
 mod tests;

@@ -8,4 +8,5 @@ pub(crate) mod lights;
 pub(crate) mod material;
 pub(crate) mod pen;
 pub(crate) mod ramp;
+pub(crate) mod subject;
 pub(crate) mod view;

@@ -6,6 +6,7 @@
 use glam::Vec3;
 
 use crate::raster::color::Color;
+use crate::scene::Scene;
 use crate::scene::material::{Material, OutlineWidth};
 use crate::settings::style::{DebugView, MaterialStyle, Outline, Shading, Style};
 use crate::shaders::{
@@ -109,6 +110,14 @@ impl Pen {
             tint: style.line_tint,
             falloff: style.line_falloff,
         }
+    }
+
+    /// For the lines and points that a file stores, if they are shown. They have the plain width.
+    pub(crate) fn for_stored_lines(scene: &Scene, style: &Style, size: [u32; 2]) -> Option<Self> {
+        let pen = Self::new(style, &MaterialStyle::default(), size);
+        let is_shown =
+            style.outline != Outline::None && pen.width_px > 0.0 && scene.shows_lines(style);
+        is_shown.then_some(Self { inner_weight: 1.0, tint: 0.0, ..pen })
     }
 
     /// The multiple of the width for a line that is an outline, an inner line, or both.

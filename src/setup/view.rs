@@ -57,6 +57,13 @@ impl View {
         centre + DVec2::new(view_point.x, -view_point.y) * (self.focal_px() / depth)
     }
 
+    /// The same camera, moved so that what is at its target is seen so many pixels right and down.
+    pub(crate) fn shifted(&self, [right, down]: [f64; 2]) -> Self {
+        let distance = if self.is_orthographic() { 1.0 } else { self.eye.distance(self.target) };
+        let step = self.axes() * DVec3::new(-right, down, 0.0) * (distance / self.focal_px());
+        Self { eye: self.eye + step, target: self.target + step, ..*self }
+    }
+
     /// The same camera, carried round the up axis through `pivot`.
     pub(crate) fn turned(&self, pivot: DVec3, degrees: f64) -> Self {
         let turn = DMat3::from_axis_angle(self.up, degrees.to_radians());

@@ -27,6 +27,7 @@ pub(super) fn calm(
         };
         // However small a thing is, it keeps its outer contour.
         length >= 1.0
+            || *kind == LineKind::Stored
             || kind.is_outline()
                 && segments
                     .any(|ends| if length < 0.5 { is_contour(seen, ends) } else { has_gap(ends) })

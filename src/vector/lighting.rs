@@ -53,7 +53,7 @@ impl<'a> Lighting<'a> {
             };
             Lamp { light, sights }
         };
-        let lamps = lights::place(world.scene, frame)?.into_iter().map(lamp).collect();
+        let lamps = lights::place(world.scene(), frame)?.into_iter().map(lamp).collect();
         let mut ramp = RampKey::of(frame.style).levels()?;
         if ramp.chunk_by(|a, b| a == b).count() > MAX_BANDS {
             let level = |band| ramp[band * (ramp.len() - 1) / (MAX_BANDS - 1)];

@@ -35,6 +35,8 @@ pub enum LineKind {
     Intersection,
     /// A texture's alpha crosses its cutoff.
     Cutout,
+    /// The file stores it as a line, or as a point.
+    Stored,
 }
 
 impl LineKind {
@@ -46,6 +48,7 @@ impl LineKind {
             Self::Material => "Materials",
             Self::Intersection => "Intersections",
             Self::Cutout => "Cutouts",
+            Self::Stored => "Stored",
         }
     }
 
@@ -60,26 +63,26 @@ pub(super) struct Line {
     pub(super) kind: LineKind,
     /// It is a crease too, whatever its kind.
     pub(super) is_sharp: bool,
-    /// Whose material chooses the pen.
-    pub(super) triangle: usize,
-    /// It is there only where that triangle is solid.
-    pub(super) is_patchy: bool,
+    /// Whose pen inks it; none for a stored line.
+    pub(super) material: Option<usize>,
+    /// A triangle with holes, if the line is there only where that is solid.
+    pub(super) patchy_on: Option<usize>,
     /// Its faces are invisible from here, so it shows only as a hidden line.
     pub(super) is_culled: bool,
 }
 
 pub(super) fn find_lines(world: &World, screen: &Screen) -> Vec<Line> {
     if world.materials.iter().all(|material| material.lining == Lining::None) {
-        return Vec::new();
+        return stored_lines(world);
     }
     // A hull shows only where a surface turns away or ends.
     let has_inner = world.materials.iter().any(|material| material.lining.pen().is_some());
     let crease = world.style.crease.filter(|_| has_inner);
     let crease_cosine =
         crease.map(|degrees| f64::from(degrees).to_radians().cos().min(FLAT_COSINE));
-    let meshes = world.meshes.edges(world.scene);
+
     let edges = world.instances.par_iter().flat_map(|instance| {
-        let edges = meshes[instance.mesh].edges.par_iter().with_min_len(4096);
+        let edges = world.meshes.edges[instance.mesh].par_iter().with_min_len(4096);
         edges.filter_map(move |edge| edge_line(world, instance, edge, screen, crease_cosine))
     });
     let mut lines: Vec<Line> = edges.collect();
@@ -90,6 +93,7 @@ pub(super) fn find_lines(world: &World, screen: &Screen) -> Vec<Line> {
     if has_inner && world.style.intersection_lines {
         lines.extend(intersection_lines(world, screen));
     }
+    lines.extend(stored_lines(world));
 
     lines
 }
@@ -141,12 +145,37 @@ fn edge_line(
     // Only a texture fades a surface out to a shape of its own; vertex alpha just tints it.
     let is_textured = world.material(triangle).color_texture.is_some();
     let is_patchy = is_sheer && (has(EDGE_CUTOUT) || has(EDGE_FADED) && is_textured);
-    let line = Line { ends, kind, is_sharp, triangle, is_patchy, is_culled };
+    let line = Line {
+        ends,
+        kind,
+        is_sharp,
+        material: Some(world.material_index(triangle)),
+        patchy_on: is_patchy.then_some(triangle),
+        is_culled,
+    };
     (world.opacity(triangle) != Opacity::Clear).then_some(line)
 }
 
+fn stored_lines(world: &World) -> Vec<Line> {
+    let instances = world.instances.iter().filter(|_| world.stored_pen.is_some());
+    let ends = instances.flat_map(|instance| {
+        let lines = world.scene().meshes[instance.mesh].lines.iter();
+        lines
+            .map(|ends| ends.map(|vertex| world.positions[instance.first_vertex + vertex as usize]))
+    });
+    let line = |ends| Line {
+        ends,
+        kind: LineKind::Stored,
+        is_sharp: false,
+        material: None,
+        patchy_on: None,
+        is_culled: false,
+    };
+    ends.map(line).collect()
+}
+
 fn rim_lines(world: &World, instance: &Instance, screen: &Screen) -> Vec<Line> {
-    let lines = world.meshes.rims(world.scene)[instance.mesh].iter().filter_map(|rim| {
+    let lines = world.meshes.rims(world.scene())[instance.mesh].iter().filter_map(|rim| {
         let triangle = instance.first_triangle + rim.triangle as usize;
         let [a, b, c] = world.corners(triangle);
         let place =
@@ -155,8 +184,8 @@ fn rim_lines(world: &World, instance: &Instance, screen: &Screen) -> Vec<Line> {
             ends: rim.ends.map(place),
             kind: LineKind::Cutout,
             is_sharp: false,
-            triangle,
-            is_patchy: false,
+            material: Some(world.material_index(triangle)),
+            patchy_on: None,
             is_culled: is_culled(world, triangle, screen),
         })
     });
@@ -167,6 +196,7 @@ fn intersection_lines(world: &World, screen: &Screen) -> Vec<Line> {
     let crossings = intersections(&world.positions, &world.triangles);
     let lines = crossings.into_iter().filter_map(|crossing| {
         let triangles = crossing.triangles.map(|triangle| triangle as usize);
+        triangles.iter().all(|&it| world.role(it).is_lined()).then_some(())?;
         let middle = crossing.ends[0].midpoint(crossing.ends[1]);
         // The one with holes, if only one has any, is then followed along the whole line.
         let [triangle, other] =
@@ -175,8 +205,8 @@ fn intersection_lines(world: &World, screen: &Screen) -> Vec<Line> {
             ends: crossing.ends,
             kind: LineKind::Intersection,
             is_sharp: false,
-            triangle,
-            is_patchy: world.has_holes(triangle),
+            material: Some(world.material_index(triangle)),
+            patchy_on: world.has_holes(triangle).then_some(triangle),
             is_culled: triangles.iter().all(|&triangle| is_culled(world, triangle, screen)),
         })
     });
@@ -184,7 +214,7 @@ fn intersection_lines(world: &World, screen: &Screen) -> Vec<Line> {
 }
 
 fn is_culled(world: &World, triangle: usize, screen: &Screen) -> bool {
-    !world.material(triangle).double_sided && faces_away(world, triangle, screen)
+    !world.is_double_sided(triangle) && faces_away(world, triangle, screen)
 }
 
 fn faces_away(world: &World, triangle: usize, screen: &Screen) -> bool {

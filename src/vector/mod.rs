@@ -9,7 +9,7 @@ mod chain;
 pub(crate) mod fills;
 pub(crate) mod hatch;
 mod lighting;
-mod lines;
+pub(crate) mod lines;
 mod mesh_cache;
 mod occluders;
 pub(crate) mod pixel_lines;

@@ -12,6 +12,8 @@ use rayon::prelude::*;
 use super::screen::Screen;
 use crate::geometry::bvh::{Aabb, Bvh};
 use crate::geometry::polyline::{Span, bisect, corner_areas, double_area};
+use crate::scene::mesh::{Purpose, Role};
+use crate::shaders::MAX_DEPTH_BIAS;
 
 /// Triangles are taken to be this much larger, so that no line shows through a shared side.
 const OVERLAP_PX: f64 = 1e-6;
@@ -19,8 +21,9 @@ const OVERLAP_PX: f64 = 1e-6;
 const EDGE_ON_PX: f64 = 1e-4;
 /// Shorter pieces are rounding errors.
 pub(super) const DUST_PX: f64 = 1e-3;
-/// A triangle that is nowhere farther than this in front of a line is the surface it lies on.
-const SLACK_PX: f64 = 0.25;
+/// A triangle that is nowhere farther in front of a line than this share of the distance to it is
+/// the surface that the line lies on. The device allows as much.
+const SLACK: f64 = 4e-5;
 /// So is one that stays within the slack for this long. A steeper line ends exactly at the surface.
 const GRAZING_PX: f64 = 1.5;
 /// How closely a line is probed where it crosses a triangle with holes.
@@ -33,6 +36,7 @@ pub(crate) trait Surfaces: Sync {
     /// Whether any of the triangle hides things, from where it looks wound this way.
     fn hides(&self, triangle: usize, is_counter_clockwise: bool) -> bool;
     fn has_holes(&self, triangle: usize) -> bool;
+    fn role(&self, triangle: usize) -> Role;
     /// Asked only of triangles with holes.
     fn is_solid_at(&self, triangle: usize, point: DVec3) -> bool;
 }
@@ -66,7 +70,11 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
             let (min, max, area) = (a.min(b).min(c), a.max(b).max(c), double_area([a, b, c]));
             let in_picture = (max.cmpge(DVec2::ZERO) & min.cmple(screen.size())).all();
             // With y down, a counter-clockwise triangle has a negative area.
+            // Only a light looks from any side, and the front of a back already stops it.
+            let counts = !from_any_side
+                || matches!(surfaces.role(triangle).purpose, Purpose::Surface | Purpose::Front);
             if in_picture
+                && counts
                 && area.abs() > EDGE_ON_PX * (max - min).max_element()
                 && (surfaces.hides(triangle, area < 0.0)
                     || from_any_side && surfaces.hides(triangle, area > 0.0))
@@ -125,11 +133,21 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
     /// The nearest solid triangle at a pixel position, and the point on it in screen space.
     pub(crate) fn nearest(&self, pixel: DVec2) -> Option<(usize, DVec3)> {
         let (mut best, nearness) = (None, Cell::new(f64::NEG_INFINITY));
-        let enters = |aabb: &Aabb| aabb.holds(pixel) && f64::from(aabb.max.z) > nearness.get();
+        // A decal's bias counts as it does on the device.
+        let biased = |z: f64, bias: u32| {
+            z + SLACK / f64::from(MAX_DEPTH_BIAS + 1)
+                * f64::from(bias)
+                * self.screen.whole_distance(z)
+        };
+        let enters = |aabb: &Aabb| {
+            aabb.holds(pixel) && biased(aabb.max.z.into(), MAX_DEPTH_BIAS) > nearness.get()
+        };
         self.bvh.each(enters, |face| {
             let face = &self.faces[face];
-            if let Some(point) = self.hit(face, pixel, nearness.get()) {
-                nearness.set(point.z);
+            let Some(point) = self.hit(face, pixel, f64::NEG_INFINITY) else { return };
+            let own = biased(point.z, self.surfaces.role(face.triangle as usize).depth_bias.into());
+            if own > nearness.get() {
+                nearness.set(own);
                 best = Some((face.triangle as usize, point));
             }
         });
@@ -170,7 +188,7 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
         let on_line = inside.of(ends);
         let surface = inside.of(areas).map(|areas| nearness_at(corners, areas.max(DVec3::ZERO)));
         let leads = [0, 1].map(|end| surface[end] - on_line[end].z);
-        let slack = |end: usize| SLACK_PX * self.screen.pixel_of_depth(on_line[end].z);
+        let slack = |end: usize| SLACK * self.screen.whole_distance(on_line[end].z);
         let buried = Span::WHOLE.clipped([0, 1].map(|end| leads[end] - slack(end)))?;
         let behind = Span::WHOLE.clipped(leads)?;
         let sunk_px = (behind.length() - buried.length())

@@ -3,9 +3,10 @@
 use glam::{DVec2, IVec2};
 
 use super::World;
+use super::lines::LineKind;
 use super::strokes::{Stroke, find_strokes};
 use crate::animation::pose::Pose;
-use crate::geometry::polyline::distance_to_segment;
+use crate::geometry::polyline::{distance_to_segment, simplify};
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::scene::Scene;
@@ -40,6 +41,8 @@ struct Nearest {
     distance: f32,
     color: Color,
     passes_through: bool,
+    /// Whether a line of the file's own passes through, which needs no surface under it.
+    is_stored: bool,
 }
 
 /// The ink of each pixel, row by row.
@@ -57,14 +60,19 @@ fn mask(strokes: &[Stroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>>
     let nearest = nearest_strokes(strokes, covered.len(), index);
     let color_of = |(at, nearest): (usize, &Option<Nearest>)| {
         nearest
-            .filter(|near| covered[at] && (near.passes_through || is_rim(at)))
+            .filter(
+                |near| if covered[at] { near.passes_through || is_rim(at) } else { near.is_stored },
+            )
             .map(|near| near.color)
     };
     let mut colors: Vec<Option<Color>> = nearest.iter().enumerate().map(color_of).collect();
 
     let mut inner: Vec<usize> =
         (0..colors.len()).filter(|&at| colors[at].is_some() && !is_rim(at)).collect();
-    inner.sort_by_key(|&at| std::cmp::Reverse(nearest[at].map(|near| near.distance.to_bits())));
+    // Rounded, so that equal views do not differ by their last bits.
+    inner.sort_by_key(|&at| {
+        std::cmp::Reverse(nearest[at].map(|near| (near.distance * 64.0) as u32))
+    });
     loop {
         let count = inner.len();
         inner.retain(|&at| {
@@ -85,15 +93,12 @@ fn nearest_strokes(
     count: usize,
     index: impl Fn(IVec2) -> Option<usize>,
 ) -> Vec<Option<Nearest>> {
-    const STEP_PX: f64 = 0.25;
+    /// A path is drawn as the straight lines that stay this near it.
+    const STRAIGHT_PX: f64 = 0.2;
     let mut nearest: Vec<Option<Nearest>> = vec![None; count];
     for stroke in strokes {
-        for ends in stroke.path.windows(2).map(|pair| [pair[0], pair[1]]) {
-            let steps = (ends[0].distance(ends[1]) / STEP_PX).ceil().max(1.0);
-            let samples =
-                (0..=steps as usize).map(|step| ends[0].lerp(ends[1], step as f64 / steps));
-            let mut pixels: Vec<IVec2> = samples.map(|point| point.floor().as_ivec2()).collect();
-            pixels.dedup();
+        for ends in simplify(&stroke.path, STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]]) {
+            let pixels = row_of_pixels(ends);
             for (pixel, step) in pixels.iter().flat_map(|&pixel| {
                 AROUND
                     .into_iter()
@@ -103,9 +108,15 @@ fn nearest_strokes(
                 let Some(at) = index(pixel) else { continue };
                 let distance =
                     distance_to_segment(pixel.as_dvec2() + DVec2::splat(0.5), ends) as f32;
-                let new = Nearest { distance, color: stroke.ink.color, passes_through: false };
+                let new = Nearest {
+                    distance,
+                    color: stroke.ink.color,
+                    passes_through: false,
+                    is_stored: false,
+                };
                 let near = nearest[at].get_or_insert(new);
                 near.passes_through |= step == [0, 0];
+                near.is_stored |= step == [0, 0] && stroke.ink.kind == LineKind::Stored;
                 if distance < near.distance {
                     (near.distance, near.color) = (distance, new.color);
                 }
@@ -113,6 +124,24 @@ fn nearest_strokes(
         }
     }
     nearest
+}
+
+/// One pixel in each column that a segment crosses, or in each row if it is steep, so that its steps
+/// are even. The pixels at its ends join it to the next.
+fn row_of_pixels([start, end]: [DVec2; 2]) -> Vec<IVec2> {
+    let axis = (end - start).abs().max_position();
+    let [low, high] = [start[axis].min(end[axis]), start[axis].max(end[axis])];
+    let centres =
+        ((low - 0.5).ceil() as i32..(high - 0.5).ceil() as i32).map(|it| f64::from(it) + 0.5);
+    let points =
+        centres.map(|centre| start.lerp(end, (centre - start[axis]) / (end - start)[axis]));
+    let mut pixels: Vec<IVec2> = points.map(|point| point.floor().as_ivec2()).collect();
+    for tip in [start, end].map(|it| it.floor().as_ivec2()) {
+        if pixels.iter().all(|pixel| pixel[axis] != tip[axis]) {
+            pixels.push(tip);
+        }
+    }
+    pixels
 }
 
 /// Whether a pixel with these inked neighbours only thickens a line: it doubles a corner or lies

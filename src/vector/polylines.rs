@@ -30,11 +30,12 @@ pub(crate) fn polylines(scene: &Scene, frame: &Frame) -> Result<Vec<Polyline>> {
     let world = World::for_line_art(scene, frame)?;
     let seen = world.occluders(&frame.view);
     let ink = |line: &Line, is_hidden| {
-        let has_kind = match world.materials[world.material_index(line.triangle)].lining {
-            Lining::None => false,
-            Lining::Edges(_) => true,
-            Lining::Hull(_) => line.kind.is_outline(),
-        };
+        let has_kind =
+            line.material.is_none_or(|material| match world.materials[material].lining {
+                Lining::None => false,
+                Lining::Edges(_) => true,
+                Lining::Hull(_) => line.kind.is_outline(),
+            });
         has_kind.then_some(Ink {
             kind: line.kind,
             is_hidden,

@@ -87,6 +87,12 @@ impl Screen {
         self.near.map_or(1.0, |_| nearness / NEAR)
     }
 
+    /// What a share of the distance to a point is multiplied by, to give the nearness gained by coming
+    /// that much closer. Without perspective, three heights of the picture stand for the distance.
+    pub(super) fn whole_distance(&self, nearness: f64) -> f64 {
+        self.near.map_or(3.0, |_| nearness)
+    }
+
     /// The nearness gained by coming a pixel's width closer.
     pub(super) fn pixel_of_depth(&self, nearness: f64) -> f64 {
         self.near.map_or(1.0 / self.size.y, |_| nearness / self.focal_px)

@@ -20,6 +20,7 @@ use crate::shaders::FAINT_OPACITY;
 /// In line widths: a dash, and the gap after it, between the centres of their round ends.
 const DASH: [f64; 2] = [2.5, 2.5];
 
+const DOT_PX: f64 = 0.02;
 /// A hidden line that cannot be thinner than the rest is this opaque instead.
 const ONE_WIDTH_FAINT: f32 = 0.4;
 
@@ -59,7 +60,8 @@ pub(crate) fn find_strokes(
     let width_px = f64::from(one_width_px.unwrap_or(usual.width_px));
     let pens = pens(world, &seen.screen);
     let ink = |line: &Line, is_hidden: bool| {
-        let (pen, is_even) = pens[world.material_index(line.triangle)]?;
+        let (pen, is_even) =
+            line.material.map_or(world.stored_pen.zip(Some(false)), |it| pens[it])?;
         let is_outline = line.kind.is_outline();
         let width_px =
             pen.width_px * pen.weight(is_outline, !is_outline || line.is_sharp, is_hidden);
@@ -149,10 +151,14 @@ fn cut_pieces(
     let Some(ends) = ink.or(hidden_ink).and_then(|_| seen.screen.segment(line.ends)) else {
         return Vec::new();
     };
-    let mut hidden = if line.is_patchy {
-        spans_where(ends, |point| world.is_solid_at(line.triangle, seen.screen.unproject(point)))
-    } else {
-        vec![Span::WHOLE]
+    // A point becomes a dot when its stroke has round ends and any length at all.
+    let ends =
+        if line.ends[0] == line.ends[1] { [ends[0], ends[0] + DVec3::X * DOT_PX] } else { ends };
+    let mut hidden = match line.patchy_on {
+        Some(triangle) => {
+            spans_where(ends, |point| world.is_solid_at(triangle, seen.screen.unproject(point)))
+        }
+        None => vec![Span::WHOLE],
     };
     let mut visible = hidden.clone();
     seen.hide(ends, &mut visible);

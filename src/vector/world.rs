@@ -13,10 +13,12 @@ use crate::error::{Error, Result};
 use crate::geometry::cutout::Opacity;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
+use crate::scene::mesh::Role;
 use crate::settings::style::{Outline, Style};
 use crate::setup::frame::Frame;
 use crate::setup::material::{StyledMaterial, styled_materials};
 use crate::setup::pen::Lining;
+use crate::setup::pen::Pen;
 use crate::setup::view::View;
 
 /// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
@@ -38,11 +40,14 @@ struct TriangleInfo {
     instance: u32,
     material: u32,
     opacity: Opacity,
+    role: Role,
 }
 
 pub(crate) struct World<'a> {
     pub(crate) style: &'a Style,
-    pub(crate) scene: &'a Scene,
+    stored: &'a Scene,
+    /// For the file's own lines and points, if they are shown.
+    pub(super) stored_pen: Option<Pen>,
     pub(crate) materials: Vec<StyledMaterial<'a>>,
     pub(crate) positions: Vec<DVec3>,
     pub(super) meshes: Arc<MeshCache>,
@@ -55,15 +60,17 @@ impl<'a> World<'a> {
     pub(crate) fn new(scene: &'a Scene, pose: &'a Pose, style: &'a Style, size: [u32; 2]) -> Self {
         let mut world = Self {
             style,
-            scene,
+            stored: scene,
+            stored_pen: Pen::for_stored_lines(scene, style, size),
             materials: styled_materials(scene, pose, style, size),
             positions: Vec::new(),
-            meshes: scene.cache.get(),
+            meshes: MeshCache::of(scene, style),
             instances: Vec::new(),
             triangles: Vec::new(),
             faces: Vec::new(),
         };
-        scene.instances().for_each(|(node, mesh)| world.add(node, mesh, pose));
+        let meshes = world.meshes.clone();
+        meshes.drawn(scene).instances().for_each(|(node, mesh)| world.add(node, mesh, pose));
         world
     }
 
@@ -89,8 +96,8 @@ impl<'a> World<'a> {
     }
 
     fn add(&mut self, node: usize, mesh: usize, pose: &Pose) {
-        let (scene, meshes) = (self.scene, self.meshes.clone());
-        let opacities = &meshes.edges(scene)[mesh].opacities;
+        let meshes = self.meshes.clone();
+        let (scene, opacities) = (meshes.drawn(self.stored), &meshes.opacities[mesh]);
         let skin = scene.skin_of(node);
         let matrices =
             skin.map_or(vec![pose.world[node]], |skin| joint_matrices(scene, skin, pose));
@@ -113,14 +120,18 @@ impl<'a> World<'a> {
         self.triangles.extend(mesh.triangles.iter().map(|corners| corners.map(|at| at + base)));
         for part in &mesh.parts {
             let is_opaque = self.materials[part.material].material.alpha == Alpha::Opaque;
-            self.faces.extend(opacities[part.triangles.clone()].iter().map(|&opacity| {
-                TriangleInfo {
-                    instance,
-                    material: part.material as u32,
-                    opacity: if is_opaque { Opacity::Opaque } else { opacity },
-                }
+            self.faces.extend(part.triangles.clone().map(|triangle| TriangleInfo {
+                instance,
+                material: part.material as u32,
+                opacity: if is_opaque { Opacity::Opaque } else { opacities[triangle] },
+                role: mesh.role(triangle),
             }));
         }
+    }
+
+    /// As the style's healing leaves it.
+    pub(crate) fn scene(&self) -> &Scene {
+        self.meshes.drawn(self.stored)
     }
 
     pub(crate) fn occluders(&self, view: &View) -> Occluders<'_, Self> {
@@ -140,6 +151,10 @@ impl<'a> World<'a> {
         &self.materials[self.material_index(triangle)].material
     }
 
+    pub(super) fn is_double_sided(&self, triangle: usize) -> bool {
+        self.material(triangle).double_sided && !self.role(triangle).is_one_sided()
+    }
+
     pub(super) fn opacity(&self, triangle: usize) -> Opacity {
         self.faces[triangle].opacity
     }
@@ -157,7 +172,7 @@ impl<'a> World<'a> {
     /// The unit shading normal at a point of a triangle, on its front.
     pub(crate) fn normal_at(&self, triangle: usize, point: DVec3) -> DVec3 {
         let instance = self.instance(triangle);
-        let (mesh, own) = (&self.scene.meshes[instance.mesh], triangle - instance.first_triangle);
+        let (mesh, own) = (&self.scene().meshes[instance.mesh], triangle - instance.first_triangle);
         let turn = |vertex: u32| -> DMat3 {
             if !instance.is_skinned {
                 return instance.normal_matrices[0];
@@ -169,7 +184,7 @@ impl<'a> World<'a> {
                 .sum()
         };
         let (normals, weights) =
-            (self.meshes.normals(self.scene)[instance.mesh][own], self.weights(triangle, point));
+            (self.meshes.normals(self.scene())[instance.mesh][own], self.weights(triangle, point));
         let corners = (0..3).map(|corner| {
             let normal = turn(mesh.triangles[own][corner]) * normals[corner].as_dvec3();
             normal.normalize_or_zero() * weights[corner]
@@ -179,7 +194,7 @@ impl<'a> World<'a> {
 
     /// Prepares [`Self::normal_at`], so that threads do not all begin by doing so.
     pub(crate) fn find_normals(&self) {
-        self.meshes.normals(self.scene);
+        self.meshes.normals(self.scene());
     }
 
     /// The linear colour and alpha at a point of a triangle.
@@ -188,7 +203,7 @@ impl<'a> World<'a> {
         if self.materials[material].is_replaced {
             return self.materials[material].material.color;
         }
-        let (mesh, own) = (&self.scene.meshes[instance.mesh], triangle - instance.first_triangle);
+        let (mesh, own) = (&self.scene().meshes[instance.mesh], triangle - instance.first_triangle);
         self.materials[material].material.color_at(mesh, own, self.weights(triangle, point))
     }
 
@@ -207,7 +222,7 @@ impl<'a> World<'a> {
         let (material, mesh) = (self.material_index(triangle), self.instance(triangle).mesh);
         !self.materials[material].is_replaced
             && (self.materials[material].material.color_texture.is_some()
-                || !self.scene.meshes[mesh].colors.is_empty())
+                || !self.scene().meshes[mesh].colors.is_empty())
     }
 
     fn instance(&self, triangle: usize) -> &Instance {
@@ -232,11 +247,9 @@ impl Surfaces for World<'_> {
 
     fn hides(&self, triangle: usize, is_counter_clockwise: bool) -> bool {
         let material = self.material(triangle);
-        let is_glass = material.alpha == Alpha::Blend
-            && material.color_texture.is_none()
-            && material.color.w < 1.0;
-        let is_drawn =
-            material.double_sided || is_counter_clockwise != self.instance(triangle).is_mirrored;
+        let is_glass = material.color.w < material.hiding_alpha();
+        let is_drawn = self.is_double_sided(triangle)
+            || is_counter_clockwise != self.instance(triangle).is_mirrored;
         is_drawn
             && match self.opacity(triangle) {
                 Opacity::Opaque => true,
@@ -250,10 +263,10 @@ impl Surfaces for World<'_> {
     }
 
     fn is_solid_at(&self, triangle: usize, point: DVec3) -> bool {
-        let cutoff = match self.material(triangle).alpha {
-            Alpha::Cutout(cutoff) => cutoff,
-            Alpha::Opaque | Alpha::Blend => 0.5,
-        };
-        self.color_at(triangle, point).w >= cutoff
+        self.color_at(triangle, point).w >= self.material(triangle).hiding_alpha()
+    }
+
+    fn role(&self, triangle: usize) -> Role {
+        self.faces[triangle].role
     }
 }

@@ -14,8 +14,9 @@ use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
 use crate::settings::style::{MaterialStyle, Style};
 use crate::setup::extent::Extent;
-use crate::setup::framing::{Compass, compass_of};
+use crate::setup::framing::{Compass, compass_of, remarks};
 use crate::setup::pen::Pen;
+use crate::setup::subject::Subject;
 use crate::setup::view::View;
 
 pub(super) struct SheetCamera {
@@ -44,7 +45,9 @@ impl SheetCamera {
         }
         let compass = compass_of(scene, camera)?;
         let rest = pose_at(scene, &Motion { animation: None, time: None, ..shot.motion.clone() })?;
-        let rest = Extent::of(scene, &[rest]);
+        let subject = &Subject::of(scene, scene.shows_lines(&shot.style));
+        let rest = Extent::of_subject(scene, subject, &[rest]);
+        warnings.extend(remarks(scene, shot, &rest));
         let pivot = sheet.pivot.map_or_else(|| feet(&rest, compass.up), DVec3::from);
         let (facings, elevation) = angles(camera, sheet, compass, rest.centre())?;
         let turns: Vec<DMat3> = facings
@@ -62,9 +65,9 @@ impl SheetCamera {
             flatteners.iter().map(move |flat| axes.transpose() * *flat * *turn).collect::<Vec<_>>()
         };
         let maps: Vec<DMat3> = turns.iter().flat_map(to_view).collect();
-        let (scale, pivot_px) = fit(view_bounds(scene, poses, pivot, &maps), shot, sheet)?;
+        let (scale, pivot_px) = fit(view_bounds(scene, subject, poses, pivot, &maps), shot, sheet)?;
 
-        let extent = turned_extent(scene, poses, pivot, &turns);
+        let extent = turned_extent(scene, subject, poses, pivot, &turns);
         let [width, height] = shot.size.map(f64::from);
         let right = (width / 2.0 - f64::from(pivot_px[0])) / scale;
         let up = (f64::from(pivot_px[1]) - height / 2.0) / scale;
@@ -150,16 +153,20 @@ fn flatteners(style: &Style, axes: DMat3, up: DVec3) -> Vec<DMat3> {
 }
 
 /// The least and greatest view-space offsets from the pivot, over every drawn vertex.
-fn view_bounds(scene: &Scene, poses: &[&Pose], pivot: DVec3, maps: &[DMat3]) -> [DVec2; 2] {
+fn view_bounds(
+    scene: &Scene,
+    subject: &Subject,
+    poses: &[&Pose],
+    pivot: DVec3,
+    maps: &[DMat3],
+) -> [DVec2; 2] {
     let join = |a: [DVec2; 2], b: [DVec2; 2]| [a[0].min(b[0]), a[1].max(b[1])];
     let of_pose = |pose: &&Pose| {
         let mut bounds = [DVec2::ZERO; 2];
         for (node, mesh) in scene.instances() {
             let points = posed_positions(scene, node, pose);
-            let mut unseen = vec![true; points.len()];
-            let corners = scene.meshes[mesh].triangles.as_flattened().iter();
-            let drawn = corners.filter(|&&vertex| std::mem::take(&mut unseen[vertex as usize]));
-            for offset in drawn.map(|&vertex| points[vertex as usize] - pivot) {
+            let framed = points.iter().zip(subject.vertices(node, mesh)).filter(|(_, it)| **it);
+            for offset in framed.map(|(point, _)| point - pivot) {
                 let seen = maps.iter().map(|&map| (map * offset).truncate());
                 bounds = seen.filter(|at| at.is_finite()).map(|at| [at; 2]).fold(bounds, join);
             }
@@ -200,8 +207,15 @@ fn fit([min, max]: [DVec2; 2], shot: &Shot, sheet: &Sheet) -> Result<(f64, [u32;
     Ok((scale, [width / 2, row.round() as u32]))
 }
 
-fn turned_extent(scene: &Scene, poses: &[&Pose], pivot: DVec3, turns: &[DMat3]) -> Extent {
-    let mut extent = Extent::of(scene, &poses.iter().copied().cloned().collect::<Vec<_>>());
+fn turned_extent(
+    scene: &Scene,
+    subject: &Subject,
+    poses: &[&Pose],
+    pivot: DVec3,
+    turns: &[DMat3],
+) -> Extent {
+    let mut extent =
+        Extent::of_subject(scene, subject, &poses.iter().copied().cloned().collect::<Vec<_>>());
     let turned = |&turn: &DMat3| extent.points.iter().map(move |at| pivot + turn * (at - pivot));
     let points: Vec<DVec3> = turns.iter().flat_map(turned).collect();
     extent.min = points.iter().copied().fold(DVec3::INFINITY, DVec3::min);

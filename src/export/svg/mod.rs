@@ -23,12 +23,14 @@ use crate::setup::view::View;
 use crate::vector::World;
 use crate::vector::fills::{Region, regions};
 use crate::vector::hatch::hatch;
+use crate::vector::lines::LineKind;
 use crate::vector::strokes::{Stroke, find_strokes};
 
 /// The numbers of the layers that follow those of the kinds of line.
 const HIDDEN_LAYER: usize = 7;
 const HATCHING_LAYER: usize = HIDDEN_LAYER + 1;
 const FILLS_LAYER: usize = HATCHING_LAYER + 1;
+const STORED_LAYER: usize = FILLS_LAYER + 1;
 
 pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -> Result<String> {
     let Frame { ref view, style, .. } = *frame;
@@ -73,12 +75,10 @@ pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -
 /// A layer for each kind of line, with silhouettes on top.
 fn line_layers(mut strokes: Vec<Stroke>) -> Vec<Layer> {
     strokes.sort_by_key(|stroke| stroke.ink.rank());
-    let layer_of = |Stroke { ink, .. }: &Stroke| {
-        if ink.is_hidden {
-            (HIDDEN_LAYER, "Hidden")
-        } else {
-            (ink.kind as usize + 1, ink.kind.plural())
-        }
+    let layer_of = |Stroke { ink, .. }: &Stroke| match ink.kind {
+        _ if ink.is_hidden => (HIDDEN_LAYER, "Hidden"),
+        LineKind::Stored => (STORED_LAYER, ink.kind.plural()),
+        kind => (kind as usize + 1, kind.plural()),
     };
     let layer = |strokes: &[Stroke]| {
         let groups = strokes.chunk_by(|a, b| a.ink == b.ink).map(|alike| Group {

@@ -8,6 +8,8 @@ use rayon::prelude::*;
 use super::draft::{Draft, Instance};
 use crate::geometry::bvh::{Aabb, Bvh};
 use crate::geometry::polyline::{corner_areas, double_area};
+use crate::geometry::shells::Shell;
+use crate::geometry::surface::Surface;
 use crate::scene::mesh::{Mesh, Purpose, Role};
 use crate::shaders::MAX_DEPTH_BIAS;
 
@@ -98,7 +100,7 @@ pub(super) fn mark_decals(draft: &mut Draft) {
 }
 
 /// The faces of open shells that lie in one plane.
-fn flat_faces(surface: &crate::geometry::surface::Surface) -> Vec<u32> {
+fn flat_faces(surface: &Surface) -> Vec<u32> {
     let shells = &surface.shells;
     let mut is_flat: Vec<bool> = shells.all.iter().map(|it| it.is_open && it.is_flat()).collect();
     if !is_flat.contains(&true) {
@@ -118,7 +120,7 @@ fn flat_faces(surface: &crate::geometry::surface::Surface) -> Vec<u32> {
 }
 
 fn pieces(index: u32, instance: &Instance) -> Vec<Piece> {
-    let piece = |(shell, it): (u32, &crate::geometry::shells::Shell)| {
+    let piece = |(shell, it): (u32, &Shell)| {
         // Rounded, so that a copy of a piece counts as equal to it.
         let smallness = std::cmp::Reverse(instance.aabb(it.bounds).radius().to_bits() & !0xfff);
         Piece { smallness, instance: index, shell }
@@ -147,7 +149,7 @@ fn overlaps(
     let Some(smallest) = decals.iter().map(|it| it.piece).max() else { return Vec::new() };
     let of_instance = |(instance, pieces): (&Instance, &Vec<Piece>)| {
         let surface = instance.surface;
-        let is_near = |(piece, shell): (&Piece, &crate::geometry::shells::Shell)| {
+        let is_near = |(piece, shell): (&Piece, &Shell)| {
             let aabb = instance.aabb(shell.bounds).grown(IN_PLANE as f32 * piece.radius());
             *piece < smallest
                 && bvh.any(|it| it.overlaps(&aabb), |decal| decals[decal].piece > *piece)

@@ -7,6 +7,7 @@ use glam::{DVec3, Vec3};
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use super::edit::{copy_vertex, replace_triangles};
+use crate::geometry::shells::Shell;
 use crate::geometry::surface::Surface;
 use crate::geometry::topology::next;
 use crate::geometry::union_find::DisjointSets;
@@ -15,6 +16,8 @@ use crate::scene::mesh::{Mesh, Purpose, Role};
 
 /// Faces whose normals' cosine is below this are folded back onto each other.
 const FOLD_COSINE: f32 = -0.8;
+/// A doubled polygon that touches nothing else is looked for only in shells this small.
+const MAX_LONE_FACES: u32 = 512;
 
 /// The triangles of a polygon, and of the same polygon wound the other way. They may be divided
 /// along different diagonals.
@@ -91,9 +94,10 @@ fn rim_points(surface: &Surface) -> Option<Vec<bool>> {
     let topology = &surface.topology;
     let mut sides: Vec<u32> = topology.junctions.iter().flatten().copied().collect();
     sides.extend(topology.repeats.iter().flat_map(|&(_, first)| first * 3..first * 3 + 3));
-    if surface.shells.all.iter().any(|shell| shell.is_flat()) {
+    let may_be_polygon = |shell: &Shell| shell.face_count <= MAX_LONE_FACES && shell.is_flat();
+    if surface.shells.all.iter().any(may_be_polygon) {
         let flat =
-            (0..surface.faces.len() as u32).filter(|&face| surface.shells.of(face).is_flat());
+            (0..surface.faces.len() as u32).filter(|&face| may_be_polygon(surface.shells.of(face)));
         let folds =
             |&side: &u32| topology.twin(side).is_some_and(|twin| is_fold(surface, side, twin));
         sides.extend(flat.flat_map(|face| face * 3..face * 3 + 3).filter(folds));

@@ -8,6 +8,7 @@ use super::shared::context::PassContext;
 use super::shared::faces::{FaceBatcher, Faces, all_faces, alpha_of, depth_test};
 use crate::error::Result;
 use crate::gpu::{Access, Attachment, Blend, Graphics, Pipeline};
+use crate::render::plan::material::ALPHA_FEATURES;
 use crate::render::resources::targets::{ChannelTargets, DEPTH_FORMAT};
 use crate::render::resources::vertices::{DECLARATION, NORMAL, PAINT, POSITION};
 use crate::scene::material::Alpha;
@@ -51,17 +52,18 @@ fn pipeline(
     let PassContext { pipelines, plan, model, .. } = *context;
     let material = &plan.materials[faces.batch.material];
     let is_painted = model.pages[faces.placement.page].contents.is_painted;
-    let read =
-        1 << MAP_COLOR | 1 << MAP_NORMAL | 1 << MAP_UV_MASK | WITH_VERTEX_COLOR | WITH_UV_ANIMATION;
-    let features = material.features & read
+    let features = material.features & (ALPHA_FEATURES | 1 << MAP_NORMAL)
         | match alpha_of(&faces, material) {
             Alpha::Opaque => 0,
             Alpha::Cutout(_) => WITH_CUTOUT,
             Alpha::Blend => WITH_BLEND,
         };
-    let cull =
-        if material.double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
-    let variant = [features, cull.as_raw(), faces.front_face().as_raw() as u32, is_painted.into()];
+    let cull = if faces.is_double_sided(material) {
+        vk::CullModeFlags::NONE
+    } else {
+        vk::CullModeFlags::BACK
+    };
+    let variant = [features, cull.as_raw(), faces.raster_key(), is_painted.into()];
     pipelines.get("channels", &variant, |name| {
         let mut graphics = match is_painted {
             true => Graphics::new(CHANNELS_VERT_PAINTED, Some(CHANNELS_FRAG_PAINTED)),
@@ -71,7 +73,7 @@ fn pipeline(
         graphics.constants = &variant[..1];
         graphics.input =
             DECLARATION.bind(&Vec::from_iter([POSITION, NORMAL].into_iter().chain(paint)))?;
-        graphics.raster = graphics.raster.cull_mode(cull).front_face(faces.front_face());
+        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
         graphics.colors =
             [&targets.surface, &targets.ids].map(|it| (it.info.format, Blend::replace())).into();

@@ -9,7 +9,8 @@ use super::shared::faces::{FaceBatcher, Faces, all_faces, alpha_of, depth_test};
 use crate::error::Result;
 use crate::geometry::face::Layer;
 use crate::gpu::{Access, Attachment, Blend, Graphics, Pipeline};
-use crate::render::plan::material::when;
+use crate::render::plan::blended::Run;
+use crate::render::plan::material::{ALPHA_FEATURES, when};
 use crate::render::resources::targets::{DEPTH_FORMAT, fitted};
 use crate::render::resources::vertices::{DECLARATION, NORMAL, PAINT, POSITION, WELDED_NORMAL};
 use crate::scene::material::Alpha;
@@ -27,7 +28,7 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
         let mut batcher =
             FaceBatcher::new(context, plan.world_to_view(), plan.projection.surface_matrix(0, 0.0));
         let material = |faces: &Faces| &plan.materials[faces.batch.material];
-        let (mut blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
+        let (blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
             .partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
         for &faces in &opaque {
             batcher.draw_visible(faces, |cull| pipeline(context, faces, cull, None))?;
@@ -38,23 +39,36 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
             })?;
         }
 
-        let forward = -plan.frame.view.axes().z_axis;
-        let distance = |faces: &Faces| {
-            let clusters = &faces.placement.chunk.clusters[faces.batch.clusters.clone()];
-            let centre = clusters.iter().map(|it| it.sphere.centre).sum::<glam::Vec3>()
-                / clusters.len() as f32;
-            faces.placement.to_world.transform_point3(centre.as_dvec3()).dot(forward)
-        };
-        blended.sort_by(|a, b| {
-            material(a).queue.cmp(&material(b).queue).then(distance(b).total_cmp(&distance(a)))
-        });
-        for &faces in &blended {
+        // Where a blended face is all but opaque, depth decides what is in front, as sorting cannot
+        // for faces that cross.
+        for &faces in blended.iter().filter(|it| !material(it).keeps_order) {
+            draw_blended_depth(context, &mut batcher, faces, Cutoff::NearlyOpaque)?;
+        }
+        for Run { placement, batch, sorted } in &plan.blended.runs {
+            let placement = &plan.placements[*placement];
+            let faces = Faces { placement, batch: &placement.chunk.batches[*batch] };
+            let is_double_sided = faces.is_double_sided(material(&faces));
+            if let Some(triangles) = sorted {
+                let cull =
+                    if is_double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
+                batcher.draw_sorted(
+                    faces,
+                    triangles.clone(),
+                    pipeline(context, faces, cull, None)?,
+                );
+                continue;
+            }
             // The far side of a glass goes under its near side.
-            let sides = [vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK];
-            for &cull in &sides[usize::from(!material(&faces).double_sided)..] {
+            for &cull in &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK]
+                [usize::from(!is_double_sided)..]
+            {
                 batcher.draw_all(faces, pipeline(context, faces, cull, None)?);
             }
             draw_hull(context, &mut batcher, faces)?;
+        }
+        // Last, so that it hides lines and nothing else.
+        for &faces in blended.iter().filter(|_| plan.has_ink()) {
+            draw_blended_depth(context, &mut batcher, faces, Cutoff::Hiding)?;
         }
         Ok(())
     })
@@ -83,8 +97,54 @@ pub(crate) fn record_hulls_alone(context: &PassContext) -> Result<()> {
     )
 }
 
+/// The alpha from which a blended face writes depth.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cutoff {
+    NearlyOpaque,
+    /// The material's own.
+    Hiding,
+}
+
+fn draw_blended_depth(
+    context: &PassContext,
+    batcher: &mut FaceBatcher,
+    faces: Faces,
+    cutoff: Cutoff,
+) -> Result<()> {
+    let PassContext { pipelines, plan, targets, .. } = *context;
+    let material = &plan.materials[faces.batch.material];
+    let least = if cutoff == Cutoff::Hiding { material.uniform.cutoff } else { NEARLY_OPAQUE };
+    let is_drawn_already =
+        cutoff == Cutoff::Hiding && least == NEARLY_OPAQUE && !material.keeps_order;
+    if material.uniform.color.w < least || is_drawn_already {
+        return Ok(());
+    }
+    let cull = if faces.is_double_sided(material) {
+        vk::CullModeFlags::NONE
+    } else {
+        vk::CullModeFlags::BACK
+    };
+    let features = material.features & ALPHA_FEATURES | when(cutoff == Cutoff::Hiding, WITH_CUTOUT);
+    let variant = [features, plan.samples, cull.as_raw(), faces.raster_key()];
+    let pipeline = pipelines.get("blended depth", &variant, |name| {
+        let mut graphics = Graphics::new(SHADE_VERT_PAINTED, Some(SHADE_DEPTH_FRAG));
+        graphics.constants = &variant[..2];
+        graphics.input = DECLARATION.bind(&[&[POSITION, NORMAL], &PAINT[..]].concat())?;
+        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
+        graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
+        // A default state writes no channel.
+        graphics.colors = vec![(fitted(&targets.color).info.format, Default::default())];
+        graphics.depth_format = DEPTH_FORMAT;
+        graphics.samples = plan.samples;
+        Pipeline::graphics(&pipelines.with_material, name, &graphics)
+    })?;
+    batcher.draw_all(faces, pipeline);
+    Ok(())
+}
+
 fn draw_hull(context: &PassContext, batcher: &mut FaceBatcher, faces: Faces) -> Result<()> {
-    let hull = context.plan.materials[faces.batch.material].hull;
+    let hull =
+        context.plan.materials[faces.batch.material].hull.filter(|_| faces.batch.role.is_lined());
     if let Some(shading) =
         hull.filter(|&it| it == SHADING_MTOON || faces.batch.layer == Layer::Solid)
     {
@@ -122,10 +182,10 @@ fn pipeline(
         | when(plan.has_fog() && material.is_color(), WITH_FOG);
     let constants =
         [features, plan.samples, plan.lights.len() as u32, hull.unwrap_or(material.shading)];
-    let front_face = faces.front_face();
+
     let state = [
         cull.as_raw(),
-        front_face.as_raw() as u32,
+        faces.raster_key(),
         is_painted.into(),
         writes_depth.into(),
         drops_samples.into(),
@@ -157,7 +217,7 @@ fn pipeline(
         let mut graphics = Graphics::new(vertex, Some(fragment));
         graphics.constants = &constants;
         graphics.input = DECLARATION.bind(&inputs)?;
-        graphics.raster = graphics.raster.cull_mode(cull).front_face(front_face);
+        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, writes_depth);
         graphics.colors = vec![(
             fitted(&context.targets.color).info.format,

@@ -13,6 +13,7 @@ use crate::gpu::{Access, Attachment, Graphics, Pipeline};
 use crate::render::resources::uniforms::Matrices;
 use crate::render::resources::vertices::{DECLARATION, PAINT, POSITION};
 use crate::scene::material::Alpha;
+use crate::scene::mesh::Purpose;
 use crate::shaders::*;
 
 pub(crate) fn record(context: &PassContext, target: &ShadowTarget) -> Result<()> {
@@ -20,7 +21,9 @@ pub(crate) fn record(context: &PassContext, target: &ShadowTarget) -> Result<()>
     commands.transition(target.stencil, Access::DEPTH_TARGET.discarded(), Access::DEPTH_TARGET);
     target.rendering(context, &[], Attachment::cleared_depth(target.stencil, 0.0), || {
         let mut batcher = FaceBatcher::new(context, DMat4::IDENTITY, target.proj);
-        for faces in all_faces(&plan.placements) {
+        for faces in
+            all_faces(&plan.placements).filter(|it| it.batch.role.purpose != Purpose::Decal)
+        {
             let material = &plan.materials[faces.batch.material];
             let cutout = match alpha_of(&faces, material) {
                 Alpha::Blend => continue,

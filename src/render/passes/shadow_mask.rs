@@ -28,7 +28,7 @@ pub(crate) fn begin<'a>(context: &PassContext<'a>, mask: &'a Image) -> Attachmen
     Attachment::kept(samples).resolved_to(mask)
 }
 
-/// Marks the light's channel wherever there is a receiver and the count is not zero.
+/// Marks the light's channel wherever there is a receiver and the count is above zero.
 pub(crate) fn record(
     context: &PassContext,
     target: &ShadowTarget,
@@ -42,7 +42,7 @@ pub(crate) fn record(
         &context.pipelines.with_page,
         &[volumes.wide.into()],
         || {
-            let counted = stencil_test(vk::CompareOp::NOT_EQUAL);
+            let counted = stencil_test(vk::CompareOp::LESS);
             let mut graphics = Graphics::new(SCREEN_VERT, Some(SHADOW_MASK_FRAG));
             graphics.constants = if volumes.wide { &[1] } else { &[0] };
             graphics.depth_stencil = depth_test(vk::CompareOp::LESS, false)

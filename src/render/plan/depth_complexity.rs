@@ -10,7 +10,7 @@ use super::placement::Placement;
 use crate::geometry::face::Layer;
 use crate::setup::lights::PlacedLight;
 
-const MAX_IN_STENCIL: f32 = 255.0;
+const MAX_IN_STENCIL: f32 = 254.0;
 const GRID: usize = 192;
 
 pub(crate) fn may_wrap(light: &PlacedLight, placements: &[Placement]) -> bool {

@@ -7,6 +7,7 @@ use crate::render::resources::textures::maps;
 use crate::render::resources::uniforms::{MaterialUniform, PenRecord};
 use crate::scene::material::{Alpha, MToon, Material, Texture};
 use crate::settings::style::{Fill, Shading, Style};
+use crate::setup::frame::Frame;
 use crate::setup::material::StyledMaterial;
 use crate::setup::pen::{Lining, Pen};
 use crate::shaders::*;
@@ -21,11 +22,17 @@ pub(crate) struct MaterialPlan {
     /// Among blended materials, lower ones are drawn first.
     pub(crate) queue: i32,
     pub(crate) blend_writes_depth: bool,
+    /// Whether its blended faces are drawn in the file's order, as MToon has them.
+    pub(crate) keeps_order: bool,
     /// The shading of its hull, if it has one.
     pub(crate) hull: Option<u32>,
     pub(crate) uniform: MaterialUniform,
     pub(crate) pen: Option<Pen>,
 }
+
+/// The features that decide a surface's alpha.
+pub(crate) const ALPHA_FEATURES: u32 =
+    bit(MAP_COLOR) | bit(MAP_UV_MASK) | WITH_VERTEX_COLOR | WITH_UV_ANIMATION | WITH_POINT_SAMPLING;
 
 const fn bit(map: u32) -> u32 {
     1 << map
@@ -33,7 +40,8 @@ const fn bit(map: u32) -> u32 {
 
 impl MaterialPlan {
     /// `smooth` says that the picture is anti-aliased.
-    pub(crate) fn new(styled: &StyledMaterial, style: &Style, smooth: bool) -> Self {
+    pub(crate) fn new(styled: &StyledMaterial, frame: &Frame, smooth: bool) -> Self {
+        let style = frame.style;
         let StyledMaterial { ref material, is_replaced, shading, shade_color, lining } = *styled;
         let stand_in = MToon { shade_color: shade_color.linear(), ..MToon::default() };
         let mtoon = material.mtoon.as_ref().unwrap_or(&stand_in);
@@ -54,34 +62,22 @@ impl MaterialPlan {
             features: features(material, style, shading)
                 | when(!is_replaced && shading != Shading::Texture, WITH_VERTEX_COLOR)
                 | when(smooth && style.smooth_bands && has_bands, WITH_SMOOTH_BANDS)
-                | when(style.saturation != 1.0, WITH_SATURATION),
+                | when(style.saturation != 1.0, WITH_SATURATION)
+                | when(
+                    frame.point_sampled && maps(material).iter().any(Option::is_some),
+                    WITH_POINT_SAMPLING,
+                ),
             alpha: material.alpha,
             double_sided: material.double_sided,
             is_replaced,
             queue: mtoon.queue_offset - if mtoon.blend_writes_depth { 100 } else { 0 },
             blend_writes_depth: mtoon.blend_writes_depth,
+            keeps_order: material.mtoon.is_some(),
             hull: lining
                 .hull()
                 .map(|hull| if hull.is_mtoon { SHADING_MTOON } else { SHADING_HULL }),
             pen: lining.pen(),
             uniform,
-        }
-    }
-
-    pub(crate) fn pen_record(&self) -> PenRecord {
-        let flags = when(self.is_replaced, MATERIAL_REPLACED)
-            | when(!self.double_sided, MATERIAL_ONE_SIDED);
-        let Some(pen) = self.pen else { return PenRecord { flags, ..PenRecord::zeroed() } };
-        PenRecord {
-            color: pen.color.linear_rgba(),
-            width_px: pen.width_px,
-            outline_weight: pen.outline_weight,
-            inner_weight: pen.inner_weight,
-            contour_weight: pen.contour_weight,
-            tint: pen.tint,
-            falloff: pen.falloff,
-            flags: flags | MATERIAL_INKED,
-            padding: 0,
         }
     }
 
@@ -96,6 +92,32 @@ impl MaterialPlan {
     /// Whether it shows a colour, which fog may cover, rather than data.
     pub(crate) fn is_color(&self) -> bool {
         !matches!(self.shading, SHADING_DEPTH | SHADING_NORMAL)
+    }
+
+    /// Its `MATERIAL_*` flags, but for whether it is inked.
+    pub(crate) fn flags(&self) -> u32 {
+        when(self.is_replaced, MATERIAL_REPLACED) | when(!self.double_sided, MATERIAL_ONE_SIDED)
+    }
+
+    /// Whether a surface that looks away from a light by any amount can still be lit by it.
+    pub(crate) fn is_lit_from_behind(&self) -> bool {
+        self.features & (WITH_HALF_LAMBERT | WITH_RIM | bit(MAP_NORMAL)) != 0
+            || self.shading == SHADING_MTOON
+    }
+}
+
+pub(super) fn pen_record(pen: Option<Pen>, flags: u32) -> PenRecord {
+    let Some(pen) = pen else { return PenRecord { flags, ..PenRecord::zeroed() } };
+    PenRecord {
+        color: pen.color.linear_rgba(),
+        width_px: pen.width_px,
+        outline_weight: pen.outline_weight,
+        inner_weight: pen.inner_weight,
+        contour_weight: pen.contour_weight,
+        tint: pen.tint,
+        falloff: pen.falloff,
+        flags: flags | MATERIAL_INKED,
+        padding: 0,
     }
 }
 
@@ -150,7 +172,7 @@ fn uniform(material: &Material, mtoon: &MToon) -> MaterialUniform {
     MaterialUniform {
         color: material.color,
         emission: material.emission,
-        cutoff: if let Alpha::Cutout(cutoff) = material.alpha { cutoff } else { 0.0 },
+        cutoff: material.hiding_alpha(),
         shade: mtoon.shade_color,
         shift: mtoon.shift,
         matcap: mtoon.matcap_color,

@@ -1,5 +1,6 @@
 //! All that the CPU decides about a frame, before a command is recorded.
 
+pub(super) mod blended;
 mod depth_complexity;
 mod ground;
 pub(super) mod material;
@@ -13,16 +14,19 @@ pub(super) mod volumes;
 use ash::vk;
 use glam::{DMat4, DVec3, Vec4};
 
+use self::blended::Blended;
 use self::ground::Ground;
-use self::material::MaterialPlan;
+use self::material::{MaterialPlan, pen_record};
 use self::placement::Placement;
 use self::posed_node::PosedNode;
 use self::projection::Projection;
 use self::ramp::BakedRamps;
 use self::volumes::{Casters, Volumes};
+use super::resources::loose_lines::LooseKinds;
 use super::resources::model::Model;
 use super::resources::targets;
 use super::resources::targets::Needs;
+use super::resources::uniforms::PenRecord;
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::raster::rect::Rect;
@@ -46,6 +50,9 @@ pub(crate) struct Plan<'a> {
     pub(crate) placements: Vec<Placement<'a>>,
     pub(crate) materials: Vec<MaterialPlan>,
     pub(crate) baked: BakedRamps,
+    pub(crate) blended: Blended,
+    /// For the file's own lines and points, if they are shown.
+    stored_pen: Option<Pen>,
     pub(crate) lights: Vec<PlacedLight>,
     /// For each light, if it casts.
     pub(crate) volumes: Vec<Option<Volumes>>,
@@ -64,7 +71,9 @@ impl<'a> Plan<'a> {
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
         let styled = styled_materials(scene, frame.pose, style, view.size);
         let materials: Vec<_> =
-            styled.iter().map(|it| MaterialPlan::new(it, style, samples > 1)).collect();
+            styled.iter().map(|it| MaterialPlan::new(it, frame, samples > 1)).collect();
+
+        let stored_pen = Pen::for_stored_lines(scene, style, view.size);
 
         let widest = |width: fn(&MaterialPlan) -> f32| {
             f64::from(materials.iter().map(width).fold(0.0, f32::max))
@@ -72,8 +81,13 @@ impl<'a> Plan<'a> {
         let max_width = |pen: Pen| {
             f64::from(pen.width_px) * f64::from(pen.max_weight() * pen.falloff_at(f32::MAX))
         };
-        let line_radius =
-            materials.iter().filter_map(|it| it.pen).map(max_width).fold(0.0, f64::max) / 2.0;
+        let line_radius = materials
+            .iter()
+            .filter_map(|it| it.pen)
+            .chain(stored_pen)
+            .map(max_width)
+            .fold(0.0, f64::max)
+            / 2.0;
         let line_radius = line_radius.min(MAX_RADIUS_PX.into());
         let margin_px = line_radius.max(widest(|material| material.uniform.outline_px)) + 6.0;
         // Even, so that the 2×2 pixels of derivatives are the same in every tile.
@@ -91,14 +105,23 @@ impl<'a> Plan<'a> {
         let ground = Ground::new(frame, &lights, corners())
             .filter(|_| !frame.wide_depth && materials.iter().all(MaterialPlan::is_color));
         let floor = ground.iter().filter(|_| view.is_orthographic()).flat_map(Ground::corners);
+        let lines = frame
+            .extent
+            .corners()
+            .map(|it| it - view.eye)
+            .into_iter()
+            .filter(|_| stored_pen.is_some());
         let projection = Projection::new(
             view,
             frame.region.grown(margin, view.size),
             gpu.adapter.limits.max_viewport_dimensions.into_iter().min().unwrap_or(0),
-            corners().chain(floor),
+            corners().chain(floor).chain(lines),
         );
         let margin_units = widest(|material| material.uniform.outline_units);
-        let area = projection.area(corners(), margin_px, margin_units);
+        let area = match stored_pen {
+            Some(_) => projection.whole_target(),
+            None => projection.area(corners(), margin_px, margin_units),
+        };
         placements.iter_mut().for_each(|it| it.note_near_plane(projection.near));
 
         let casters = Casters {
@@ -111,7 +134,14 @@ impl<'a> Plan<'a> {
             lights.iter().map(|light| light.casts.then(|| casters.volumes(light))).collect();
         let blends = style.debug == DebugView::ShadowVolumes
             || materials.iter().any(|material| material.alpha == Alpha::Blend);
+        let blended = if blends {
+            Blended::sort(scene, frame, &placements, &materials)
+        } else {
+            Blended::default()
+        };
         let mut plan = Self {
+            blended,
+            stored_pen,
             baked: BakedRamps::default(),
             blends,
             frame: *frame,
@@ -137,7 +167,7 @@ impl<'a> Plan<'a> {
 
     /// Rectangles within [`Self::area`] that together hold all that is drawn there.
     pub(crate) fn drawn_areas(&self) -> Vec<vk::Rect2D> {
-        if self.frame.style.debug == DebugView::ShadowVolumes {
+        if self.frame.style.debug == DebugView::ShadowVolumes || self.stored_pen.is_some() {
             return vec![self.area];
         }
         let boxes = self.placements.iter().flat_map(Placement::hulls);
@@ -152,7 +182,8 @@ impl<'a> Plan<'a> {
     }
 
     pub(crate) fn has_ink(&self) -> bool {
-        !self.frame.wide_depth && self.materials.iter().any(MaterialPlan::is_inked)
+        !self.frame.wide_depth
+            && (self.stored_pen.is_some() || self.materials.iter().any(MaterialPlan::is_inked))
     }
 
     pub(crate) fn has_hulls(&self) -> bool {
@@ -251,14 +282,22 @@ impl<'a> Plan<'a> {
         DMat4::from_mat3(self.projection.to_view)
     }
 
-    /// Whether crossings are inked, and for each material whether the rims of its cutouts are.
-    pub(crate) fn loose_lines(&self) -> (bool, Vec<bool>) {
+    /// Each material's pen, and then that of the stored lines.
+    pub(crate) fn pen_records(&self) -> Vec<PenRecord> {
+        let of_materials = self.materials.iter().map(|it| pen_record(it.pen, it.flags()));
+        of_materials.chain([pen_record(self.stored_pen, 0)]).collect()
+    }
+
+    pub(crate) fn loose_lines(&self) -> LooseKinds {
         let style = self.frame.style;
-        let is_rimmed = |material: &MaterialPlan| {
-            style.cutout_lines && material.is_inked() && matches!(material.alpha, Alpha::Cutout(_))
+        let is_rimmed = |it: &MaterialPlan| {
+            style.cutout_lines && it.is_inked() && matches!(it.alpha, Alpha::Cutout(_))
         };
-        let crossings =
-            style.intersection_lines && self.materials.iter().any(MaterialPlan::is_inked);
-        (crossings, self.materials.iter().map(is_rimmed).collect())
+        LooseKinds {
+            crossings: style.intersection_lines
+                && self.materials.iter().any(MaterialPlan::is_inked),
+            stored: self.stored_pen.is_some(),
+            rimmed: self.materials.iter().map(is_rimmed).collect(),
+        }
     }
 }

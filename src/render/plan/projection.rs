@@ -106,6 +106,10 @@ impl Projection {
         })
     }
 
+    pub(crate) fn whole_target(&self) -> vk::Rect2D {
+        vk::Extent2D { width: self.target.size[0], height: self.target.size[1] }.into()
+    }
+
     /// The pixels of the target that the hull of `points` can touch, with a margin; never none.
     pub(crate) fn area(
         &self,

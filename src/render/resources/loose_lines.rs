@@ -1,5 +1,5 @@
-//! Lines that are no edge of a mesh: where surfaces cross, and the rims of cutouts. They are found
-//! on the CPU, once for each pose, and then take the same way as edges.
+//! Lines that are no edge of a mesh: a file's own, where surfaces cross, and the rims of cutouts.
+//! They are found on the CPU, once for each pose, and then take the same way as edges.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use glam::{DMat4, DVec3};
 use super::scratch::Scratch;
 use super::uniforms::Line;
 use crate::animation::deform::posed_positions;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::cutout::{Rim, Rims};
 use crate::geometry::intersections::intersections;
 use crate::gpu::{Buffer, DescriptorSet, Gpu, Upload};
@@ -27,12 +27,20 @@ pub(crate) struct LooseLines {
     _buffer: Buffer,
 }
 
+/// Which loose lines a frame inks.
+#[derive(PartialEq)]
+pub(crate) struct LooseKinds {
+    pub(crate) crossings: bool,
+    /// The file's own lines and points.
+    pub(crate) stored: bool,
+    /// For each material, whether the rims of its cutouts are.
+    pub(crate) rimmed: Vec<bool>,
+}
+
 /// All that the lines depend on.
 #[derive(PartialEq)]
 struct Inputs {
-    crossings: bool,
-    /// For each material.
-    rimmed: Vec<bool>,
+    kinds: LooseKinds,
     world: Vec<DMat4>,
     morph_weights: Vec<Vec<f32>>,
 }
@@ -45,28 +53,35 @@ pub(crate) struct LooseCache {
 }
 
 impl LooseCache {
-    /// `rimmed` says, for each material, whether the rims of its cutouts are inked. `make_set`
-    /// binds a buffer of lines.
+    /// `make_set` binds a buffer of lines.
     pub(crate) fn get(
         &mut self,
         gpu: &Arc<Gpu>,
         scene: &Scene,
         frame: &Frame,
-        (crossings, rimmed): (bool, Vec<bool>),
+        kinds: LooseKinds,
         make_set: impl FnOnce(&Buffer) -> Result<DescriptorSet>,
     ) -> Result<Option<Arc<LooseLines>>> {
-        if !crossings && !rimmed.contains(&true) {
+        if !kinds.crossings && !kinds.stored && !kinds.rimmed.contains(&true) {
             return Ok(None);
         }
         let (world, morph_weights) = (frame.pose.world.clone(), frame.pose.morph_weights.clone());
-        let inputs = Inputs { crossings, rimmed, world, morph_weights };
+        let inputs = Inputs { kinds, world, morph_weights };
         if let Some((_, lines)) = self.last.as_ref().filter(|(last, _)| *last == inputs) {
             return Ok(lines.clone());
         }
 
         let origin = frame.extent.centre();
-        let mut lines = self.find(scene, frame, &inputs, origin);
-        lines.truncate(Scratch::MAX_LINES);
+        let lines = self.find(scene, frame, &inputs.kinds, origin);
+        if lines.len() > Scratch::MAX_LINES {
+            let (count, most) = (lines.len(), Scratch::MAX_LINES);
+            return Err(Error::new(
+                ErrorKind::OutOfMemory,
+                format!(
+                    "the model has {count} lines and points that are no edges, and {most} can be drawn"
+                ),
+            ));
+        }
         let mut made = None;
         if !lines.is_empty() {
             let buffer = Upload::one_buffer(gpu, "loose lines", Usage::STORAGE_BUFFER, &lines)?;
@@ -82,10 +97,19 @@ impl LooseCache {
         Ok(made)
     }
 
-    fn find(&mut self, scene: &Scene, frame: &Frame, inputs: &Inputs, origin: DVec3) -> Vec<Line> {
+    fn find(
+        &mut self,
+        scene: &Scene,
+        frame: &Frame,
+        kinds: &LooseKinds,
+        origin: DVec3,
+    ) -> Vec<Line> {
         let line = |ends: [DVec3; 2], material: usize| {
             let [start, end] = ends.map(|end| (end - origin).as_vec3());
-            let is_cutout = matches!(scene.materials[material].alpha, Alpha::Cutout(_));
+            let is_cutout = scene
+                .materials
+                .get(material)
+                .is_some_and(|it| matches!(it.alpha, Alpha::Cutout(_)));
             let flags = LINE_INNER | if is_cutout { LINE_ON_CUTOUT } else { 0 };
             Line {
                 start,
@@ -94,7 +118,7 @@ impl LooseCache {
                 line_length: 0.0,
             }
         };
-        if inputs.rimmed.contains(&true) && self.rims.is_none() {
+        if kinds.rimmed.contains(&true) && self.rims.is_none() {
             let rims = Rims::new(&scene.materials);
             self.rims = Some(scene.meshes.iter().map(|mesh| rims.of(mesh)).collect());
         }
@@ -102,29 +126,31 @@ impl LooseCache {
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (node, mesh_index) in scene.instances() {
             let rims = self.rims.as_ref().map_or(&[][..], |rims| &rims[mesh_index]);
-            if rims.is_empty() && !inputs.crossings {
+            let stored = if kinds.stored { &scene.meshes[mesh_index].lines[..] } else { &[] };
+            if rims.is_empty() && stored.is_empty() && !kinds.crossings {
                 continue;
             }
             let (mesh, posed) =
                 (&scene.meshes[mesh_index], posed_positions(scene, node, frame.pose));
+            // Their pen comes after the materials'.
+            let ends = stored.iter().map(|ends| ends.map(|vertex| posed[vertex as usize]));
+            lines.extend(ends.map(|ends| line(ends, scene.materials.len())));
             for rim in rims {
                 let material = material_of(mesh, rim.triangle as usize);
                 let [a, b, c] =
                     mesh.triangles[rim.triangle as usize].map(|vertex| posed[vertex as usize]);
                 let ends =
                     rim.ends.map(|at| a + (b - a) * f64::from(at.y) + (c - a) * f64::from(at.z));
-                lines.extend(inputs.rimmed[material].then(|| line(ends, material)));
+                lines.extend(kinds.rimmed[material].then(|| line(ends, material)));
             }
-            if inputs.crossings {
+            if kinds.crossings {
                 let first = positions.len() as u32;
-                triangles.extend(
-                    mesh.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + first)),
-                );
-                materials.extend(
-                    mesh.parts
-                        .iter()
-                        .flat_map(|part| part.triangles.clone().map(|_| part.material)),
-                );
+                for part in &mesh.parts {
+                    let lined = part.triangles.clone().filter(|&it| mesh.role(it).is_lined());
+                    triangles
+                        .extend(lined.map(|it| mesh.triangles[it].map(|vertex| vertex + first)));
+                    materials.resize(triangles.len(), part.material);
+                }
                 positions.extend(posed);
             }
         }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::loose_lines::{LooseCache, LooseLines};
+use super::loose_lines::{LooseCache, LooseKinds, LooseLines};
 use super::page::Page;
 use super::paging::paginate;
 use super::pipelines::SetLayouts;
@@ -99,11 +99,11 @@ impl Model {
         self.device.pages.iter().map(Page::geometry_bytes).sum()
     }
 
-    /// The lines of `frame` that are no edges. `wanted` is as [`LooseCache::get`] takes it.
+    /// The lines of `frame` that are no edges.
     pub(crate) fn loose_lines(
         &self,
         frame: &Frame,
-        wanted: (bool, Vec<bool>),
+        wanted: LooseKinds,
     ) -> Result<Option<Arc<LooseLines>>> {
         let DeviceModel { gpu, layouts, pages, scratch, loose, .. } = &*self.device;
         let Some(page) = pages.first() else { return Ok(None) };

@@ -111,6 +111,10 @@ pub(crate) fn paginate(geometry: &Geometry, tiny_pages: bool) -> Result<Vec<Cont
             page.total = grown(page.total);
         }
     }
+    // Stored lines take the way of edges, which needs a page.
+    if pages.is_empty() && scene.has_lines() {
+        pages.push(Contents::default());
+    }
     Ok(pages)
 }
 

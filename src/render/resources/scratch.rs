@@ -35,6 +35,11 @@ impl Scratch {
         let most = |count: &dyn Fn(&Page) -> usize| pages.iter().map(count).max().unwrap_or(0);
         // An edge can be the side of two shadow volumes.
         let lines = 2 * most(&|page| page.contents.residents.iter().map(placed_edges).sum());
+        let stored: usize = geometry
+            .scene
+            .instances()
+            .map(|(_, mesh)| geometry.scene.meshes[mesh].lines.len())
+            .sum();
         let records = |name, count: usize| {
             let bytes = count.clamp(1, Self::MAX_LINES) as u64 * SCRATCH_RECORD_BYTES;
             Buffer::on_device(gpu, name, bytes, Usage::STORAGE_BUFFER)
@@ -48,7 +53,7 @@ impl Scratch {
                 Usage::STORAGE_BUFFER,
             )?,
             lines: records("lines", lines)?,
-            strokes: records("strokes", lines + SPARE_STROKES)?,
+            strokes: records("strokes", lines.max(2 * stored) + SPARE_STROKES)?,
             counters: Buffer::on_device(
                 gpu,
                 "counters",
@@ -81,8 +86,11 @@ impl Scratch {
         ];
         let mut descriptors = buffers.map(Descriptor::Buffer);
         // The shader counts items by this range, and no buffer is smaller than two of them.
-        descriptors[4] =
-            Descriptor::Range(items, 0, (page.contents.total.items * size_of::<[u32; 2]>()) as u64);
+        descriptors[4] = Descriptor::Range(
+            items,
+            0,
+            (page.contents.total.items.max(1) * size_of::<[u32; 2]>()) as u64,
+        );
         DescriptorSet::new(&layouts.page, "page", &descriptors)
     }
 }

@@ -13,13 +13,14 @@ use crate::render::resources::targets::Targets;
 pub(crate) const ANY_BUFFER_USE: Access =
     Access::COMPUTE.and(Access::DRAW).and(Access::COPY_SOURCE).and(Access::COPY_TARGET);
 
-/// Where in the frame's buffer each dynamic uniform is.
+/// Where in the frame's buffer each dynamic uniform, and the sorted triangles, are.
 #[derive(Default)]
 pub(crate) struct Offsets {
     pub(crate) materials: Vec<u32>,
     pub(crate) draws: u32,
     pub(crate) ink: u32,
     pub(crate) loose_lines: u32,
+    pub(crate) sorted_triangles: u32,
     /// For each light, its two searches.
     pub(crate) lights: Vec<[u32; 2]>,
 }
@@ -41,6 +42,7 @@ pub(crate) struct PassContext<'a> {
     pub(crate) plan: &'a Plan<'a>,
     pub(crate) targets: &'a Targets,
     pub(crate) frame_set: &'a DescriptorSet,
+    pub(crate) frame_buffer: &'a Buffer,
     pub(crate) offsets: &'a Offsets,
     pub(crate) loose_lines: Option<&'a LooseLines>,
     /// The edge-quad index buffer.

@@ -1,5 +1,6 @@
 //! Draws batches of faces, for the passes that differ only in their pipelines and matrices.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
@@ -14,7 +15,8 @@ use crate::render::plan::material::MaterialPlan;
 use crate::render::plan::placement::Placement;
 use crate::render::resources::uniforms::{Draw, Matrices};
 use crate::scene::material::Alpha;
-use crate::shaders::{PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED};
+use crate::scene::mesh::Purpose;
+use crate::shaders::{BIAS_SLOPE, BIAS_UNITS, PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED};
 
 /// A batch with no more clusters than this is drawn whole: culling would cost more than it saves.
 const MAX_UNCULLED: usize = 2;
@@ -33,13 +35,36 @@ impl Faces<'_> {
             false => vk::FrontFace::COUNTER_CLOCKWISE,
         }
     }
+
+    pub(crate) fn is_double_sided(&self, material: &MaterialPlan) -> bool {
+        material.double_sided && !self.batch.role.is_one_sided()
+    }
+
+    /// `raster` with this batch's winding and depth bias.
+    pub(crate) fn raster<'a>(
+        &self,
+        raster: vk::PipelineRasterizationStateCreateInfo<'a>,
+    ) -> vk::PipelineRasterizationStateCreateInfo<'a> {
+        let bias = f32::from(self.batch.role.depth_bias);
+        let raster = raster.front_face(self.front_face()).depth_bias_enable(bias > 0.0);
+        raster
+            .depth_bias_constant_factor(bias * BIAS_UNITS)
+            .depth_bias_slope_factor(bias * BIAS_SLOPE)
+    }
+
+    /// A number that tells the states that [`Self::raster`] gives apart.
+    pub(crate) fn raster_key(&self) -> u32 {
+        self.front_face().as_raw() as u32 | u32::from(self.batch.role.depth_bias) << 1
+    }
 }
 
+/// The faces that are drawn, as casters are not.
 pub(crate) fn all_faces<'a>(
     placements: &'a [Placement<'a>],
 ) -> impl Iterator<Item = Faces<'a>> + Clone {
     placements.iter().flat_map(|placement| {
-        placement.chunk.batches.iter().map(move |batch| Faces { placement, batch })
+        let drawn = placement.chunk.batches.iter().filter(|it| it.role.purpose != Purpose::Caster);
+        drawn.map(move |batch| Faces { placement, batch })
     })
 }
 
@@ -78,11 +103,15 @@ impl<'a> FaceBatcher<'a> {
         pipeline: impl Fn(vk::CullModeFlags) -> Result<Arc<Pipeline>>,
     ) -> Result<()> {
         let Faces { placement, batch } = faces;
-        let one_sided = !self.context.plan.materials[batch.material].double_sided;
+        let one_sided = !faces.is_double_sided(&self.context.plan.materials[batch.material]);
         let from_outside = !placement.has(PLACED_AROUND_EYE | PLACED_DEFORMED);
         let some_culled = one_sided || from_outside && batch.has_solids;
         let some_whole = !one_sided && (!from_outside || batch.has_openings);
-        if placement.has(PLACED_DEFORMED) || batch.clusters.len() <= MAX_UNCULLED {
+        // The cull pass knows the sides of materials only.
+        if placement.has(PLACED_DEFORMED)
+            || batch.clusters.len() <= MAX_UNCULLED
+            || batch.role.is_one_sided()
+        {
             let cull = if some_whole { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
             self.draw_all(faces, pipeline(cull)?);
             return Ok(());
@@ -107,8 +136,28 @@ impl<'a> FaceBatcher<'a> {
     pub(crate) fn draw_all(&mut self, faces: Faces, pipeline: Arc<Pipeline>) {
         self.bind(faces, pipeline);
         let first = faces.placement.first.triangles + faces.batch.triangles.start;
-        let (count, node) = (faces.batch.triangles.len() as u32, faces.placement.node as u32);
-        self.context.commands.draw_indexed_as_instance(count * 3, first as u32 * 3, node);
+        let (count, node) =
+            (faces.batch.triangles.len() as u32, faces.batch.node.unwrap_or(faces.placement.node));
+        self.context.commands.draw_indexed_as_instance(count * 3, first as u32 * 3, node as u32);
+    }
+
+    /// Draws these of the frame's sorted triangles, which are all of `faces`' batch.
+    pub(crate) fn draw_sorted(
+        &mut self,
+        faces: Faces,
+        triangles: Range<u32>,
+        pipeline: Arc<Pipeline>,
+    ) {
+        let PassContext { commands, offsets, frame_buffer, .. } = *self.context;
+        self.bind(faces, pipeline);
+        // The page's own indices must be bound again after this.
+        self.page = None;
+        commands.bind_index_buffer(frame_buffer, vk::IndexType::UINT32);
+        commands.draw_indexed(
+            triangles.len() as u32 * 3,
+            offsets.sorted_triangles / 4 + triangles.start * 3,
+            0,
+        );
     }
 
     fn bind(&mut self, Faces { placement, batch }: Faces, pipeline: Arc<Pipeline>) {

@@ -65,7 +65,10 @@ impl<'a> ShadowTarget<'a> {
     }
 }
 
-/// Compares with zero, and changes nothing.
+/// How the stencil buffer holds a count of zero. A count can then fall to −1 without wrapping.
+pub(crate) const STENCIL_ZERO: u32 = 1;
+
+/// Compares zero with the count, and changes nothing.
 pub(crate) fn stencil_test(compare: vk::CompareOp) -> vk::StencilOpState {
-    vk::StencilOpState::default().compare_op(compare).compare_mask(0xff)
+    vk::StencilOpState::default().compare_op(compare).compare_mask(0xff).reference(STENCIL_ZERO)
 }
