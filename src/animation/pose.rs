@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::material::Material;
 use crate::scene::names::{find_name, unknown_name};
+use crate::scene::rig::PostTransform;
 use crate::settings::motion::{Motion, Weight};
 
 /// Where every node is, and how strong every morph target, at one moment.
@@ -100,7 +101,11 @@ pub(crate) fn framing_poses(scene: &Scene, motion: &Motion) -> Result<Vec<Pose>>
 pub(crate) fn joint_matrices(scene: &Scene, skin: usize, pose: &Pose) -> Vec<DMat4> {
     let skin = &scene.skins[skin];
     let joints = skin.joints.iter().zip(&skin.inverse_binds);
-    joints.map(|(&joint, &inverse_bind)| pose.world[joint] * inverse_bind).collect()
+    let matrices = joints.map(|(&joint, &inverse_bind)| pose.world[joint] * inverse_bind);
+    let post = skin.post_transform.and_then(|PostTransform { from, matrix, to }| {
+        Some(pose.world[to] * matrix * pose.world[from].try_inverse()?)
+    });
+    matrices.map(|matrix| post.map_or(matrix, |post| post * matrix)).collect()
 }
 
 #[cfg(test)]

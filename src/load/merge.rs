@@ -10,7 +10,7 @@ use crate::animation::playback::clip_loops;
 use crate::raster::color::Color;
 use crate::scene::material::Material;
 use crate::scene::mesh::Mesh;
-use crate::scene::rig::{Channel, Clip, Skin};
+use crate::scene::rig::{Channel, Clip, PostTransform, Skin};
 use crate::scene::{FileCamera, Node, Scene};
 use crate::settings::motion::Motion;
 
@@ -132,6 +132,11 @@ fn add_nodes(scene: &mut Scene, model: &Scene, matrix: DMat4, offsets: FirstIndi
     }));
     scene.skins.extend(model.skins.iter().map(|skin| Skin {
         joints: skin.joints.iter().map(|joint| joint + first).collect(),
+        post_transform: skin.post_transform.map(|post| PostTransform {
+            from: post.from + first,
+            to: post.to + first,
+            ..post
+        }),
         ..skin.clone()
     }));
     let cameras = model.cameras.iter().cloned();

@@ -47,6 +47,8 @@ pub struct Scene {
     /// Which way is up, and which way the model faces, in file coordinates.
     pub(crate) up: DVec3,
     pub(crate) front: DVec3,
+    /// The length of one unit, where the file says.
+    pub(crate) metres_per_unit: Option<f64>,
     /// The settings to start from: a scene file's own, or the defaults.
     pub(crate) shot: Shot,
     /// Every file that was read, to watch for changes and never to overwrite.
@@ -69,6 +71,7 @@ impl Default for Scene {
             scene_file_lights: Vec::new(),
             up: DVec3::Y,
             front: DVec3::Z,
+            metres_per_unit: None,
             shot: Shot::default(),
             sources: Vec::new(),
             warnings: Vec::new(),

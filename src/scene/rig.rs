@@ -8,6 +8,16 @@ pub(crate) struct Skin {
     pub(crate) joints: Vec<usize>,
     /// From the mesh's space to each joint's.
     pub(crate) inverse_binds: Vec<DMat4>,
+    pub(crate) post_transform: Option<PostTransform>,
+}
+
+/// Moves a mesh after its joints have placed it: into the space of the node `from`, through
+/// `matrix`, and out of the space of the node `to`. FBX's instances of one skin differ by this.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PostTransform {
+    pub(crate) from: usize,
+    pub(crate) matrix: DMat4,
+    pub(crate) to: usize,
 }
 
 #[derive(Clone, Debug, Default)]

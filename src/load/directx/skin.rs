@@ -62,6 +62,6 @@ pub(super) fn add(
         }
     };
     let (joints, inverse_binds) = [unmoved].into_iter().chain(bones.iter().map(joint)).unzip();
-    scene.skins.push(Skin { joints, inverse_binds });
+    scene.skins.push(Skin { joints, inverse_binds, post_transform: None });
     scene.skins.len() - 1
 }

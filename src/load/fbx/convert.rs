@@ -1,4 +1,4 @@
-//! Between ufbx's types and ours.
+//! Between ufbx's types and ours, and which program's conventions a file follows.
 
 use glam::{DMat4, DVec3};
 
@@ -31,4 +31,12 @@ pub(super) fn matrix(m: &ufbx::Matrix) -> DMat4 {
         [m.m02, m.m12, m.m22, 0.0],
         [m.m03, m.m13, m.m23, 1.0],
     ])
+}
+
+pub(super) fn is_from_blender(file: &ufbx::Scene) -> bool {
+    matches!(file.metadata.exporter, ufbx::Exporter::BlenderBinary | ufbx::Exporter::BlenderAscii)
+}
+
+pub(super) fn is_from_maya(file: &ufbx::Scene) -> bool {
+    file.metadata.latest_application.name.starts_with("Maya")
 }

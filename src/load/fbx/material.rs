@@ -6,11 +6,15 @@ use glam::{Affine2, Vec2, Vec3};
 
 use crate::load::image;
 use crate::load::image::ImageSource;
+use crate::load::words::quoted;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 
-/// Each material keeps its `typed_id` as its index.
-pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) {
+/// The names of the UV sets that a material's textures use. A mesh holds two at most.
+pub(super) type UvSets = Vec<String>;
+
+/// Each material keeps its `typed_id` as its index, in the scene and in what is returned.
+pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) -> Vec<UvSets> {
     let maps = file.materials.iter().map(|it| &it.pbr);
     let maps = maps.flat_map(|pbr| [&pbr.base_color, &pbr.emission_color, &pbr.normal_map]);
     let mut used: Vec<&ufbx::Texture> = maps.filter_map(file_texture).collect();
@@ -18,12 +22,27 @@ pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) {
     used.dedup_by_key(|texture| texture.file_index);
     let sources: Vec<ImageSource> = used.iter().map(|texture| source(texture)).collect();
     let images = image::load_all(&sources, path, scene);
-    let texture = |map: &ufbx::MaterialMap| {
-        let source = file_texture(map)?;
-        let index = used.binary_search_by_key(&source.file_index, |it| it.file_index).ok()?;
-        Some(laid_out(Texture::new(images[index].clone()?), source))
+    let read = |source: &ufbx::Material| {
+        let mut uv_sets = UvSets::new();
+        let material = material(source, |map| {
+            let source = file_texture(map)?;
+            let index = used.binary_search_by_key(&source.file_index, |it| it.file_index).ok()?;
+            let texture = laid_out(Texture::new(images[index].clone()?), source);
+            let uv_set = uv_sets.iter().position(|name| *name == *source.uv_set);
+            uv_sets.extend(uv_set.is_none().then(|| source.uv_set.to_string()));
+            Some(Texture { uv_set: uv_set.unwrap_or(uv_sets.len() - 1), ..texture })
+        });
+        if uv_sets.len() > 2 {
+            let name = quoted(&material.name);
+            scene
+                .warnings
+                .push(format!("material {name} uses three UV sets; the third is left out"));
+        }
+        (material, uv_sets)
     };
-    scene.materials = file.materials.iter().map(|it| material(it, texture)).collect();
+    let uv_sets;
+    (scene.materials, uv_sets) = (&file.materials).into_iter().map(read).unzip();
+    uv_sets
 }
 
 /// The image file behind a map, under any layers or shader nodes.
@@ -55,7 +74,7 @@ fn laid_out(mut texture: Texture, source: &ufbx::Texture) -> Texture {
 
 fn material(
     source: &ufbx::Material,
-    texture: impl Fn(&ufbx::MaterialMap) -> Option<Texture>,
+    mut texture: impl FnMut(&ufbx::MaterialMap) -> Option<Texture>,
 ) -> Material {
     let pbr = &source.pbr;
     // A texture takes its colour's place, where in glTF it multiplies it.

@@ -2,36 +2,57 @@
 
 mod animation;
 mod arrays;
+mod blend_shapes;
 mod convert;
 mod material;
 mod mesh;
+mod nodes;
+mod sampling;
+mod skin;
+mod visibility;
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use glam::{DMat3, DMat4, DVec3};
 
-use self::convert::{allocator, describe, id, matrix, vector};
+use self::convert::{allocator, describe};
+use self::visibility::Visibility;
 use super::{limits, text};
 use crate::error::{Error, Result};
-use crate::raster::color::Color;
-use crate::scene::{FileCamera, Lens, Node, Scene};
-use crate::settings::light::Light;
+use crate::scene::Scene;
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
-    let text = (!bytes.starts_with(b"Kaydara")).then(|| text::decode(bytes));
-    read(path, text.as_deref().map_or(bytes, str::as_bytes))
-        .map_err(|cause| Error::input(path, cause))
+    read(path, bytes).map_err(|cause| Error::input(path, cause))
 }
 
 fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
+    let file = parse(bytes, ufbx::LoadOpts::default())?;
+    limits::check(file.nodes.len(), limits::NODES, "nodes")?;
+
+    let metres_per_unit = Some(file.settings.unit_meters).filter(|it| (1e-12..1e12).contains(it));
+    let mut scene = Scene { metres_per_unit, ..Scene::default() };
+    let visibility = Visibility::new(&file, &mut scene.warnings);
+    scene.warnings.extend(unread_features(&file));
+    let uv_sets = material::read_all(&file, path, &mut scene);
+    let mesh_nodes = nodes::add_all(&file, &visibility, &uv_sets, &mut scene);
+    animation::read_all(&file, &visibility, &mesh_nodes, memory_limit(bytes), &mut scene);
+    set_axes(file.settings.axes, &mut scene);
+    Ok(scene)
+}
+
+/// Arrays are deflated, and ufbx widens their numbers to doubles.
+fn memory_limit(bytes: &[u8]) -> usize {
+    bytes.len().saturating_mul(200).saturating_add(128 << 20)
+}
+
+fn parse(bytes: &[u8], options: ufbx::LoadOpts) -> Result<ufbx::SceneRoot, String> {
+    let text = (!bytes.starts_with(b"Kaydara")).then(|| text::decode(bytes));
+    let bytes = text.as_deref().map_or(bytes, str::as_bytes);
     let plausible = bytes.len().saturating_mul(limits::PACKING_RATIO).max(64 << 20);
     limits::check(arrays::unpacked_bytes(bytes), plausible, "bytes once unpacked")?;
-    // Arrays are deflated, and ufbx widens their numbers to doubles.
-    let memory_limit = bytes.len().saturating_mul(200).saturating_add(128 << 20);
     let options = ufbx::LoadOpts {
-        temp_allocator: allocator(memory_limit),
-        result_allocator: allocator(memory_limit),
+        temp_allocator: allocator(memory_limit(bytes)),
+        result_allocator: allocator(memory_limit(bytes)),
         file_format: ufbx::FileFormat::Fbx,
         // These two turn what only FBX can say about transforms into plain extra nodes.
         geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
@@ -40,72 +61,24 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
         node_depth_limit: 4 * limits::NESTING as u32,
         clean_skin_weights: true,
         use_blender_pbr_material: true,
-        ..Default::default()
+        ..options
     };
-    let file = ufbx::load_memory(bytes, options).map_err(|error| describe(&error))?;
-    limits::check(file.nodes.len(), limits::NODES, "nodes")?;
-
-    let mut scene = Scene::default();
-    material::read_all(&file, path, &mut scene);
-    add_nodes(&file, &mut scene);
-    animation::read_all(&file, memory_limit, &mut scene);
-    set_axes(file.settings.axes, &mut scene);
-    Ok(scene)
+    ufbx::load_memory(bytes, options).map_err(|error| describe(&error))
 }
 
-/// ufbx lists parents first, so each node keeps its `typed_id` as its index.
-fn add_nodes(file: &ufbx::Scene, scene: &mut Scene) {
-    // Materials belong to nodes, so one FBX mesh may become several.
-    let mut meshes: HashMap<(usize, Vec<usize>), usize> = HashMap::new();
-    for (index, source) in file.nodes.iter().enumerate() {
-        let mut node = Node {
-            name: source.element.name.to_string(),
-            parent: source.parent.as_ref().map(|parent| id(&parent.element)),
-            local: matrix(&source.node_to_parent),
-            ..Node::default()
-        };
-        if let Some(mesh) = source.mesh.as_ref().filter(|_| source.visible) {
-            let materials = source.materials.iter().map(|it| id(&it.element)).collect();
-            let entry = meshes.entry((id(&mesh.element), materials));
-            node.mesh = Some(*entry.or_insert_with_key(|(_, materials)| {
-                scene.meshes.push(mesh::read(mesh, materials));
-                scene.meshes.len() - 1
-            }));
-            node.morph_weights = mesh::blend_channels(mesh).map(|it| it.weight as f32).collect();
-            node.skin = mesh::skin(mesh, index).map(|skin| {
-                scene.skins.push(skin);
-                scene.skins.len() - 1
-            });
-        }
-        if let Some(camera) = &source.camera {
-            scene.cameras.push(FileCamera {
-                name: node.name.clone(),
-                node: index,
-                lens: lens(camera),
-            });
-        }
-        scene.lights.extend(source.light.as_deref().and_then(light).map(|light| (index, light)));
-        scene.nodes.push(node);
-    }
-}
-
-fn lens(camera: &ufbx::Camera) -> Lens {
-    match camera.projection_mode {
-        ufbx::ProjectionMode::Perspective => Lens::Perspective { fov: camera.field_of_view_deg.y },
-        ufbx::ProjectionMode::Orthographic => {
-            Lens::Orthographic { height: camera.orthographic_size.y }
-        }
-    }
-}
-
-fn light(light: &ufbx::Light) -> Option<Light> {
-    (light.cast_light && light.intensity > 0.0).then(|| Light {
-        dir: (-vector(light.local_direction)).into(),
-        at: (light.type_ != ufbx::LightType::Directional).then_some([0.0; 3]),
-        color: Color::from_linear(vector(light.color).as_vec3()),
-        strength: light.intensity.min(1.0) as f32,
-        ..Light::default()
-    })
+fn unread_features(file: &ufbx::Scene) -> impl Iterator<Item = String> {
+    let has_surfaces = file.nurbs_surfaces.len() + file.nurbs_trim_surfaces.len() > 0;
+    let has_curves = file.nurbs_curves.len() + file.line_curves.len() > 0;
+    let has_dual_quaternions = file.skin_deformers.iter().any(|skin| {
+        skin.skinning_method == ufbx::SkinningMethod::DualQuaternion || skin.num_dq_weights > 0
+    });
+    let features = [
+        (has_surfaces, "NURBS surfaces are left out; export the model as a polygon mesh"),
+        (has_curves, "curves are left out"),
+        (!file.cache_deformers.is_empty(), "vertex caches are left out"),
+        (has_dual_quaternions, "skins that ask for dual quaternions are blended linearly"),
+    ];
+    features.into_iter().filter(|&(is_used, _)| is_used).map(|(_, warning)| warning.to_owned())
 }
 
 fn set_axes(axes: ufbx::CoordinateAxes, scene: &mut Scene) {

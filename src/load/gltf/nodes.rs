@@ -147,7 +147,7 @@ impl<'a> Tree<'a> {
         };
         let matrices = matrices.iter().take(joints.len());
         let inverse_binds = matrices.map(|it| Mat4::from_cols_array(it).as_dmat4()).collect();
-        Ok(Skin { joints: joints.collect(), inverse_binds })
+        Ok(Skin { joints: joints.collect(), inverse_binds, post_transform: None })
     }
 
     /// Physical units mean nothing to bands of light, so the brightest of each kind gets strength 1.

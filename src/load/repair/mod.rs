@@ -35,9 +35,10 @@ pub(crate) fn repair(scene: &mut Scene) -> Result<(), String> {
     let drawn_lines = scene.instances().map(|(_, mesh)| scene.meshes[mesh].lines.len()).sum();
     limits::check(drawn_lines, limits::DRAWN_TRIANGLES, "lines and points to draw")?;
     if drawn == 0 && drawn_lines == 0 {
+        const MAX_CAUSES: usize = 3;
         let clips = scene.clips.first().map(|_| "it holds clips, which --clips plays on a model");
-        let causes =
-            dropped.iter().map(String::as_str).chain(clips).map(|each| format!("; {each}"));
+        let causes = dropped.iter().chain(&scene.warnings).map(String::as_str).take(MAX_CAUSES);
+        let causes = causes.chain(clips).map(|each| format!("; {each}"));
         return Err(format!("it has no faces to draw{}", causes.collect::<String>()));
     }
     scene.warnings.extend(dropped);

@@ -33,6 +33,7 @@ fn repair_skins(scene: &mut Scene) {
             scene.warnings.push(format!("skin {index} names a node that does not exist; ignored"));
             skin.joints.clear();
         }
+        skin.post_transform.take_if(|post| !is_usable(&post.matrix));
         skin.inverse_binds.resize(skin.joints.len(), DMat4::IDENTITY);
         for matrix in skin.inverse_binds.iter_mut().filter(|matrix| !is_usable(matrix)) {
             *matrix = DMat4::IDENTITY;

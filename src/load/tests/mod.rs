@@ -1,6 +1,7 @@
 //! Tests that write files and load them, as a user's would be.
 
 mod directx;
+mod fbx;
 mod fuzz;
 mod lines;
 mod obj;

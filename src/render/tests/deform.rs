@@ -24,7 +24,8 @@ fn add_joints(scene: &mut Scene, places: impl Iterator<Item = DMat4>) {
     scene.nodes.extend(places.map(|local| Node { local, ..Node::default() }));
     let joints: Vec<usize> = (first..scene.nodes.len()).collect();
     scene.nodes[0].skin = Some(scene.skins.len());
-    scene.skins.push(Skin { inverse_binds: vec![DMat4::IDENTITY; joints.len()], joints });
+    let inverse_binds = vec![DMat4::IDENTITY; joints.len()];
+    scene.skins.push(Skin { joints, inverse_binds, post_transform: None });
 }
 
 fn random_rig(rng: &mut Rng, joints: u32, morphs: usize) -> Mesh {
