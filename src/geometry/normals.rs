@@ -5,9 +5,12 @@ use glam::Vec3;
 use super::facets::Weights;
 use super::surface::Surface;
 use super::topology::{next, previous};
+use crate::scene::mesh::{BY_ANGLE, FLAT};
 
 /// The cosine of 40°: normals are smoothed across gentler edges.
 const SMOOTH_COSINE: f32 = 0.766;
+/// The cosine of 0.08°: flat faces this near to one plane can share their vertices.
+const COPLANAR_COSINE: f32 = 0.999_999;
 
 /// One corner of a [`Ring`].
 #[derive(Clone, Copy, Debug)]
@@ -75,10 +78,14 @@ impl Ring {
         self.welded_normal = Vec3::ZERO;
         self.fan_sums.clear();
         let (mut first, mut last) = (Vec3::ZERO, Vec3::ZERO);
+        let (mut first_group, mut last_group) = (BY_ANGLE, BY_ANGLE);
         for spoke in &mut self.spokes {
             let normal = surface.normal(spoke.corner);
-            let is_crease =
-                last != Vec3::ZERO && normal != Vec3::ZERO && normal.dot(last) < SMOOTH_COSINE;
+            let group = surface.mesh.smoothing_groups.get(spoke.corner as usize / 3);
+            let group = group.copied().unwrap_or(BY_ANGLE);
+            let is_crease = last != Vec3::ZERO
+                && normal != Vec3::ZERO
+                && !is_smooth([last_group, group], normal.dot(last));
             if is_crease || self.fan_sums.is_empty() {
                 self.fan_sums.push(Vec3::ZERO);
             }
@@ -92,10 +99,14 @@ impl Ring {
             self.welded_normal += normal * angle;
             // Weighting by area as well keeps a part's flat faces flat beside its small fillets.
             self.fan_sums[spoke.fan as usize] += normal * (angle * doubled_area);
-            (first, last) = (if first == Vec3::ZERO { normal } else { first }, normal);
+            if first == Vec3::ZERO {
+                (first, first_group) = (normal, group);
+            }
+            (last, last_group) = (normal, group);
         }
         let last_fan = self.fan_sums.len() as u32 - 1;
-        let wraps = is_closed && last_fan > 0 && first.dot(last) >= SMOOTH_COSINE;
+        let wraps =
+            is_closed && last_fan > 0 && is_smooth([first_group, last_group], first.dot(last));
         if wraps {
             let sum = self.fan_sums[last_fan as usize];
             self.fan_sums[0] += sum;
@@ -109,6 +120,15 @@ impl Ring {
             }
             spoke.normal = self.fan_sums[spoke.fan as usize];
         }
+    }
+}
+
+/// Whether two faces in these smoothing groups, whose normals have this cosine, share a normal.
+fn is_smooth(groups: [u32; 2], cosine: f32) -> bool {
+    match groups {
+        [BY_ANGLE, BY_ANGLE] => cosine >= SMOOTH_COSINE,
+        [FLAT, FLAT] => cosine >= COPLANAR_COSINE,
+        [first, second] => first == second,
     }
 }
 

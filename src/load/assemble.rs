@@ -89,11 +89,13 @@ pub(super) fn group_by_material(mesh: &mut Mesh) {
     let mut runs = std::mem::take(&mut mesh.parts);
     runs.sort_by_key(|run| run.material);
     let mut triangles = Vec::with_capacity(mesh.triangles.len());
+    let mut groups = Vec::with_capacity(mesh.smoothing_groups.len());
     for run in runs {
+        groups.extend(mesh.smoothing_groups.get(run.triangles.clone()).unwrap_or_default());
         triangles.extend_from_slice(&mesh.triangles[run.triangles]);
         extend_parts(&mut mesh.parts, triangles.len(), run.material);
     }
-    mesh.triangles = triangles;
+    (mesh.triangles, mesh.smoothing_groups) = (triangles, groups);
 }
 
 /// sRGB colours as a mesh holds them. Their scale, 1, 255 or 65535, is told from the largest.

@@ -6,6 +6,11 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
+/// The smoothing group of triangles that keep their own normals.
+pub(crate) const FLAT: u32 = 0;
+/// The smoothing group of triangles that are smoothed across gentle edges only.
+pub(crate) const BY_ANGLE: u32 = u32::MAX;
+
 /// Indexed triangles and lines. Each vertex list is either empty or as long as `positions`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
@@ -22,6 +27,9 @@ pub(crate) struct Mesh {
     pub(crate) morphs: Vec<Morph>,
     /// Counter-clockwise from the front.
     pub(crate) triangles: Vec<[u32; 3]>,
+    /// For each triangle, how normals are made where the file has none. They are smoothed between
+    /// triangles of one group, except [`FLAT`] and [`BY_ANGLE`]. If empty, all are [`BY_ANGLE`].
+    pub(crate) smoothing_groups: Vec<u32>,
     /// In order, together covering every triangle once.
     pub(crate) parts: Vec<Part>,
     /// Line segments, as the vertices at their ends. A point has the same vertex at both.

@@ -7,11 +7,11 @@ use glam::Vec3;
 
 use super::accessor::Accessor;
 use super::container::Document;
-use super::draco;
 use super::json::Json;
 use super::material::VertexNeeds;
+use super::{draco, flat_morphs};
 use crate::load::limits;
-use crate::scene::mesh::{Influences, Mesh, Morph, MorphDelta, Part};
+use crate::scene::mesh::{BY_ANGLE, FLAT, Influences, Mesh, Morph, MorphDelta, Part};
 
 const MAX_MORPHS: usize = 4096;
 /// About what welding needs for a vertex. Packed, sixteen equal vertices fit in a byte.
@@ -29,6 +29,11 @@ pub(super) fn read(
         let material = primitive.get("material").index().unwrap_or(usize::MAX).min(needs.len() - 1);
         let added = joiner.add(document, primitive, material, needs[material]);
         added.map_err(|cause| format!("primitive {index}: {cause}"))?;
+    }
+    if flat_morphs::add_normals(&mut joiner.mesh, |bytes| document.spend(bytes, 1)).is_err() {
+        joiner
+            .warnings
+            .push("it has too many morph targets for flat faces to turn with them".into());
     }
     Ok((joiner.mesh, joiner.warnings))
 }
@@ -173,6 +178,10 @@ impl Joiner {
         let start = self.mesh.triangles.len();
         self.mesh.triangles.extend(triangles.into_iter().map(|corners| corners.map(joined)));
         let end = self.mesh.triangles.len();
+        if json.get("attributes").get("NORMAL").present().is_none() {
+            self.mesh.smoothing_groups.resize(start, BY_ANGLE);
+            self.mesh.smoothing_groups.resize(end, FLAT);
+        }
         match self.mesh.parts.last_mut() {
             Some(last) if last.material == material => last.triangles.end = end,
             _ => self.mesh.parts.push(Part { triangles: start..end, material }),

@@ -6,6 +6,7 @@ mod container;
 mod draco;
 #[cfg(test)]
 pub(crate) mod fixture;
+mod flat_morphs;
 mod json;
 mod material;
 mod mesh;

@@ -15,7 +15,7 @@ use super::indexing::{Pool, Splitter};
 use super::{assemble, limits, polygon, text, words};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
-use crate::scene::mesh::Mesh;
+use crate::scene::mesh::{BY_ANGLE, Mesh};
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let original = text::decode(bytes);
@@ -113,6 +113,9 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
         // Nothing tells a point cloud from a file that was cut short before its faces.
         warnings.push("it has no faces or lines, so its vertices are taken as points".to_owned());
     }
+    if !has_normals || !blocks.iter().all(TextBlock::has_every_normal) {
+        mesh.smoothing_groups = smoothing_groups(&blocks);
+    }
     let short_faces = add_faces(&mut mesh, blocks, uses, &mut splitter);
     if short_faces > 0 {
         warnings.push(format!("faces with fewer than three corners are left out: {short_faces}"));
@@ -130,6 +133,24 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     }
     assemble::group_by_material(&mut mesh);
     (mesh, origin, warnings)
+}
+
+/// The group of each triangle; empty for a file with no `s` statement.
+fn smoothing_groups(blocks: &[TextBlock]) -> Vec<u32> {
+    if blocks.iter().all(|block| block.smoothing_groups.is_empty()) {
+        return Vec::new();
+    }
+    let (mut groups, mut group) = (Vec::new(), BY_ANGLE);
+    for block in blocks {
+        let mut face = 0;
+        let changes = block.smoothing_groups.iter().map(|&(face, group)| (face, Some(group)));
+        for (end, next_group) in changes.chain([(block.face_sizes.len(), None)]) {
+            let triangles = block.face_sizes[face..end].iter().map(|size| size.saturating_sub(2));
+            groups.resize(groups.len() + triangles.sum::<u32>() as usize, group);
+            (face, group) = (end, next_group.unwrap_or(group));
+        }
+    }
+    groups
 }
 
 /// Vertices with no colour, among others that have one, are white.

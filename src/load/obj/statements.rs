@@ -7,6 +7,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::load::words;
 use crate::load::words::Words;
+use crate::scene::mesh::{BY_ANGLE, FLAT};
 
 /// In place of an index that a corner does not have.
 pub(super) const ABSENT: u32 = u32::MAX;
@@ -31,6 +32,8 @@ pub(super) struct TextBlock<'a> {
     relative_ends: Vec<usize>,
     /// Each `usemtl`, with the number of faces before it.
     pub(super) materials: Vec<(usize, &'a str)>,
+    /// Each `s`, likewise.
+    pub(super) smoothing_groups: Vec<(usize, u32)>,
     pub(super) libraries: Vec<&'a str>,
     pub(super) has_surfaces: bool,
 }
@@ -48,6 +51,11 @@ impl<'a> TextBlock<'a> {
     /// How many positions, UVs and normals there are.
     pub(super) fn counts(&self) -> [usize; 3] {
         [self.positions.len(), self.uvs.len(), self.normals.len()]
+    }
+
+    pub(super) fn has_every_normal(&self) -> bool {
+        let [vertices, _, normals] = &self.corners;
+        normals.len() == vertices.len() && !normals.contains(&ABSENT)
     }
 
     /// Settles negative indices, given the [`Self::counts`] of all earlier blocks together.
@@ -76,6 +84,9 @@ impl<'a> TextBlock<'a> {
             }
             [b'l' | b'L'] => self.read_lines(words, true)?,
             [b'p' | b'P'] => self.read_lines(words, false)?,
+            [b's' | b'S'] => {
+                self.smoothing_groups.push((self.face_sizes.len(), smoothing_group(words)))
+            }
             _ if is("usemtl") => self.materials.push((self.face_sizes.len(), words.rest())),
             _ if is("mtllib") => self.libraries.push(words.rest()),
             _ => self.has_surfaces |= is("surf"),
@@ -166,6 +177,17 @@ impl<'a> TextBlock<'a> {
             }
         }
         rest.is_empty().then_some(rest)
+    }
+}
+
+fn smoothing_group(mut words: Words) -> u32 {
+    let word = words.next().unwrap_or_default();
+    match word.parse::<i64>() {
+        // 3ds Max writes a mask of 32 bits, at times with a sign.
+        Ok(number) => (number as u32).min(BY_ANGLE - 1),
+        Err(_) if word.eq_ignore_ascii_case("off") => FLAT,
+        Err(_) if word.eq_ignore_ascii_case("on") => 1,
+        Err(_) => words::number(word).map_or(BY_ANGLE, |number| number as u32),
     }
 }
 

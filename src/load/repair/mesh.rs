@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::numbers::{all_finite_or, is_finite};
-use crate::scene::mesh::{Mesh, Part};
+use crate::scene::mesh::{BY_ANGLE, Mesh, Part};
 
 /// How many triangles, or how many lines, could not be kept.
 #[derive(Default)]
@@ -15,7 +15,7 @@ pub(super) struct Dropped {
 /// Triangles with no part, or whose material is `spare` or above, get the material `spare`.
 /// Returns what was dropped of the triangles, and of the lines.
 pub(super) fn repair(mesh: &mut Mesh, spare: usize) -> [Dropped; 2] {
-    repair_vertex_lists(mesh);
+    repair_lists(mesh);
     cover_with_parts(mesh, spare);
     let (triangles, mut used) = drop_bad_triangles(mesh);
     let lines = drop_bad_lines(mesh, &mut used);
@@ -29,7 +29,7 @@ fn is_sound(point: &Vec3) -> bool {
     point.to_array().into_iter().all(is_finite)
 }
 
-fn repair_vertex_lists(mesh: &mut Mesh) {
+fn repair_lists(mesh: &mut Mesh) {
     fn fit<T: Clone>(list: &mut Vec<T>, count: usize, filler: T) {
         if !list.is_empty() {
             list.resize(count, filler);
@@ -46,6 +46,7 @@ fn repair_vertex_lists(mesh: &mut Mesh) {
         fit(uvs, count, Default::default());
         uvs.iter_mut().for_each(|uv| all_finite_or(uv, 0.0));
     }
+    fit(&mut mesh.smoothing_groups, mesh.triangles.len(), BY_ANGLE);
     fit(&mut mesh.colors, count, [u16::MAX; 4]);
     mesh.influences.retain(|set| !set.is_empty());
     mesh.influences.truncate(2);
@@ -87,6 +88,9 @@ fn drop_bad_triangles(mesh: &mut Mesh) -> (Dropped, Vec<bool>) {
             } else if all_sound || corners.iter().all(|&corner| is_sound(&mesh.positions[corner])) {
                 corners.into_iter().for_each(|corner| used[corner] = true);
                 mesh.triangles[kept] = mesh.triangles[index];
+                if kept < index && !mesh.smoothing_groups.is_empty() {
+                    mesh.smoothing_groups[kept] = mesh.smoothing_groups[index];
+                }
                 kept += 1;
             } else {
                 dropped.not_finite += 1;
@@ -95,6 +99,7 @@ fn drop_bad_triangles(mesh: &mut Mesh) -> (Dropped, Vec<bool>) {
         part.triangles = start..kept;
     }
     mesh.triangles.truncate(kept);
+    mesh.smoothing_groups.truncate(kept);
     mesh.parts.retain(|part| !part.triangles.is_empty());
     (dropped, used)
 }

@@ -7,6 +7,7 @@ mod lines;
 mod obj;
 mod ply;
 mod scene;
+mod smoothing;
 mod stl;
 
 use glam::DVec3;

@@ -44,6 +44,7 @@ fn assert_mesh(mesh: &Mesh, material_count: usize) {
     let lengths = [mesh.normals.len(), mesh.uvs[0].len(), mesh.uvs[1].len(), mesh.colors.len()];
     assert!(lengths.iter().all(|&length| length == 0 || length == count));
     assert!(mesh.parts.iter().flat_map(|part| part.triangles.clone()).eq(0..mesh.triangles.len()));
+    assert!([0, mesh.triangles.len()].contains(&mesh.smoothing_groups.len()));
     assert!(mesh.parts.iter().all(|part| part.material < material_count));
     assert!(mesh.influences.len() <= 2 && mesh.influences.iter().all(|set| set.len() == count));
     for vertex in (0..count).filter(|_| !mesh.influences.is_empty()) {
