@@ -29,14 +29,18 @@ pub(super) fn says_z_up(comments: &str) -> bool {
         "z-up", "z up", "z_up", "freecad", "openscad", "tinkercad", "onshape", "open cascade",
         "cloudcompare", "pix4d",
     ];
-    let has_word = |sign: &&str| {
-        let mut places = comments.match_indices(sign).map(|(at, _)| at);
-        places.any(|at| {
-            !comments[..at].ends_with(char::is_alphanumeric)
-                && !comments[at + sign.len()..].starts_with(|c: char| c.is_alphabetic() || c == '_')
-        })
-    };
-    SIGNS.iter().any(has_word) && !["y-up", "y up", "y_up"].iter().any(has_word)
+    SIGNS.iter().any(|sign| has_word(comments, sign)) && !says_y_up(comments)
+}
+
+pub(super) fn says_y_up(comments: &str) -> bool {
+    ["y-up", "y up", "y_up"].iter().any(|sign| has_word(comments, sign))
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    text.match_indices(word).any(|(at, _)| {
+        !text[..at].ends_with(char::is_alphanumeric)
+            && !text[at + word.len()..].starts_with(|c: char| c.is_alphabetic() || c == '_')
+    })
 }
 
 /// The points in single precision, and the origin that they are measured from. That is the file's

@@ -190,6 +190,24 @@ mod tests {
     }
 
     #[test]
+    fn accents_match_whether_or_not_they_are_decomposed() {
+        for [composed, decomposed] in [
+            ["Bézier/Würfel.png", "Be\u{301}zier/Wu\u{308}rfel.png"],
+            ["ガラス.png", "カ\u{3099}ラス.png"],
+            ["나무.png", "\u{1102}\u{1161}\u{1106}\u{116e}.png"],
+        ] {
+            for [stored, named] in [[composed, decomposed], [decomposed, composed]] {
+                let folder = folder_with(&[stored]);
+                let model = folder.path().join("model.obj");
+                assert!(
+                    find(named, &model).is_some() && find(&named.to_uppercase(), &model).is_some()
+                );
+                assert_eq!(find("Bezier/Wurfel.png", &model), None);
+            }
+        }
+    }
+
+    #[test]
     #[cfg(target_os = "linux")]
     fn names_in_a_code_page_are_found() {
         use std::ffi::OsStr;

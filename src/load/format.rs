@@ -32,7 +32,10 @@ impl InputFormat {
             return Ok(Self::BinaryStl);
         }
         let start = text::decode(head).trim_start().to_ascii_lowercase();
-        let is_binary = start.bytes().any(|byte| byte < b'\t') || head.ends_with(&[0; 4]);
+        // ZBrush ends its text with a zero byte, and then a line break.
+        let content = start.trim_end_matches(['\0', '\n', ' ']);
+        let is_text = !content.is_empty() && content.bytes().all(|byte| byte >= b'\t');
+        let is_binary = content.bytes().any(|byte| byte < b'\t') || head.ends_with(&[0; 4]);
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         if let Some(format) = Self::by_content(head, &start, is_binary) {
             return Ok(format);
@@ -43,7 +46,7 @@ impl InputFormat {
         Ok(match extension.to_str().unwrap_or_default() {
             "gltf" | "glb" | "vrm" | "vrma" => Self::Gltf,
             "fbx" => Self::Fbx,
-            "obj" if !is_binary => Self::Obj,
+            "obj" if is_text || !is_binary => Self::Obj,
             "ply" => Self::Ply,
             "stl" if is_binary => Self::BinaryStl,
             "stl" => Self::TextStl,

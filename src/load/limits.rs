@@ -31,6 +31,8 @@ const IMAGE_SIDE: u32 = 16_384;
 const IMAGE_PIXELS: u64 = 16_384 * 8_192;
 /// Of all the images of one model.
 pub(crate) const MODEL_PIXELS: u64 = 1 << 30;
+/// Of the images that are made by combining two of a glTF's.
+pub(crate) const BAKED_PIXELS: u64 = 1 << 28;
 /// An image with more pixels than this for each byte of its file is nearly blank.
 pub(crate) const PIXELS_A_BYTE: u64 = 100;
 /// How many pixels one model's images may have beyond that.

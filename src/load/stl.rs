@@ -133,25 +133,37 @@ fn corners_of(record: &[u8; RECORD_BYTES]) -> [Vec3; 3] {
     [corner(3), corner(6), corner(9)]
 }
 
-/// Gives facets the colours in their spare bytes, if those differ: one value says nothing.
+/// Gives facets the colours in their spare bytes, or else the colour in the header.
 fn paint(mesh: &mut Mesh, parts: Vec<Part>, attributes: &[u16], header: &[u8], scene: &mut Scene) {
-    if !(2..=MAX_COLORS).contains(&attributes.len()) {
-        return;
-    }
-    // Materialise Magics clears the top bit and starts with red; VisCAM sets it and starts with blue.
-    let is_magics = memchr::memmem::find(header, b"COLOR=").is_some();
-    let material = |&bits: &u16| {
-        if (bits >> 15 == 0) != is_magics {
-            return Material::default();
-        }
-        let shifts = if is_magics { [0, 5, 10] } else { [10, 5, 0] };
-        let color = Vec3::from(shifts.map(|at| srgb_to_linear(f32::from(bits >> at & 31) / 31.0)));
-        Material { color: color.extend(1.0), ..Material::default() }
+    let colored = |rgb: [f32; 3]| Material {
+        color: Vec3::from(rgb.map(srgb_to_linear)).extend(1.0),
+        ..Material::default()
     };
-    if is_magics || attributes.iter().any(|bits| bits >> 15 == 1) {
+    let after_mark =
+        memchr::memmem::find(header, b"COLOR=").map(|at| &header[at + 6..80.max(at + 6)]);
+    // Spaces and zeros are the header's padding.
+    let whole = after_mark.and_then(<[u8]>::first_chunk::<4>);
+    let whole = whole.filter(|rgba| ![[b' '; 4], [0; 4]].contains(rgba));
+    let whole = whole.map(|&[r, g, b, _]| colored([r, g, b].map(|it| f32::from(it) / 255.0)));
+    // Materialise Magics clears the top bit and starts with red; VisCAM sets it and starts with blue.
+    let is_magics = after_mark.is_some();
+    let has_own = |bits: u16| (bits >> 15 == 0) == is_magics;
+    let shifts = if is_magics { [0, 5, 10] } else { [10, 5, 0] };
+    let own = |bits: u16| colored(shifts.map(|at| f32::from(bits >> at & 31) / 31.0));
+    let are_colors = match *attributes {
+        // One value says nothing, unless the header shows that its writer knows of colours.
+        [only] => whole.is_some() && only != 0 && has_own(only),
+        _ => attributes.len() <= MAX_COLORS && attributes.iter().copied().any(has_own),
+    };
+    if are_colors {
+        let other = whole.unwrap_or_default();
+        let material = |&bits: &u16| if has_own(bits) { own(bits) } else { other.clone() };
         scene.materials = attributes.iter().map(material).collect();
         mesh.parts = parts;
         assemble::group_by_material(mesh);
+    } else if let Some(whole) = whole {
+        scene.materials = vec![whole];
+        mesh.parts = vec![Part { triangles: 0..mesh.triangles.len(), material: 0 }];
     }
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use unicode_normalization::UnicodeNormalization;
 
 /// Every legacy encoding that [`decode`] may guess.
 #[rustfmt::skip]
@@ -101,10 +102,13 @@ fn with_line_feeds(text: &str) -> String {
 /// The bytes that `name` may have had in a file, in lower case. A code page can only be guessed,
 /// so two names count as one where they have a spelling in common.
 pub(crate) fn spellings(name: &str) -> Vec<Vec<u8>> {
-    let mut spellings = vec![name.to_lowercase().into_bytes()];
+    // macOS stores an accent apart from its letter, and most other systems with it.
+    let composed: String = name.nfc().collect();
+    let mut spellings = vec![composed.to_lowercase().into_bytes()];
     if !name.is_ascii() {
         spellings.push(name.as_bytes().to_ascii_lowercase());
-        let encoded = CODE_PAGES.iter().map(|code_page| code_page.encode(name));
+        let forms = [name].into_iter().chain((composed != name).then_some(&*composed));
+        let encoded = forms.flat_map(|form| CODE_PAGES.iter().map(|page| page.encode(form)));
         let lossless = encoded.filter(|(_, _, lossy)| !lossy);
         spellings.extend(lossless.map(|(bytes, ..)| bytes.to_ascii_lowercase()));
     }

@@ -2,9 +2,11 @@
 
 use glam::{Vec3, Vec4};
 
+use super::bake::{decode, encode};
 use super::json::Json;
 use super::texture::TextureLoader;
 use super::vrm;
+use crate::raster::image::Pixel;
 use crate::scene::material::{Alpha, Material};
 
 /// What a material wants of its primitives' vertices.
@@ -85,29 +87,79 @@ fn read(json: Json, textures: &mut TextureLoader) -> Material {
         material.normal_texture = textures.by_info(json.get("normalTexture"));
         material.normal_scale = json.get("normalTexture").get("scale").float_or(1.0);
     }
-    if glossy.is_some() && surface.get(texture).present().is_none() {
-        show_metal(&mut material, surface);
+    if glossy.is_some() {
+        show_metal(&mut material, surface, textures);
     }
-    let_light_through(&mut material, json.extension("KHR_materials_transmission"));
+    let_light_through(&mut material, json.extension("KHR_materials_transmission"), textures);
     material
 }
 
 /// A specular-glossiness metal is black but for its specular colour.
-fn show_metal(material: &mut Material, surface: Json) {
+fn show_metal(material: &mut Material, surface: Json, textures: &mut TextureLoader) {
     const BLACK: f32 = 0.02;
-    if material.color.truncate().max_element() < BLACK {
-        let specular: Vec3 = surface.get("specularFactor").floats_or([0.0; 3]);
-        material.color = material.color.max(specular.extend(0.0));
+    let (diffuse, factor) = (material.color.truncate(), surface.get("specularFactor"));
+    let Some(map) = textures.by_info(surface.get("specularGlossinessTexture")) else {
+        // Exporters leave the factor white beside any texture, so dark texels alone prove nothing.
+        let is_black = |texel: Vec3| (diffuse * texel).max_element() < BLACK;
+        let is_metal = match &material.color_texture {
+            Some(it) => it.image.pixels().iter().all(|&it| is_black(decode(it).truncate())),
+            None => is_black(Vec3::ONE) && surface.get("diffuseTexture").present().is_none(),
+        };
+        if is_metal && factor.present().is_some() {
+            let specular: Vec3 = factor.floats_or([0.0; 3]);
+            match material.color_texture.take_if(|_| material.alpha == Alpha::Opaque) {
+                Some(_) => material.color = specular.extend(material.color.w),
+                None => material.color = material.color.max(specular.extend(0.0)),
+            }
+        }
+        return;
+    };
+    let specular: Vec3 = factor.floats_or([1.0; 3]);
+    let combine = |color: Pixel, shine: Pixel| {
+        let (color, shine) = (decode(color), decode(shine).truncate() * specular);
+        let matte = color.truncate() * diffuse;
+        // Whatever is not metal reflects about 0.04.
+        let ramp = |value: f32, low: f32, high: f32| ((value - low) / (high - low)).clamp(0.0, 1.0);
+        let metal = ramp(shine.max_element(), 0.06, 0.12) * ramp(matte.max_element(), 0.1, BLACK);
+        encode(matte.lerp(shine, metal).extend(color.w))
+    };
+    let factors = [diffuse.to_array(), specular.to_array()].concat();
+    if let Some(baked) =
+        textures.baker.bake(material.color_texture.as_ref(), &map, &factors, combine)
+    {
+        (material.color, material.color_texture) =
+            (Vec4::ONE.with_w(material.color.w), Some(baked));
     }
 }
 
 /// Glass is blended, and keeps enough of its colour to be seen.
-fn let_light_through(material: &mut Material, transmission: Json) {
+fn let_light_through(material: &mut Material, transmission: Json, textures: &mut TextureLoader) {
     const CLEAREST: f32 = 0.7;
     let share = transmission.get("transmissionFactor").float_or(0.0).clamp(0.0, 1.0);
-    if share > 0.0 {
-        let opacity = if material.alpha == Alpha::Opaque { 1.0 } else { material.color.w };
-        material.color.w = opacity * (1.0 - CLEAREST * share);
-        material.alpha = Alpha::Blend;
+    if share == 0.0 {
+        return;
     }
+    let map = textures.by_info(transmission.get("transmissionTexture"));
+    if map.as_ref().is_some_and(|map| map.image.pixels().iter().all(|[red, ..]| *red == 0)) {
+        return;
+    }
+    let (mode, factor) = (material.alpha, material.color.w);
+    let coverage = |alpha: f32| match mode {
+        Alpha::Opaque => 1.0,
+        Alpha::Cutout(threshold) => f32::from(alpha * factor >= threshold),
+        Alpha::Blend => alpha * factor,
+    };
+    let combine = |[red, green, blue, alpha]: Pixel, [clear, ..]: Pixel| {
+        let opacity = 255.0 - CLEAREST * share * f32::from(clear);
+        [red, green, blue, (coverage(f32::from(alpha) / 255.0) * opacity + 0.5) as u8]
+    };
+    let threshold = if let Alpha::Cutout(threshold) = mode { threshold } else { -1.0 };
+    let factors = [share, factor, threshold, f32::from(mode == Alpha::Opaque)];
+    let color = material.color_texture.as_ref();
+    match map.and_then(|map| textures.baker.bake(color, &map, &factors, combine)) {
+        Some(baked) => (material.color.w, material.color_texture) = (1.0, Some(baked)),
+        None if mode == Alpha::Opaque => material.color.w = 1.0 - CLEAREST * share,
+        None => material.color.w *= 1.0 - CLEAREST * share,
+    }
+    material.alpha = Alpha::Blend;
 }

@@ -2,6 +2,7 @@
 
 mod accessor;
 mod animation;
+mod bake;
 mod container;
 mod draco;
 #[cfg(test)]
@@ -55,12 +56,10 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
     let (text, binary) = container::split(bytes)?;
     let value = json::parse(text)?;
     let root = Json(&value);
-    if root.get("asset").get("version").text().starts_with('1') || root.get("meshes").0.is_object()
-    {
-        return Err(container::OLD_VERSION.to_owned());
-    }
+    let mut scene = Scene { metres_per_unit: Some(1.0), ..Scene::default() };
+    check_version(root, &mut scene.warnings)?;
     limits::check(root.get("materials").items().len(), limits::MATERIALS, "materials")?;
-    let mut scene = Scene::default();
+
     let tree = Tree::new(root, &mut scene.warnings)?;
     let document = Document::new(root, binary, path);
     scene.sources.clone_from(&document.side_files);
@@ -80,6 +79,24 @@ fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
     animation::read_all(&document, &tree, &mut scene);
     vrm::read(&document, &tree, &mut scene)?;
     Ok(scene)
+}
+
+/// A later 2.x only adds to 2.0, unless `minVersion` says that the file needs what it adds.
+fn check_version(root: Json, warnings: &mut Vec<String>) -> Result<(), String> {
+    let version = |key| root.get("asset").get(key).number().unwrap_or(2.0);
+    let (written, needed) = (version("version"), version("minVersion"));
+    if root.get("asset").get("version").text().starts_with('1') || root.get("meshes").0.is_object()
+    {
+        return Err(container::OLD_VERSION.to_owned());
+    }
+    let needed = needed.max(written.floor());
+    if needed > 2.0 {
+        return Err(format!("it needs glTF {needed:?}, and only 2.0 can be read"));
+    }
+    if written > 2.0 {
+        warnings.push(format!("it is glTF {written:?}; whatever that adds to 2.0 is left out"));
+    }
+    Ok(())
 }
 
 /// Reads the meshes in `drawn` while their materials' images are decoded.
@@ -105,6 +122,7 @@ fn read_surfaces(
         scene.warnings.extend(warnings);
     }
     scene.materials = material::read_all(root, drawn, &mut textures).0;
+    scene.warnings.extend(textures.baker.warning());
     let has_mtoon = scene.materials.iter().any(|material| material.mtoon.is_some());
     for material in &mut scene.materials {
         material.unlined = has_mtoon && material.mtoon.is_none();

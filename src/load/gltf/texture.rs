@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 
+use super::bake::Baker;
 use super::container;
 use super::container::Document;
 use super::json::Json;
@@ -30,12 +31,13 @@ pub(super) struct TextureLoader<'a> {
     reds: HashMap<usize, Arc<Image>>,
     /// The `TEXCOORD` sets that the material being read has used.
     uv_sets: Vec<usize>,
+    pub(super) baker: Baker,
 }
 
 impl<'a> TextureLoader<'a> {
     pub(super) fn new(root: Json<'a>) -> Self {
-        let (asked, images, reds, uv_sets) = Default::default();
-        Self { root, asked, images, reds, uv_sets }
+        let (asked, images, reds, uv_sets, baker) = Default::default();
+        Self { root, asked, images, reds, uv_sets, baker }
     }
 
     /// The images that a texture may use, best first.

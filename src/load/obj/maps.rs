@@ -49,7 +49,8 @@ pub(super) fn apply(definitions: &[&Definition], materials: &mut [Material], sce
             }
         }
         material.emission_texture = texture(&definition.emission_map);
-        if material.emission_texture.is_some() && definition.emission.is_none() {
+        // Blender writes `Ke 0 0 0` beside a map that is meant to glow.
+        if material.emission_texture.is_some() && material.emission == Vec3::ZERO {
             material.emission = Vec3::ONE;
         }
         // `bump` is for heights, which we do not use, but many exporters put normals there.

@@ -7,7 +7,7 @@ mod statements;
 
 use std::path::Path;
 
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
 use self::statements::{ABSENT, TextBlock};
@@ -47,7 +47,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let uses: Vec<usize> = used.map(|&(_, name)| names.index(name) as usize).collect();
     limits::check(names.keys.len(), limits::MATERIALS, "materials")
         .map_err(|cause| Error::input(path, cause))?;
-    let has_colors = blocks.iter().any(|block| !block.colors.is_empty());
+    let has_colors = blocks.iter().any(|block| block.colors.len() + block.polypaint.len() > 0);
     let ((mut mesh, origin, warnings), materials) = rayon::join(
         || build_mesh(blocks, &uses),
         || mtl::materials(&libraries, &names.keys, has_colors, path, &mut scene),
@@ -56,9 +56,10 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     scene.warnings.extend(warnings);
 
     let comments = leading_comments(&text);
-    // Scanning programs write the same picture twice, as a texture and as vertex colours.
-    let is_scan = ["meshlab", "agisoft"].iter().any(|program| comments.contains(program));
-    if is_scan
+    // These programs write the same picture twice, as a texture and as vertex colours.
+    let paints_twice =
+        ["meshlab", "agisoft", "zbrush"].iter().any(|program| comments.contains(program));
+    if paints_twice
         && mesh.parts.iter().all(|part| scene.materials[part.material].color_texture.is_some())
     {
         mesh.colors = Vec::new();
@@ -66,6 +67,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     if assemble::says_z_up(&comments) {
         assemble::set_z_up(&mut scene);
     }
+    scene.metres_per_unit = metres_per_unit(&comments);
     assemble::place(&mut scene, path, mesh, origin);
     Ok(scene)
 }
@@ -81,6 +83,20 @@ fn leading_comments(text: &str) -> String {
     telling.collect::<Vec<_>>().join("\n")
 }
 
+/// Maya writes `This file uses centimeters as units`.
+fn metres_per_unit(comments: &str) -> Option<f64> {
+    Some(match comments.split_once("this file uses ")?.1.split_once(" as units")?.0 {
+        "millimeters" => 1e-3,
+        "centimeters" => 0.01,
+        "meters" => 1.0,
+        "kilometers" => 1e3,
+        "inches" => 0.0254,
+        "feet" => 0.3048,
+        "yards" => 0.9144,
+        _ => return None,
+    })
+}
+
 /// `uses` has the material of each `usemtl`, in order. Also gives the mesh's origin, and warnings.
 fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<String>) {
     let mut counts = [0; 3];
@@ -92,6 +108,10 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
             colors.extend(std::mem::take(&mut block.colors));
         }
         counts = [0, 1, 2].map(|list| counts[list] + block.counts()[list]);
+    }
+    let mut warnings = Vec::new();
+    if colors.is_empty() {
+        colors = polypaint(&blocks, counts[0], &mut warnings);
     }
     let uvs: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.uvs)).collect();
     let normals: Vec<_> =
@@ -106,7 +126,6 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     let mut splitter = (has_uvs || has_normals).then(|| Splitter::new(counts[0]));
     let lines = blocks.iter().flat_map(|block| block.line_ends.as_chunks().0);
     mesh.lines = lines.map(|&line| assemble::checked_line(line, counts[0])).collect();
-    let mut warnings = Vec::new();
     let has_faces = blocks.iter().any(|block| !block.face_sizes.is_empty());
     if !has_faces && mesh.lines.is_empty() && counts[0] > 0 {
         mesh.lines = assemble::point_cloud(counts[0]);
@@ -133,6 +152,16 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     }
     assemble::group_by_material(&mut mesh);
     (mesh, origin, warnings)
+}
+
+fn polypaint(blocks: &[TextBlock], vertex_count: usize, warnings: &mut Vec<String>) -> Vec<Vec4> {
+    let colors = blocks.iter().flat_map(|block| &block.polypaint);
+    let count = colors.clone().count();
+    if count > 0 && count != vertex_count {
+        warnings.push(format!("#MRGB gives {count} colours to {vertex_count} vertices"));
+    }
+    let scaled = |rgb: &[u8; 3]| (Vec3::from(rgb.map(f32::from)) / 255.0).extend(1.0);
+    colors.take(vertex_count).map(scaled).collect()
 }
 
 /// The group of each triangle; empty for a file with no `s` statement.

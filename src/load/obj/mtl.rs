@@ -24,7 +24,13 @@ pub(super) fn materials(
     let mut definitions = Vec::new();
     for path in find_libraries(libraries, names, model, scene) {
         match files::read_text(&path) {
-            Ok(text) => definitions.extend(parse(&text, &path, &mut scene.warnings)),
+            Ok(text) => {
+                let found = parse(&text, &path, &mut scene.warnings);
+                if found.is_empty() && !names.iter().copied().all(is_placeholder) {
+                    scene.warnings.push(format!("{}: it defines no materials", path.display()));
+                }
+                definitions.extend(found);
+            }
             Err(error) => scene.warnings.push(format!("materials are left out: {error}")),
         }
         scene.sources.push(path);
@@ -104,10 +110,15 @@ fn choose<'a>(
     let find = |&name: &&str| {
         let found =
             exact.get(name).or_else(|| spellings(name).iter().find_map(|each| loose.get(each)));
-        if found.is_none() && !definitions.is_empty() && !matches!(name, "" | "(null)" | "None") {
+        if found.is_none() && !definitions.is_empty() && !is_placeholder(name) {
             warnings.push(format!("material {} is in no library", words::quoted(name)));
         }
         found.copied().unwrap_or(blank)
     };
     names.iter().map(find).collect()
+}
+
+/// Whether `usemtl` means by this name that there is no material.
+fn is_placeholder(name: &str) -> bool {
+    matches!(name, "" | "(null)" | "None")
 }

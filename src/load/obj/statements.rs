@@ -19,6 +19,8 @@ pub(super) struct TextBlock<'a> {
     pub(super) positions: Vec<DVec3>,
     /// Ends at the last position that has a colour; those before it with none have NaN.
     pub(super) colors: Vec<Vec4>,
+    /// ZBrush's vertex colours, which follow the vertices in comments.
+    pub(super) polypaint: Vec<[u8; 3]>,
     pub(super) uvs: Vec<Vec2>,
     pub(super) normals: Vec<Vec3>,
     /// Each corner's position, UV and normal, from zero. The last two lists may end early.
@@ -87,6 +89,7 @@ impl<'a> TextBlock<'a> {
             [b's' | b'S'] => {
                 self.smoothing_groups.push((self.face_sizes.len(), smoothing_group(words)))
             }
+            b"#MRGB" => words.for_each(|word| self.read_polypaint(word)),
             _ if is("usemtl") => self.materials.push((self.face_sizes.len(), words.rest())),
             _ if is("mtllib") => self.libraries.push(words.rest()),
             _ => self.has_surfaces |= is("surf"),
@@ -104,6 +107,16 @@ impl<'a> TextBlock<'a> {
             self.colors.push(color.as_vec3().extend(1.0));
         }
         Ok(())
+    }
+
+    /// Each vertex has eight hexadecimal digits: a mask for sculpting, red, green and blue.
+    fn read_polypaint(&mut self, word: &str) {
+        let colors = word.as_bytes().as_chunks::<8>().0.iter().map_while(|digits| {
+            let [_mask, rgb @ ..] =
+                u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
+            Some(rgb)
+        });
+        self.polypaint.extend(colors);
     }
 
     fn read_face(&mut self, mut words: Words) -> Result<(), String> {

@@ -22,7 +22,8 @@ type Records<'a> = (&'a PlyElement, Vec<RecordBatch>);
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let failed = |cause: String| Error::input(path, cause);
-    let (header, batches) = read(bytes).map_err(failed)?;
+    let mut scene = Scene::default();
+    let (header, batches) = read(bytes, &mut scene.warnings).map_err(failed)?;
     let mut elements: Vec<Records> = header.elements.iter().zip(batches).collect();
     let has_points = |element: &PlyElement| {
         element.has(Semantic::Position(0)) && element.has(Semantic::Position(1))
@@ -31,7 +32,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
         elements.iter().position(|(element, _)| element.name == "vertex" && has_points(element));
     let vertices = vertices.ok_or_else(|| failed("it has no vertices with x, y and z".into()))?;
     let (mut mesh, origin) = read_vertices(elements.remove(vertices));
-    let mut scene = Scene::default();
+
     for edges in elements.extract_if(.., |(element, _)| element.name == "edge") {
         add_edges(&mut mesh, edges, &mut scene.warnings);
     }
@@ -75,19 +76,28 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
         mesh.parts.iter_mut().for_each(|part| part.material = 0);
     }
     assemble::group_by_material(&mut mesh);
-    if assemble::says_z_up(&header.comments) {
+    // Unlike its OBJ, Blender's PLY keeps Blender's own axes by default.
+    let is_blenders =
+        ["created in blender", "created by blender"].iter().any(|it| header.comments.contains(it));
+    if assemble::says_z_up(&header.comments)
+        || is_blenders && !assemble::says_y_up(&header.comments)
+    {
         assemble::set_z_up(&mut scene);
     }
     assemble::place(&mut scene, path, mesh, origin);
     Ok(scene)
 }
 
-fn read(bytes: &[u8]) -> Result<(Header, Vec<Vec<RecordBatch>>), String> {
+fn read(
+    bytes: &[u8],
+    warnings: &mut Vec<String>,
+) -> Result<(Header, Vec<Vec<RecordBatch>>), String> {
     if let Some(end) = header_length(bytes) {
         let (header, _) = Header::parse(&text::decode(&bytes[..end]))?;
         if let Some(encoding @ (Encoding::LittleEndian | Encoding::BigEndian)) = header.encoding {
             let is_big_endian = encoding == Encoding::BigEndian;
-            let batches = records::read_binary(&header.elements, &bytes[end..], is_big_endian)?;
+            let batches =
+                records::read_binary(&header.elements, &bytes[end..], is_big_endian, warnings)?;
             return Ok((header, batches));
         }
     }
@@ -96,7 +106,7 @@ fn read(bytes: &[u8]) -> Result<(Header, Vec<Vec<RecordBatch>>), String> {
     if header.encoding != Some(Encoding::Text) {
         return Err("the PLY header's `format` is missing, or does not fit the data".to_owned());
     }
-    let batches = records::read_text(&header.elements, &text, body)?;
+    let batches = records::read_text(&header.elements, &text, body, warnings)?;
     Ok((header, batches))
 }
 

@@ -163,6 +163,7 @@ pub(super) fn read_binary(
     elements: &[PlyElement],
     body: &[u8],
     is_big_endian: bool,
+    warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<RecordBatch>>, String> {
     let mut cursor = Binary { rest: body, is_big_endian };
     let read = |element: &PlyElement| {
@@ -173,7 +174,21 @@ pub(super) fn read_binary(
         }
         in_order(starts.into_par_iter().map(|(mut at, count)| read_batch(element, count, &mut at)))
     };
-    elements.iter().map(read).collect()
+    let batches = elements.iter().map(read).collect::<Result<_, _>>()?;
+    if cursor.rest.iter().any(|&byte| byte > 0 && !byte.is_ascii_whitespace()) {
+        warnings.push(surplus(elements, cursor.rest.len(), "bytes"));
+    }
+    Ok(batches)
+}
+
+/// The warning for data that goes on after the last element.
+fn surplus(elements: &[PlyElement], count: usize, units: &str) -> String {
+    let claim =
+        |element: &PlyElement| format!("{} of {}", element.count, words::quoted(&element.name));
+    let claims = elements.iter().take(4).map(claim).collect::<Vec<_>>().join(" and ");
+    format!(
+        "the header's counts are too low: {count} more {units} follow its {claims}, and are left out"
+    )
 }
 
 /// One record a line.
@@ -206,26 +221,42 @@ pub(super) fn read_text(
     elements: &[PlyElement],
     text: &str,
     body: &str,
+    warnings: &mut Vec<String>,
 ) -> Result<Vec<Vec<RecordBatch>>, String> {
-    read_lines(elements, text, body).or_else(|error| {
+    let mut lines = records(body);
+    let by_lines = read_lines(elements, text, &mut lines);
+    if by_lines.is_ok() {
+        let count = lines.count();
+        warnings.extend((count > 0).then(|| surplus(elements, count, "lines")));
+    }
+    by_lines.or_else(|error| {
         // Records may also run on over line breaks, if then every number is accounted for.
         let mut words = Words::new(body);
         let read = |element: &PlyElement| Ok(vec![read_batch(element, element.count, &mut words)?]);
         let batches: Result<_, String> = elements.iter().map(read).collect();
-        batches.ok().filter(|_| words.is_done()).ok_or(error)
+        batches.ok().filter(|_| words.is_done()).ok_or_else(|| {
+            let claimed = elements.iter().fold(0_usize, |sum, each| sum.saturating_add(each.count));
+            match records(body).count() {
+                count if count > claimed => {
+                    format!(
+                        "{error}; the header claims {claimed} records, but {count} lines follow"
+                    )
+                }
+                _ => error,
+            }
+        })
     })
 }
 
-fn read_lines(
+fn records(text: &str) -> impl Iterator<Item = &str> {
+    words::lines(text).filter(|line| !Words::new(line).is_done() && !line.starts_with("comment"))
+}
+
+fn read_lines<'a>(
     elements: &[PlyElement],
     text: &str,
-    body: &str,
+    lines: &mut impl Iterator<Item = &'a str>,
 ) -> Result<Vec<Vec<RecordBatch>>, String> {
-    fn records(text: &str) -> impl Iterator<Item = &str> {
-        words::lines(text)
-            .filter(|line| !Words::new(line).is_done() && !line.starts_with("comment"))
-    }
-    let mut lines = records(body);
     let read = |element: &PlyElement| {
         let mut starts = Vec::new();
         for count in batch_sizes(element) {

@@ -3,12 +3,14 @@
 mod directx;
 mod fbx;
 mod fuzz;
+mod gltf;
 mod lines;
 mod obj;
 mod ply;
 mod scene;
 mod smoothing;
 mod stl;
+mod units;
 
 use glam::DVec3;
 

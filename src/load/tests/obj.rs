@@ -151,3 +151,58 @@ fn the_exporter_tells_which_way_is_up() {
     assert_eq!(up("Blender v2.79 OBJ File: 'freecad.blend'"), DVec3::Y);
     assert_eq!(up("quiz update"), DVec3::Y);
 }
+
+#[test]
+fn zbrush_paints_vertices_in_comments_and_ends_with_a_zero_byte() {
+    let mut random = fastrand::Rng::with_seed(1);
+    // The larger is read in several blocks.
+    for (side, ending) in [(2, "\n\0\n"), (3, "\0\r\n\0\0\0\0\0"), (170, "\n\0\n")] {
+        let (points, faces) = sheet(side);
+        let colors: Vec<[u8; 3]> = points.iter().map(|_| [(); 3].map(|()| random.u8(..))).collect();
+        let (mut painted, mut plain) = ("# ZBrush\n".to_owned(), String::new());
+        for ([x, y, z], [red, green, blue]) in points.iter().zip(&colors) {
+            writeln!(painted, "v {x} {y} {z}").unwrap();
+            writeln!(plain, "v {x} {y} {z} {red} {green} {blue}").unwrap();
+        }
+        for line in colors.chunks(64) {
+            let digits = line.iter().map(|[r, g, b]| format!("00{r:02x}{g:02X}{b:02x}"));
+            writeln!(painted, "#MRGB {}", digits.collect::<String>()).unwrap();
+        }
+        let faces = faces.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
+        let faces: String = faces.collect();
+        let [painted, plain] =
+            [painted + &faces + ending, plain + &faces].map(|it| open("m.obj", it));
+        assert!(painted.meshes[0].colors == plain.meshes[0].colors && painted.warnings.is_empty());
+        assert_eq!(painted.materials[0].color, Vec4::ONE);
+    }
+    let short = open("m.obj", format!("{CORNERS}#MRGB ff000000\nf 1 2 3"));
+    assert_eq!(short.warnings, ["#MRGB gives 1 colours to 3 vertices"]);
+    assert!(
+        open("m.obj", format!("{CORNERS}#MRGB is a comment\nf 1 2 3")).meshes[0].colors.is_empty()
+    );
+    assert_refused("m.obj", b"\x01\x02\0binary\0\n", "not in a known format");
+}
+
+#[test]
+fn an_emission_map_glows_unless_a_colour_dims_it() {
+    for (line, expected) in [("", 1.0), ("Ke 0 0 0", 1.0), ("Ke 0.25 0.25 0.25", 0.25)] {
+        let library = format!("# Blender\nnewmtl paint\n{line}\nmap_Ke glow.png");
+        let scene = with_library(&library, &[("glow.png", &png(&[[9; 4]]))]);
+        assert_eq!(material(&scene, "paint").emission.to_array(), [expected; 3]);
+    }
+    assert_eq!(with_library("newmtl paint\nKe 0 0 0", &[]).materials[0].emission.x, 0.0);
+}
+
+#[test]
+fn an_empty_library_is_named_if_materials_were_wanted_from_it() {
+    for library in ["", "# Material Count: 0\n"] {
+        let warnings = with_library(library, &[]).warnings;
+        assert!(
+            matches!(&warnings[..], [only] if only.ends_with("lib.mtl: it defines no materials"))
+        );
+    }
+    let model = format!("mtllib lib.mtl\n{CORNERS}f 1 2 3");
+    assert!(
+        open_all(&[("m.obj", model.as_bytes()), ("lib.mtl", b"")]).unwrap().warnings.is_empty()
+    );
+}

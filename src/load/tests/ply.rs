@@ -94,3 +94,28 @@ fn lying_headers_are_refused() {
     assert_refused("m.ply", SQUARE, "no `end_header`");
     assert_refused("m.ply", format!("{SQUARE}property half w\n{CORNERS}"), "line 7: `half`");
 }
+
+#[test]
+fn blenders_files_are_z_up_unless_they_say_otherwise() {
+    let up = |comment: &str| open("m.ply", format!("{SQUARE}comment {comment}\n{CORNERS}")).up;
+    assert_eq!(up("Created in Blender version 4.2.0"), DVec3::Z);
+    assert_eq!(up("Created by Blender 2.79 (sub 0) - www.blender.org, source file: ''"), DVec3::Z);
+    assert_eq!([up("Created in Blender, Y-up"), up("a kitchen blender")], [DVec3::Y; 2]);
+}
+
+#[test]
+fn a_count_that_is_too_low_is_named() {
+    for (format, units) in [("ascii", "5 more lines"), ("binary_big_endian", "70 more bytes")] {
+        let mut bytes = sheet_file(3, format, "\n");
+        assert!(open("m.ply", [&bytes[..], b"\r\n\0\n"].concat()).warnings.is_empty());
+        let count = memchr::memmem::find(&bytes, b"face 8").unwrap() + 5;
+        bytes[count] = b'3';
+        let scene = open("m.ply", bytes);
+        let warning = &scene.warnings[0];
+        assert!(warning.contains(units) && warning.contains("3 of `face`"), "{warning}");
+        assert_eq!(triangles(&scene), sheet_triangles(3)[..3]);
+    }
+    let faces = "element face 1\nproperty list uchar int vertex_indices\n";
+    let low = format!("{SQUARE}{faces}{CORNERS}7 7 7\n3 0 1 2\n");
+    assert_refused("m.ply", low, "the header claims 5 records, but 6 lines follow");
+}

@@ -1,6 +1,7 @@
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::*;
+use crate::scene::mesh::Part;
 
 pub(super) fn binary(
     header: &str,
@@ -74,4 +75,18 @@ fn facet_colors_count_only_where_they_differ() {
     }
     let plain = open("m.stl", binary("COLOR=", &sheet, |_| 0x001f));
     assert_eq!(plain.materials[0].color, Material::default().color);
+}
+
+#[test]
+fn the_headers_colour_is_that_of_facets_with_none_of_their_own() {
+    let colors = |attribute: fn(usize) -> u16| {
+        let mut bytes = binary("Magics COLOR=", &sheet_triangles(3), attribute);
+        bytes[13..17].copy_from_slice(&[0, 255, 0, 255]);
+        let scene = open("m.stl", bytes);
+        let color = |part: &Part| scene.materials[part.material].color.truncate();
+        scene.meshes[0].parts.iter().map(color).collect::<Vec<_>>()
+    };
+    assert_eq!(colors(|at| [0x001f, 0x8000][at % 2]), [Vec3::X, Vec3::Y]);
+    assert_eq!([colors(|_| 0x8000), colors(|_| 0xffff), colors(|_| 0)], [[Vec3::Y]; 3]);
+    assert_eq!(colors(|_| 0x7c00), [Vec3::Z]);
 }

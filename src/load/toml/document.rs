@@ -127,7 +127,12 @@ impl<'a> TomlEntry<'a> {
     /// The file that the value names, from the document's folder.
     pub(super) fn file(&self) -> Result<PathBuf> {
         let name = self.text()?;
-        let missing = || self.error(format!("there is no file `{name}`"));
+        let advice = if name.contains(|it: char| it.is_ascii_control()) {
+            "; in double quotes a backslash starts an escape, so write a path with / or in single quotes"
+        } else {
+            ""
+        };
+        let missing = || self.error(format!("there is no file `{name}`{advice}"));
         files::find(name, &self.document.path).ok_or_else(missing)
     }
 

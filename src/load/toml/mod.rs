@@ -4,6 +4,7 @@
 mod document;
 pub(super) mod scene;
 pub(crate) mod style;
+mod units;
 
 /// The version that is written, and the newest that is read.
 pub(crate) const VERSION: i64 = 1;

@@ -8,6 +8,7 @@ use glam::{DMat4, DQuat, DVec3, EulerRot};
 
 use super::document::{TomlEntry, TomlFile, settings};
 use super::style;
+use super::units::{Unit, UnitConversion};
 use crate::builtin;
 use crate::error::{Error, Result};
 use crate::load::clips::add_clips;
@@ -22,7 +23,8 @@ use crate::settings::motion::Motion;
 use crate::settings::setting::{Kind, Settings, Value};
 use crate::settings::style::Style;
 
-const TOP_KEYS: &[&str] = &["version", "up", "style", "camera", "motion", "light", "model"];
+const TOP_KEYS: &[&str] =
+    &["version", "up", "units", "style", "camera", "motion", "light", "model"];
 const FILE_KEYS: &[&str] = &["file", "clips"];
 
 settings! {
@@ -35,6 +37,8 @@ settings! {
             rotation: [f64; 3] = [0.0; 3], "x,y,z";
             /// One factor, or one for each axis
             scale: Scale = Scale(DVec3::ONE), "N|x,y,z";
+            /// The unit that its file is in, where the file does not say or is wrong
+            units: Option<Unit> = None, "UNIT";
             /// One opaque colour in place of its materials, textures and vertex colours
             color: Option<Color> = None, "#rrggbb";
             /// The clip that it plays in the scene's first clip
@@ -70,10 +74,11 @@ impl ModelTable {
     }
 }
 
-/// A scene file's models, in its own space, and which way is up there.
+/// A scene file's models, in its own space, with its axes and its unit.
 struct Assembly {
     instances: Vec<ModelInstance>,
     axes: DQuat,
+    metres_per_unit: Option<f64>,
 }
 
 /// Reads each file once, however often it is named.
@@ -82,6 +87,7 @@ struct SceneReader {
     /// By the file, and the file of clips that was added to it.
     assemblies: HashMap<(PathBuf, Option<PathBuf>), Rc<Assembly>>,
     scene_files: Vec<PathBuf>,
+    warnings: Vec<String>,
 }
 
 pub(crate) fn load(path: &Path) -> Result<Scene> {
@@ -94,10 +100,12 @@ pub(crate) fn load(path: &Path) -> Result<Scene> {
         ));
     }
     let mut scene = without_models(&entries)?;
-    let (models, assemblies, scene_files) = Default::default();
-    let mut reader = SceneReader { models, assemblies, scene_files };
+    let (models, assemblies, scene_files, warnings) = Default::default();
+    let mut reader = SceneReader { models, assemblies, scene_files, warnings };
     let assembly = reader.assembly(&entries, &[files::identity(path)])?;
     scene.sources.extend(reader.scene_files);
+    scene.warnings.extend(reader.warnings);
+    scene.metres_per_unit = assembly.metres_per_unit;
     merge::merge(&mut scene, reader.models, &assembly.instances)
         .map_err(|cause| Error::input(path, cause))?;
     Ok(scene)
@@ -109,7 +117,7 @@ fn without_models(entries: &[TomlEntry]) -> Result<Scene> {
     let mut style = Style::default();
     for entry in entries {
         match entry.name.as_str() {
-            "model" => {}
+            "model" | "units" => {}
             "up" => set_up(entry, &mut scene)?,
             "camera" => scene.shot.camera = settings(&entry.table()?)?,
             "motion" => scene.shot.motion = settings(&entry.table()?)?,
@@ -156,7 +164,11 @@ impl SceneReader {
         let mut oriented = Scene::default();
         let named = |name: &'static str| entries.iter().filter(move |entry| entry.name == name);
         named("up").try_for_each(|entry| set_up(entry, &mut oriented))?;
-        let mut assembly = Assembly { instances: Vec::new(), axes: axes_of(&oriented) };
+        let unit_of = |entry: &TomlEntry| Unit::parse(entry.text()?).map_err(|it| entry.error(it));
+        let metres_per_unit = named("units").map(unit_of).next().transpose()?.map(Unit::metres);
+        let mut conversion = UnitConversion::new(metres_per_unit);
+        let mut assembly =
+            Assembly { instances: Vec::new(), axes: axes_of(&oriented), metres_per_unit };
         for entry in named("model") {
             let tables = entry.tables().ok_or_else(|| entry.error("expected [[model]] tables"))?;
             for (index, table) in tables.iter().enumerate() {
@@ -169,11 +181,23 @@ impl SceneReader {
                 others.try_for_each(|each| each.set(&mut model, FILE_KEYS))?;
                 let (file, clips) = (file?, table.iter().find(|each| each.name == "clips"));
                 let inner = self.named_assembly(file, clips, chain)?;
+                let key = |name: &str| table.iter().find(|each| each.name == name);
+                if let Some(units) = key("units").filter(|_| metres_per_unit.is_none()) {
+                    return Err(
+                        units.error("the scene needs a unit too, as `units = \"m\"` at its top")
+                    );
+                }
+                let (name, unit) =
+                    (file.text()?, model.units.map(Unit::metres).or(inner.metres_per_unit));
+                let is_scaled =
+                    key("scale").is_some() || builtin::NAMES.contains(&&*name.to_lowercase());
+                model.scale.0 *= conversion.factor(name, unit, is_scaled);
                 self.place(&inner, &model, &mut assembly).map_err(|error| file.error(error))?;
                 limits::check(assembly.instances.len(), limits::SCENE_MODELS, "models")
                     .map_err(|cause| entry.error(cause))?;
             }
         }
+        self.warnings.extend(conversion.into_warnings());
         Ok(assembly)
     }
 
@@ -205,7 +229,7 @@ impl SceneReader {
         let name = &*file.text()?.to_lowercase();
         let is_builtin = builtin::NAMES.contains(&name);
         let path = match if is_builtin { Ok(name.into()) } else { file.file() } {
-            Err(_) if files::is_bare_name(name) => {
+            Err(_) if files::is_bare_name(name) && !name.contains(char::is_control) => {
                 return Err(file.error(format!("`{name}`: {}", builtin::unknown(name))));
             }
             path => path?,
@@ -244,7 +268,7 @@ impl SceneReader {
             .warnings
             .iter_mut()
             .for_each(|warning| *warning = format!("{}: {warning}", path.display()));
-        let axes = axes_of(&model);
+        let (axes, metres_per_unit) = (axes_of(&model), model.metres_per_unit);
         let instance = ModelInstance {
             model: self.models.len(),
             matrix: DMat4::IDENTITY,
@@ -252,6 +276,6 @@ impl SceneReader {
             clip: None,
         };
         self.models.push(model);
-        Assembly { instances: vec![instance], axes }
+        Assembly { instances: vec![instance], axes, metres_per_unit }
     }
 }
