@@ -28,8 +28,6 @@ use crate::settings::style::{Shading, Style};
 use crate::setup::extent::Extent;
 use crate::setup::frame::Frame;
 use crate::setup::framing::{place_camera, resolved_camera};
-#[cfg(feature = "cli")]
-use crate::setup::shown::Shown;
 use crate::setup::view::View;
 
 /// How long the turntable is that an animation of a still model becomes.
@@ -158,12 +156,13 @@ impl Job {
         Ok(self.saved())
     }
 
-    /// Does the job with `paint`, which draws whole pictures, in place of the queue.
+    /// Does the job with `paint`, which draws whole pictures, in place of the queue. Its last
+    /// argument is the time in seconds.
     #[cfg(feature = "cli")]
     pub(crate) fn paint(
         self,
         scene: &Scene,
-        mut paint: impl FnMut(&Shown) -> Result<Image>,
+        mut paint: impl FnMut(&Scene, &Frame, f64) -> Result<Image>,
         progress: Progress,
     ) -> Result<Saved> {
         if !self.needs_device() {
@@ -173,9 +172,8 @@ impl Job {
         let mut picture = |moment: FrameTime| {
             let Picture { view, pose, post } = self.picture_at(scene, moment)?;
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
-            let (extent, style) = (&self.extent, &post.style);
-            let mut picture =
-                paint(&Shown { scene, extent, view: &view, pose: &pose, style, seconds })?;
+            let frame = Frame::new(view, &post.style, &pose, &self.extent);
+            let mut picture = paint(scene, &frame, seconds)?;
             post.finish(&mut picture, scene, &pose, &view);
             Ok(picture)
         };
@@ -202,13 +200,15 @@ impl Job {
         };
         match self.format {
             OutputFormat::Gif => gif::write(&self.files[0], &movie, frames),
-            OutputFormat::Apng => apng::write(&self.files[0], &movie, self.post.channels(), frames),
+            OutputFormat::Apng => {
+                apng::write(&self.files[0], &movie, self.post.pixel_format(), frames)
+            }
             video => video::write(&self.files[0], &movie, video, frames),
         }
     }
 
     fn encode_pictures(&self, bands: &mut dyn Iterator<Item = Image>) -> Result<()> {
-        let (size, channels) = (self.view.size, self.post.channels());
+        let (size, pixel_format) = (self.view.size, self.post.pixel_format());
         self.files.iter().try_for_each(|path| {
             let mut rows_left = size[1];
             let picture = std::iter::from_fn(|| {
@@ -216,8 +216,10 @@ impl Job {
                 rows_left -= band.height;
                 Some(band.rgba)
             });
-            WholeFile::with(path, |file| write_bands(file, size, channels, Effort::Fast, picture))?
-                .commit()
+            WholeFile::with(path, |file| {
+                write_bands(file, size, pixel_format, Effort::Fast, picture)
+            })?
+            .commit()
         })
     }
 }

@@ -8,5 +8,4 @@ pub(crate) mod lights;
 pub(crate) mod material;
 pub(crate) mod pen;
 pub(crate) mod ramp;
-pub(crate) mod shown;
 pub(crate) mod view;
