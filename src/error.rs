@@ -1,4 +1,4 @@
-//! The crate's one error type.
+//! The crate's one error type, and the wording that messages share.
 
 use std::fmt;
 use std::path::Path;
@@ -37,7 +37,12 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        // What a compiler or a driver says has several lines; all else is one.
+        let message = match kind {
+            ErrorKind::Input | ErrorKind::Usage | ErrorKind::Output => printable(&message.into()),
+            _ => printable_lines(&message.into()),
+        };
+        Self { kind, message }
     }
 
     pub(crate) fn input(path: &Path, cause: impl fmt::Display) -> Self {
@@ -56,6 +61,12 @@ impl Error {
         Self::new(ErrorKind::Device, message)
     }
 
+    /// Adds an indented line to the message.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_line(self, line: &str) -> Self {
+        Self { message: format!("{}\n  {}", self.message, printable(line)), ..self }
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind
@@ -69,6 +80,30 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// `text` with an escape for each character that could steer a terminal, start a line or reverse
+/// one. Messages quote names from files, so every message passes through this.
+pub(crate) fn printable(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        let is_layout = matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        match character {
+            '\t' | '\n' | '\r' => escaped.extend(character.escape_default()),
+            // As JSON writes it, so that JSON stays valid.
+            _ if character.is_control() || is_layout => {
+                escaped += &format!("\\u{:04x}", u32::from(character));
+            }
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// [`printable`], for a text whose line breaks and tabs are meant.
+pub(crate) fn printable_lines(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
+    text.split('\n').map(|it| line(it.trim_end_matches('\r'))).collect::<Vec<_>>().join("\n")
+}
 
 /// The end of a message about an unknown name: the nearest known one, or else all of them.
 pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::Result;
+use crate::export::input_files::InputFiles;
 use crate::export::job::Job;
-use crate::export::names::InputFiles;
+use crate::export::memory;
 use crate::export::options::{Export, Saved};
 use crate::export::sheet::job::draw_sheet;
 use crate::export::sheet::options::Sheet;
@@ -50,6 +51,7 @@ impl Renderer {
     /// If a setting cannot be used, or the device fails.
     pub fn render(&mut self, model: &Model, shot: &Shot) -> Result<Image> {
         let setup = Setup::new(model.scene(), shot)?;
+        memory::check(shot.size, 4, "write it to a file, which is done a band at a time")?;
         draw_picture(&mut self.queue, model, &setup.frame())
     }
 
@@ -67,6 +69,7 @@ impl Renderer {
     /// If a setting cannot be used, or the device fails.
     pub fn render_channels(&mut self, model: &Model, shot: &Shot) -> Result<Channels> {
         let setup = Setup::new(model.scene(), shot)?;
+        memory::check(shot.size, 32, "lower the size")?;
         draw_channels(&mut self.queue, model, &setup.frame(), None)
     }
 
@@ -92,7 +95,7 @@ impl Renderer {
     /// ```
     ///
     /// # Errors
-    /// If a setting cannot be used, `path` is a file that the model was read from, drawing fails,
+    /// If a setting cannot be used, `path` is a file that the model was read from or names, drawing fails,
     /// or a file cannot be written.
     pub fn save(
         &mut self,
@@ -122,7 +125,7 @@ impl Renderer {
     /// ```
     ///
     /// # Errors
-    /// If a setting cannot be used, an output is a file that the model was read from, drawing
+    /// If a setting cannot be used, an output is a file that the model was read from or names, drawing
     /// fails, or a file cannot be written. No file is then changed.
     pub fn save_sheet(
         &mut self,

@@ -8,7 +8,7 @@ use glam::DVec3;
 use serde_json::{Value, json};
 
 use super::{console, flags};
-use crate::error::Result;
+use crate::error::{Result, printable};
 use crate::scene::Scene;
 
 pub(super) fn command() -> Command {
@@ -75,7 +75,7 @@ fn tidy(number: f64) -> f64 {
 fn table(facts: &Value) -> String {
     let items = |key: &str| facts[key].as_array().into_iter().flatten();
     // Names come from the file, and must not be able to steer the terminal.
-    let text = |value: &Value| value.as_str().unwrap_or_default().replace(char::is_control, " ");
+    let text = |value: &Value| printable(value.as_str().unwrap_or_default());
     let names = |key: &str| items(key).map(text).collect::<Vec<_>>().join(", ");
     let number = |value: &Value| value.as_f64().unwrap_or_default();
     let vector = |value: &Value| DVec3::from([0, 1, 2].map(|axis| number(&value[axis])));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use clap::ArgMatches;
 
-use super::{flags, interrupt};
+use super::flags;
 use crate::error::{ErrorKind, Result};
 use crate::geometry::Geometry;
 use crate::gpu::Gpu;
@@ -20,7 +20,6 @@ pub(super) struct LazyDevice {
 
 impl LazyDevice {
     pub(super) fn new(matches: &ArgMatches) -> Self {
-        interrupt::clean_up_on_signals();
         Self { options: flags::device_options(matches), renderer: None }
     }
 

@@ -65,6 +65,7 @@ pub fn main() -> ExitCode {
         Ok(matches) => matches,
         Err(error) => return refuse(&error, &words),
     };
+    interrupt::clean_up_on_signals();
     match run(&matches).and_then(|()| check_validation()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

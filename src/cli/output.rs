@@ -8,7 +8,7 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 use super::flags;
 use crate::Take;
 use crate::error::Result;
-use crate::export::names::InputFiles;
+use crate::export::input_files::InputFiles;
 
 pub(super) fn arg(help: &'static str) -> Arg {
     Arg::new("output")
@@ -36,7 +36,8 @@ pub(super) fn apply_take(matches: &ArgMatches, take: &mut Take) -> Result<()> {
 
 /// The files that flags name.
 pub(super) fn input_files(matches: &ArgMatches) -> InputFiles {
-    let words = ["style", "ramp", "palette"].into_iter().filter_map(|flag| matches.get_raw(flag));
+    let words =
+        ["style", "ramp", "palette", "clips"].into_iter().filter_map(|flag| matches.get_raw(flag));
     let mut input_files = InputFiles::default();
     input_files.add(&words.flatten().map(PathBuf::from).collect::<Vec<_>>());
     input_files

@@ -10,6 +10,7 @@ use crate::animation::pose::{framing_poses, pose_at};
 use crate::d3d9::Device;
 use crate::d3d9::preview::{Binding, OwnShader, Preview};
 use crate::error::Result;
+use crate::export::style_check::unknown_materials;
 use crate::raster::image::Image;
 use crate::scene::Scene;
 use crate::setup::extent::Extent;
@@ -74,6 +75,7 @@ pub(super) fn show(
     let scene = flags::open(matches, input)?;
     scene.warnings().iter().for_each(console::warn);
     let shot = flags::shot(matches, &scene)?;
+    unknown_materials(&scene, &shot.style).iter().for_each(console::warn);
     #[cfg(feature = "window")]
     {
         use crate::viewer::DEFAULT_SIZE;

@@ -3,6 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use crate::error::printable;
+
 const PAUSE: Duration = Duration::from_millis(100);
 const CELLS: usize = 24;
 const MAX_LABEL: usize = 36;
@@ -52,7 +54,7 @@ impl Drop for Bar {
 fn line(done: f64, elapsed: Duration, label: &str) -> String {
     let bar = "=".repeat((done * CELLS as f64) as usize);
     let left = (elapsed.as_secs_f64() * (1.0 - done) / done.max(1e-3)).ceil() as u64;
-    let label: String = label.chars().filter(|letter| !letter.is_control()).collect();
+    let label = printable(label);
     let (percent, minutes, seconds) = (done * 100.0, left / 60, left % 60);
     format!("[{bar:CELLS$}] {percent:3.0}% {minutes}:{seconds:02} left  {label:.MAX_LABEL$}")
 }

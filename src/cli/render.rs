@@ -9,12 +9,12 @@ use super::lazy_device::LazyDevice;
 use super::progress::Bar;
 use super::{console, flags, output, own_shader};
 use crate::d3d9::preview::Binding;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, printable};
 use crate::export::batch;
 use crate::export::batch::{BatchItem, Destination};
 use crate::export::format::OutputFormat;
+use crate::export::input_files::InputFiles;
 use crate::export::job::Job;
-use crate::export::names::InputFiles;
 use crate::geometry::Geometry;
 use crate::settings::setting::Value;
 use crate::{Export, Saved, Scene, SvgOptions, Take};
@@ -97,6 +97,10 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
     run.all(entries, format)
 }
 
+fn name_of(entry: &BatchItem) -> String {
+    printable(&entry.input.to_string_lossy())
+}
+
 fn is_folder(output: &Path) -> bool {
     let ends_in_slash = output.to_string_lossy().ends_with(std::path::is_separator);
     ends_in_slash || output.is_dir() || (output.extension().is_none() && !output.exists())
@@ -153,7 +157,7 @@ impl RenderRun<'_> {
                     Err(error) => {
                         bar.clear();
                         console::say(format_args!("error: {}", self.about(entry, &error)));
-                        failed.push(entry.input.display().to_string());
+                        failed.push(name_of(entry));
                     }
                 }
             }
@@ -177,7 +181,7 @@ impl RenderRun<'_> {
 
     /// In a batch, a message must say which model it is about.
     fn about(&self, entry: &BatchItem, message: &impl ToString) -> String {
-        let (message, input) = (message.to_string(), entry.input.display().to_string());
+        let (message, input) = (message.to_string(), name_of(entry));
         if self.is_batch && !message.contains(&input) {
             format!("{input}: {message}")
         } else {
@@ -200,8 +204,8 @@ impl RenderRun<'_> {
         if failed.is_empty() {
             return Ok(());
         }
-        let message = format!("{} of {total} failed:\n  {}", failed.len(), failed.join("\n  "));
-        Err(Error::new(ErrorKind::Input, message))
+        let heading = Error::new(ErrorKind::Input, format!("{} of {total} failed:", failed.len()));
+        Err(failed.iter().fold(heading, |error, name| error.with_line(name)))
     }
 }
 

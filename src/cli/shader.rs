@@ -10,6 +10,7 @@ use crate::d3d9::preview::assignment;
 use crate::d3d9::preview::assignment::Assignment;
 use crate::d3d9::{Constant, Device, Effect, OutputValue, ShaderOptions, VertexShader};
 use crate::error::{Error, Result};
+use crate::export::input_files::InputFiles;
 use crate::export::whole_file::write_whole;
 
 const EXAMPLES: &str = "\
@@ -88,6 +89,9 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
         if real.is_some() && shader.files().iter().any(|file| file.canonicalize().ok() == real) {
             return Err(Error::output(output, "it is the shader's own source"));
         }
+        let mut input_files = InputFiles::default();
+        input_files.add(shader.files());
+        input_files.check(output)?;
         write_whole(
             output,
             &shader.spirv().iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>(),

@@ -7,6 +7,7 @@ use clap::{Arg, ArgMatches, ValueHint, value_parser};
 use super::headless::save_headless;
 use super::{console, flags, own_shader};
 use crate::error::Result;
+use crate::export::style_check::unknown_materials;
 use crate::{DeviceOptions, Renderer};
 
 pub(super) fn args() -> Vec<Arg> {
@@ -46,6 +47,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
 fn write_picture(input: &Path, matches: &ArgMatches, device: &DeviceOptions) -> Result<()> {
     let scene = flags::open(matches, input)?;
     let shot = flags::shot(matches, &scene)?;
+    unknown_materials(&scene, &shot.style).iter().for_each(console::warn);
     scene.warnings().iter().for_each(console::warn);
     let mut renderer = Renderer::with_options(device)?;
     let model = renderer.upload(scene)?;

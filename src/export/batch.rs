@@ -1,13 +1,12 @@
 //! Many models to one folder: finding them, and giving each an output of its own.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::format::OutputFormat;
-use super::names::{InputFiles, numbered};
-use super::whole_file::SIGNATURE;
+use super::input_files::InputFiles;
+use super::names::numbered;
 use crate::error::{Error, Result};
 use crate::settings::setting::Value;
 
@@ -37,7 +36,7 @@ struct Found {
 /// Names an output for each file or built-in in `inputs`, and for each model in each folder.
 ///
 /// The names depend on the inputs alone, and not on earlier outputs, so a run can be resumed.
-/// `input_files` gains every file that could be in an output's way.
+/// `input_files` gains every model, so that none has its files replaced by another's output.
 pub(crate) fn plan(
     inputs: &[PathBuf],
     to: &Destination,
@@ -60,14 +59,7 @@ pub(crate) fn plan(
     found.retain(|model| seen.insert(std::path::absolute(&model.input).unwrap_or_default()));
     input_files.add(found.iter().map(|model| &model.input));
 
-    let mut entries = name_all(&found, to, input_files);
-    if entries.iter().any(|entry| is_foreign_picture(&first_file(&entry.output), to.format)) {
-        // It may be a texture, and only loading the models tells.
-        let scenes = found.iter().filter_map(|model| crate::load::scene(&model.input).ok());
-        scenes.for_each(|scene| input_files.add(&scene.sources));
-        entries = name_all(&found, to, input_files);
-    }
-    Ok(entries)
+    Ok(name_all(&found, to, input_files))
 }
 
 /// Leaves out hidden files, and links to folders, which could lead in a circle.
@@ -135,16 +127,6 @@ fn names_of(input: &Path) -> [String; 4] {
 
 fn first_file(output: &Path) -> PathBuf {
     numbered(output, 0).unwrap_or_else(|| output.to_owned())
-}
-
-/// Whether `path` is a picture that some other program made.
-fn is_foreign_picture(path: &Path, format: OutputFormat) -> bool {
-    if !matches!(format, OutputFormat::Png | OutputFormat::Gif) || !path.is_file() {
-        return false;
-    }
-    let mut head = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut head));
-    read.is_err() || !head.windows(SIGNATURE.len()).any(|bytes| bytes == SIGNATURE.as_bytes())
 }
 
 #[cfg(test)]

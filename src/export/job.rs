@@ -6,19 +6,23 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::format::OutputFormat;
+use super::input_files::InputFiles;
+use super::memory;
 use super::movie::Movie;
-use super::names::{InputFiles, numbered};
+use super::names::numbered;
 use super::options::{Export, Saved};
 use super::png::{Effort, write_bands};
 use super::post_process::PostProcess;
-use super::stream::{Picture, Progress, Stream};
+use super::stream::{Picture, Progress, Stream, bytes_a_pixel};
+use super::style_check::unknown_materials;
 use super::timeline::ClipRange;
-use super::whole_file::{WholeFile, write_whole};
+use super::whole_file::{WholeFile, has_signature, write_whole};
 use super::{apng, gif, svg, video};
 use crate::animation::pose::{framing_poses, pose_at};
 use crate::error::{Error, Result};
 use crate::raster::color::Color;
 use crate::raster::image::Image;
+use crate::render::tiles::DEFAULT_TILE_SIDE;
 use crate::render::{FrameQueue, Model};
 use crate::scene::Scene;
 use crate::settings::motion::Motion;
@@ -70,7 +74,7 @@ impl Job {
         export.check()?;
         let format = OutputFormat::of(path)?;
         check_format(format, shot, export)?;
-        let mut warnings = Vec::new();
+        let mut warnings = unknown_materials(scene, &shot.style);
         let post =
             PostProcess::new(style_for(format, shot, &mut warnings), &export.take, &mut warnings)?;
 
@@ -78,6 +82,11 @@ impl Job {
         let (motion, moments) =
             moments(scene, &shot.motion, export, format.is_movie() || is_numbered)?;
         let turns = moments.iter().any(|moment| moment.degrees != 0.0);
+        let next_frame = numbered(path, moments.len() as u32).filter(|_| is_numbered);
+        if let Some(stale) = next_frame.filter(|file| has_signature(file)) {
+            let stale = stale.display();
+            warnings.push(format!("{stale} and any frames after it are left from a longer run"));
+        }
         let mut moments = selected(moments, export)?;
         let mut files = vec![path.to_owned()];
         if is_numbered {
@@ -120,7 +129,7 @@ impl Job {
     }
 
     fn saved(self) -> Saved {
-        Saved { files: self.files, warnings: self.warnings }
+        Saved::new(self.files, &self.warnings)
     }
 
     /// Does a job that needs no device.
@@ -145,7 +154,8 @@ impl Job {
         if !self.needs_device() {
             return self.trace(scene, progress);
         }
-        let (extent, tile, in_bands) = (&self.extent, self.export.tile, !self.format.is_movie());
+        let (extent, tile, in_bands) = (&self.extent, self.tile(), !self.format.is_movie());
+        self.check_memory()?;
         let stream = Stream { queue, model, extent, tile, in_bands, progress };
         let pictures = self.moments.iter().map(|&at| self.picture_at(scene, at));
         if self.format.is_movie() {
@@ -154,6 +164,34 @@ impl Job {
             stream.run(pictures, |bands| self.encode_pictures(bands))?;
         }
         Ok(self.saved())
+    }
+
+    /// A band is as high as a tile, so the tiles of a very wide picture are smaller than usual.
+    fn tile(&self) -> Option<u32> {
+        const BAND_PIXELS: u32 = 1 << 26;
+        let [width, height] = self.view.size;
+        let rows = (BAND_PIXELS / width.next_power_of_two()).max(256);
+        self.export.tile.or((rows < DEFAULT_TILE_SIDE.min(height)).then_some(rows))
+    }
+
+    fn check_memory(&self) -> Result<()> {
+        /// The frames that an encoder keeps, to find what has changed.
+        const ENCODER_BYTES: u64 = 12;
+        let ([width, height], count) = (self.view.size, self.moments.len());
+        let bytes = bytes_a_pixel(count, &self.post);
+        if self.post.needs_whole() {
+            memory::check([width, height], bytes, "pixel art is drawn whole, so lower --size")
+        } else if self.format.is_movie() {
+            memory::check(
+                [width, height],
+                bytes + ENCODER_BYTES,
+                "lower --size, or write numbered PNGs",
+            )
+        } else {
+            let rows = self.tile().unwrap_or(DEFAULT_TILE_SIDE).min(height);
+            let bands = count * height.div_ceil(rows) as usize;
+            memory::check([width, rows], bytes_a_pixel(bands, &self.post), "lower --tile")
+        }
     }
 
     /// Does the job with `paint`, which draws whole pictures, in place of the queue. Its last

@@ -1,13 +1,7 @@
-//! The names of outputs: numbering them, and keeping them off inputs.
+//! The names of outputs: numbered ones, and those beside another.
 
-use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-
-use super::options::Take;
-use crate::error::{Error, Result};
-use crate::scene::Scene;
-use crate::settings::style::Style;
 
 /// `pattern` with `frame` for the two or more `#` signs that end its stem, if they do.
 pub(super) fn numbered(pattern: &Path, frame: u32) -> Option<PathBuf> {
@@ -23,34 +17,6 @@ pub(super) fn with_ending(path: &Path, ending: &str) -> PathBuf {
     let mut name = OsString::from(path.file_stem().unwrap_or_default());
     name.push(ending);
     path.with_file_name(name)
-}
-
-/// Files that were read, and so must not be written, under whatever name they are reached.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct InputFiles(HashSet<PathBuf>);
-
-impl InputFiles {
-    pub(crate) fn add<'a>(&mut self, paths: impl IntoIterator<Item = &'a PathBuf>) {
-        self.0.extend(paths.into_iter().filter_map(|path| path.canonicalize().ok()));
-    }
-
-    /// These, and every file that drawing `scene` reads.
-    pub(super) fn with(&self, scene: &Scene, style: &Style, take: &Take) -> Self {
-        let mut all = self.clone();
-        all.add(scene.sources.iter().chain(&style.ramp).chain(&take.palette));
-        all
-    }
-
-    pub(super) fn contains(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|path| self.0.contains(&path))
-    }
-
-    pub(super) fn check(&self, output: &Path) -> Result<()> {
-        if self.contains(output) {
-            return Err(Error::output(output, "it is one of the inputs; choose another name"));
-        }
-        Ok(())
-    }
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::svg::SvgOptions;
+use crate::error::printable;
 use crate::settings::setting::{Kind, Value};
 
 /// The most frames that one animation or sheet may have.
@@ -61,6 +62,12 @@ pub struct Saved {
     pub files: Vec<PathBuf>,
     /// What is not as it was asked for, and why.
     pub warnings: Vec<String>,
+}
+
+impl Saved {
+    pub(super) fn new(files: Vec<PathBuf>, warnings: &[String]) -> Self {
+        Self { files, warnings: warnings.iter().map(|warning| printable(warning)).collect() }
+    }
 }
 
 impl Value for RangeInclusive<u32> {

@@ -39,6 +39,14 @@ pub(super) struct Stream<'a> {
     pub(super) progress: Progress<'a>,
 }
 
+/// The bytes for each pixel of the pictures or bands that exist at once, out of `count`: one is
+/// being joined, one waits, and one is being encoded.
+pub(super) fn bytes_a_pixel(count: usize, post: &PostProcess) -> u64 {
+    /// For the nearest line to each pixel.
+    const PIXEL_ART: u64 = 20;
+    4 * count.min(3) as u64 + if post.needs_whole() { PIXEL_ART } else { 0 }
+}
+
 impl Stream<'_> {
     /// Draws `pictures`, and gives the pictures in order to `encode`, on another thread. If
     /// drawing fails they end early, and whatever `encode` returns is dropped.

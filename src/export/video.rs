@@ -3,10 +3,11 @@
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::format::OutputFormat;
+use super::h264;
 use super::movie::Movie;
 use super::whole_file::WholeFile;
 use crate::error::Result;
@@ -26,24 +27,60 @@ pub(super) fn write(
     format: OutputFormat,
     frames: impl Iterator<Item = Image>,
 ) -> Result<WholeFile> {
-    WholeFile::with(path, |file| run(command(file.draft_path(), movie, format), frames))
+    WholeFile::with(path, |file| {
+        let codec = if format == OutputFormat::Mp4 { mp4_codec(movie)? } else { webm_codec(movie) };
+        run(command(file.draft_path(), movie, &codec), frames)
+    })
 }
 
-fn command(output: &Path, movie: &Movie, format: OutputFormat) -> Command {
+/// Untagged, players guess the matrix from the size, and flat colours shift.
+const TO_YUV: &str = "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_inp";
+
+fn mp4_codec(movie: &Movie) -> io::Result<String> {
+    // H.264 halves the colour planes, so its sides must be even.
+    let [red, green, blue, _] = movie.background.0;
+    let pad = format!("pad=ceil(iw/2)*2:ceil(ih/2)*2:color={}", Color::rgb(red, green, blue));
+    let listing =
+        Command::new("ffmpeg").args(["-v", "error", "-encoders"]).stdin(Stdio::null()).output();
+    let listing = listing.map_err(not_started)?;
+    if !listing.status.success() {
+        return Err(failure(listing.status, &String::from_utf8_lossy(&listing.stderr)));
+    }
+    let works = |options: &str| encodes_a_frame(movie, options);
+    let encoder = h264::choose(&String::from_utf8_lossy(&listing.stdout), movie, works);
+    let encoder = encoder.map_err(io::Error::other)?;
+    Ok(format!("-vf {pad},{TO_YUV} {encoder} -movflags +faststart -f mp4"))
+}
+
+fn encodes_a_frame(movie: &Movie, options: &str) -> bool {
+    let [width, height] = movie.size.map(|side| side.next_multiple_of(2));
+    let input =
+        format!("-f rawvideo -pix_fmt rgba -s {width}x{height} -framerate {} -i pipe:", movie.fps);
+    let mut command = Command::new("ffmpeg");
+    command.args(format!("-v error -xerror {input} {options} -f null -").split(' '));
+    run(command, [Image::clear([width, height])].into_iter()).is_ok()
+}
+
+fn webm_codec(movie: &Movie) -> String {
+    let pixels = if movie.is_opaque() { "yuv420p" } else { "yuva420p" };
+    format!("-vf {TO_YUV} -pix_fmt {pixels} -c:v libvpx-vp9 -crf 22 -b:v 0 -cpu-used 3 -f webm")
+}
+
+fn not_started(error: io::Error) -> io::Error {
+    io::Error::other(match error.kind() {
+        io::ErrorKind::NotFound => {
+            "video needs ffmpeg, which is not on the PATH; install it (on Debian and Ubuntu, \
+             `apt install ffmpeg`), or write a .gif, an .apng or a folder of PNGs"
+                .to_owned()
+        }
+        _ => format!("ffmpeg does not start: {error}"),
+    })
+}
+
+fn command(output: &Path, movie: &Movie, codec: &str) -> Command {
     let ([width, height], fps) = (movie.size, movie.fps);
     let input = format!("-f rawvideo -pix_fmt rgba -s {width}x{height} -framerate {fps} -i pipe:");
-    // Untagged, players guess the matrix from the size, and flat colours shift.
-    let to_yuv = "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_inp";
     let tags = "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
-    let codec = if format == OutputFormat::Mp4 {
-        // H.264 halves the colour planes, so its sides must be even.
-        let [red, green, blue, _] = movie.background.0;
-        let pad = format!("pad=ceil(iw/2)*2:ceil(ih/2)*2:color={}", Color::rgb(red, green, blue));
-        format!("-vf {pad},{to_yuv} -pix_fmt yuv420p -crf 16 -movflags +faststart -f mp4")
-    } else {
-        let pixels = if movie.is_opaque() { "yuv420p" } else { "yuva420p" };
-        format!("-vf {to_yuv} -pix_fmt {pixels} -c:v libvpx-vp9 -crf 22 -b:v 0 -cpu-used 3 -f webm")
-    };
     let words = format!("-y -v error -xerror {input} {codec} {tags} -fflags +bitexact");
     let mut target = OsString::from("file:");
     target.push(output);
@@ -55,13 +92,7 @@ fn command(output: &Path, movie: &Movie, format: OutputFormat) -> Command {
 fn run(mut command: Command, mut frames: impl Iterator<Item = Image>) -> io::Result<()> {
     command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
     let mut running = encoders();
-    let mut child = command.spawn().map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => io::Error::other(
-            "video needs ffmpeg, which is not on the PATH; install it (on Debian and Ubuntu, \
-             `apt install ffmpeg`), or write a .gif, an .apng or a folder of PNGs",
-        ),
-        _ => io::Error::other(format!("ffmpeg does not start: {error}")),
-    })?;
+    let mut child = command.spawn().map_err(not_started)?;
     let (mut stdin, mut stderr) = child.stdin.take().zip(child.stderr.take()).expect("piped");
     let id = child.id();
     running.push(child);
@@ -79,8 +110,12 @@ fn run(mut command: Command, mut frames: impl Iterator<Item = Image>) -> io::Res
     let complaints = String::from_utf8_lossy(&complaints);
     // Before version 6, ffmpeg exits with 0 when the disk fills as it closes the file.
     if !status.success() || complaints.contains("Error") {
-        let cause = complaints.lines().next().map_or(status.to_string(), str::to_owned);
-        return Err(io::Error::other(format!("ffmpeg failed: {cause}")));
+        return Err(failure(status, &complaints));
     }
     fed
+}
+
+fn failure(status: ExitStatus, complaints: &str) -> io::Error {
+    let cause = complaints.lines().next().map_or(status.to_string(), str::to_owned);
+    io::Error::other(format!("ffmpeg failed: {cause}"))
 }

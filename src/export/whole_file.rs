@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all: written under another name, then renamed.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -9,6 +9,14 @@ use crate::error::{Error, Result};
 
 /// Stands near the start of every PNG and GIF, to tell an earlier output from a model's texture.
 pub(super) const SIGNATURE: &str = "inkquad";
+
+/// Whether `path` is a picture that we wrote.
+pub(super) fn has_signature(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let read = || File::open(path).and_then(|file| file.take(1024).read_to_end(&mut head));
+    path.is_file().then(read).is_some_and(|read| read.is_ok())
+        && memchr::memmem::find(&head, SIGNATURE.as_bytes()).is_some()
+}
 
 /// Every temporary file that exists. It is locked while one is made, renamed or removed.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -48,6 +56,10 @@ impl WholeFile {
         let mut file = Self::create(path)?;
         write(&mut file).and_then(|()| file.flush()).map_err(|cause| Error::output(path, cause))?;
         Ok(file)
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Where the bytes are until they are committed, for another program to write to.

@@ -18,6 +18,7 @@ mod obj;
 pub(crate) mod palette;
 mod ply;
 mod polygon;
+pub(crate) mod references;
 pub(crate) mod repair;
 mod stl;
 #[cfg(test)]

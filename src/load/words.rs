@@ -128,13 +128,11 @@ pub(super) fn number(word: &str) -> Option<f64> {
     })
 }
 
-/// A word from a file, short and printable enough for a message.
+/// A word from a file, short enough for a message.
 pub(super) fn quoted(word: &str) -> String {
     const MAX_LENGTH: usize = 40;
-    let printable =
-        word.chars().take(MAX_LENGTH).map(|each| if each.is_control() { '?' } else { each });
     let more = if word.chars().nth(MAX_LENGTH).is_some() { "…" } else { "" };
-    format!("`{}{more}`", printable.collect::<String>())
+    format!("`{}{more}`", word.chars().take(MAX_LENGTH).collect::<String>())
 }
 
 /// The lines of `text`, found faster than [`str::lines`] finds them.

@@ -13,7 +13,7 @@ use crate::setup::frame::Frame;
 
 /// Larger pictures are drawn in tiles even where the device could hold them, to spare its memory.
 const MAX_UNTILED_SIDE: u32 = 4096;
-const DEFAULT_TILE_SIDE: u32 = 2048;
+pub(crate) const DEFAULT_TILE_SIDE: u32 = 2048;
 
 /// Draws one picture, and waits for it.
 pub(crate) fn draw_picture(queue: &mut FrameQueue, model: &Model, frame: &Frame) -> Result<Image> {

@@ -2,12 +2,18 @@
 
 use crate::error::{Error, suggest};
 
-/// The place of `wanted` among `names`: as written, else as an index, else in any letter case.
+/// The place of `wanted` among `names`: as written, else as an index, else in any letter case,
+/// else without the spaces and zeros that exporters pad names with.
 pub(crate) fn find_name(wanted: &str, names: &[&str]) -> Option<usize> {
     let exact = names.iter().position(|&name| name == wanted);
     exact
         .or_else(|| wanted.parse().ok().filter(|&index| index < names.len()))
         .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+        .or_else(|| names.iter().position(|name| unpadded(name) == unpadded(wanted)))
+}
+
+fn unpadded(name: &str) -> String {
+    name.trim_matches(|it: char| it.is_whitespace() || it.is_control()).to_lowercase()
 }
 
 /// The error for a name that [`find_name`] did not find.

@@ -101,6 +101,6 @@ fn size([w, h]: [u32; 2]) -> Value {
     json!({ "w": w, "h": h })
 }
 
-fn file_name(path: &Path) -> String {
+pub(super) fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -7,3 +7,4 @@ mod layout;
 pub(crate) mod options;
 pub(crate) mod plan;
 mod sprites;
+mod stale;

@@ -7,9 +7,11 @@ use super::options::Sheet;
 use crate::animation::playback::clip_loops;
 use crate::animation::pose::{Pose, pose_at};
 use crate::error::{Error, Result};
-use crate::export::names::{InputFiles, with_ending};
+use crate::export::input_files::InputFiles;
+use crate::export::names::with_ending;
 use crate::export::options::MAX_FRAMES;
 use crate::export::post_process::PostProcess;
+use crate::export::style_check::unknown_materials;
 use crate::export::timeline::ClipRange;
 use crate::scene::Scene;
 use crate::settings::motion::Motion;
@@ -64,7 +66,7 @@ impl SheetJob {
         input_files.check(path)?;
         super::layout::check_fit(shot.size, sheet)?;
 
-        let mut warnings = Vec::new();
+        let mut warnings = unknown_materials(scene, &shot.style);
         let mut layers = vec![PostProcess::new(shot.style.clone(), &sheet.take, &mut warnings)?];
         for (wanted, shading) in [(sheet.normals, Shading::Normal), (sheet.depth, Shading::Depth)] {
             layers.extend(wanted.then(|| layers[0].map(shading, &sheet.take)));
@@ -102,6 +104,12 @@ impl SheetJob {
             (0, _) => with_ending(&self.path, ending),
             _ => with_ending(&self.path, &format!("-{}{ending}", page + 1)),
         }
+    }
+
+    /// A page's pictures, and then its description.
+    pub(super) fn files_of(&self, page: usize) -> impl Iterator<Item = PathBuf> {
+        let pictures = (0..self.layers.len()).map(move |layer| self.layer_file(page, layer));
+        pictures.chain([self.file(page, ".json")])
     }
 
     pub(super) fn layer_file(&self, page: usize, layer: usize) -> PathBuf {

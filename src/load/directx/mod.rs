@@ -25,6 +25,13 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     read_tree(bytes).and_then(|root| build(&root, path)).map_err(|cause| Error::input(path, cause))
 }
 
+/// Every string, since effects and a program's own templates name files too.
+pub(super) fn references(bytes: &[u8]) -> Option<Vec<String>> {
+    let root = read_tree(bytes).ok()?;
+    let strings = root.descendants().flat_map(|object| &object.strings);
+    Some(strings.filter(|it| it.contains('.')).cloned().collect())
+}
+
 /// The header is `xof `, then the version, the form and the bits of a float, in four bytes each.
 fn read_tree(bytes: &[u8]) -> Result<Object, String> {
     if let Some((header, body)) =

@@ -25,6 +25,18 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     read(path, bytes).map_err(|cause| Error::input(path, cause))
 }
 
+/// Every name of every image, sound and cache, embedded or not.
+pub(super) fn references(bytes: &[u8]) -> Option<Vec<String>> {
+    let file =
+        parse(bytes, ufbx::LoadOpts { ignore_all_content: true, ..Default::default() }).ok()?;
+    let textures = file.textures.iter().map(|it| [&it.relative_filename, &it.absolute_filename]);
+    let videos = file.videos.iter().map(|it| [&it.relative_filename, &it.absolute_filename]);
+    let sounds = file.audio_clips.iter().map(|it| [&it.relative_filename, &it.absolute_filename]);
+    let caches = file.cache_files.iter().map(|it| [&it.relative_filename, &it.absolute_filename]);
+    let names = textures.chain(videos).chain(sounds).chain(caches).flatten();
+    Some(names.filter(|name| !name.is_empty()).map(|name| name.to_string()).collect())
+}
+
 fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {
     let file = parse(bytes, ufbx::LoadOpts::default())?;
     limits::check(file.nodes.len(), limits::NODES, "nodes")?;

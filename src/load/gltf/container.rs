@@ -45,6 +45,20 @@ pub(super) fn split(bytes: &[u8]) -> Result<(&[u8], &[u8]), String> {
     Ok((json.ok_or("it is cut short: its JSON chunk is not whole")?, binary.unwrap_or_default()))
 }
 
+/// How far into a file its JSON goes at most, told from its first 20 bytes.
+pub(crate) fn json_end(head: &[u8]) -> u64 {
+    match head.as_chunks().0 {
+        [magic, _, _, length, kind] if magic == b"glTF" && kind == b"JSON" => {
+            20 + u64::from(u32::from_le_bytes(*length))
+        }
+        _ => limits::FILE_BYTES,
+    }
+}
+
+pub(super) fn is_embedded(uri: &str) -> bool {
+    uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
+}
+
 /// The bytes of a `data:` URI; `None` for any other.
 pub(super) fn embedded(uri: &str) -> Option<Result<Vec<u8>, String>> {
     const LENIENT: GeneralPurpose = GeneralPurpose::new(
@@ -53,7 +67,9 @@ pub(super) fn embedded(uri: &str) -> Option<Result<Vec<u8>, String>> {
             .with_decode_padding_mode(DecodePaddingMode::Indifferent)
             .with_decode_allow_trailing_bits(true),
     );
-    uri.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("data:"))?;
+    if !is_embedded(uri) {
+        return None;
+    }
     let digits = uri.split_once(',').map_or("", |(_, digits)| digits);
     let bytes = LENIENT.decode(digits).or_else(|_| {
         let digits: String = digits.split_whitespace().collect();

@@ -23,6 +23,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::container::Document;
+pub(super) use self::container::json_end;
 use self::json::Json;
 use self::nodes::Tree;
 use self::texture::TextureLoader;
@@ -50,6 +51,17 @@ const EXTENSIONS: [&str; 13] = [
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     read(path, bytes).map_err(|cause| Error::input(path, cause))
+}
+
+/// Every `uri`, in whatever extension it stands. `bytes` may end at [`json_end`].
+pub(super) fn references(bytes: &[u8]) -> Option<Vec<String>> {
+    let value = json::parse(container::split(bytes).ok()?.0).ok()?;
+    let (mut uris, mut waiting) = (Vec::new(), vec![Json(&value)]);
+    while let Some(json) = waiting.pop() {
+        uris.extend(json.get("uri").0.as_str().filter(|uri| !container::is_embedded(uri)));
+        waiting.extend(json.items().chain(json.members().map(|(_, member)| member)));
+    }
+    Some(uris.into_iter().map(str::to_owned).collect())
 }
 
 fn read(path: &Path, bytes: &[u8]) -> Result<Scene, String> {

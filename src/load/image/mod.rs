@@ -108,7 +108,7 @@ impl<'a> Stored<'a> {
 }
 
 /// Textures are often converted without the model being told, so other extensions are tried too.
-fn find(finder: &mut Finder, reference: &str, referrer: &Path) -> Option<PathBuf> {
+pub(super) fn find(finder: &mut Finder, reference: &str, referrer: &Path) -> Option<PathBuf> {
     finder.find(reference, referrer).or_else(|| {
         let stem = reference.rsplit_once('.').map_or(reference, |(stem, _)| stem);
         let mut extensions = ["png", "jpg", "jpeg", "tga", "dds", "bmp", "webp"].iter();

@@ -74,6 +74,19 @@ pub(super) fn parse(text: &str, path: &Path, warnings: &mut Vec<String>) -> Vec<
     definitions
 }
 
+/// The file of every texture statement, whether or not we use its kind.
+pub(crate) fn map_files(text: &str) -> Vec<String> {
+    let joined = statements::joined(text);
+    let files = words::lines(&joined).filter_map(|line| {
+        let mut words = Words::new(line);
+        let keyword = words.next()?.to_ascii_lowercase();
+        let is_map = keyword.starts_with("map_")
+            || ["bump", "decal", "disp", "norm", "refl"].contains(&&*keyword);
+        Map::parse(words).filter(|_| is_map)
+    });
+    files.map(|map| map.file).collect()
+}
+
 impl Definition {
     fn set(&mut self, keyword: &str, mut words: Words, is_linear: bool) -> Result<(), String> {
         match keyword {

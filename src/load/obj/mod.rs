@@ -5,11 +5,12 @@ mod maps;
 mod mtl;
 mod statements;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
+pub(super) use self::definition::map_files;
 use self::statements::{ABSENT, TextBlock};
 use super::indexing::{Pool, Splitter};
 use super::{assemble, limits, polygon, text, words};
@@ -70,6 +71,17 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     scene.metres_per_unit = metres_per_unit(&comments);
     assemble::place(&mut scene, path, mesh, origin);
     Ok(scene)
+}
+
+/// The material libraries of the model at `path`.
+pub(super) fn libraries(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
+    let text = text::decode(bytes);
+    let text = statements::joined(&text);
+    let libraries = words::lines(&text).filter_map(|line| {
+        let mut words = words::Words::new(line);
+        words.next()?.eq_ignore_ascii_case("mtllib").then(|| words.rest())
+    });
+    mtl::find_libraries(&libraries.collect::<Vec<_>>(), true, path, &mut Vec::new())
 }
 
 /// Where exporters name themselves, in lower case.

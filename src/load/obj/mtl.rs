@@ -22,7 +22,7 @@ pub(super) fn materials(
     scene: &mut Scene,
 ) -> Vec<Material> {
     let mut definitions = Vec::new();
-    for path in find_libraries(libraries, names, model, scene) {
+    for path in find_libraries(libraries, names != [""], model, &mut scene.warnings) {
         match files::read_text(&path) {
             Ok(text) => {
                 let found = parse(&text, &path, &mut scene.warnings);
@@ -55,7 +55,12 @@ pub(super) fn materials(
     materials
 }
 
-fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scene) -> Vec<PathBuf> {
+pub(super) fn find_libraries(
+    lines: &[&str],
+    uses_materials: bool,
+    model: &Path,
+    warnings: &mut Vec<String>,
+) -> Vec<PathBuf> {
     const MAX_LOOKED_FOR: usize = 1024;
     let mut finder = files::Finder::default();
     let (mut found, mut missing) = (Vec::new(), Vec::new());
@@ -78,14 +83,14 @@ fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scen
         found.extend(paths);
     }
     // People rename both files, and the model goes on naming the old library.
-    if found.is_empty() && (names != [""] || !lines.is_empty()) {
+    if found.is_empty() && (uses_materials || !lines.is_empty()) {
         let namesake = model.with_extension("mtl");
         let name = namesake.file_name().unwrap_or_default().to_string_lossy();
         found.extend(finder.find(&name, model).or(namesake.is_file().then_some(namesake.clone())));
         missing.retain(|_| found.is_empty());
     }
     let warning = |name| format!("materials are left out: {name}: there is no such file");
-    scene.warnings.extend(missing.into_iter().map(warning));
+    warnings.extend(missing.into_iter().map(warning));
     let mut seen = HashSet::new();
     found.retain(|path| seen.insert(path.clone()));
     found

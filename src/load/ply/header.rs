@@ -174,15 +174,18 @@ impl Header {
                 let semantic = if element.has(semantic) { Semantic::Unused } else { semantic };
                 element.properties.push(PlyProperty { semantic, length, scalar });
             }
-            "comment" | "obj_info" => match words.next() {
-                Some("texturefile") => {
-                    let start = words::offset_in(&lower_case, words.rest());
-                    self.textures.push(line[start..].trim().to_owned());
-                }
-                _ => self.comments.extend([&lower_case, "\n"]),
+            "comment" | "obj_info" => match texture_name(line) {
+                Some(name) => self.textures.push(name.to_owned()),
+                None => self.comments.extend([&lower_case, "\n"]),
             },
             _ => {}
         }
         Ok(())
     }
+}
+
+/// The name in `comment TextureFile NAME`.
+pub(super) fn texture_name(line: &str) -> Option<&str> {
+    let mut words = Words::new(line);
+    words.nth(1)?.eq_ignore_ascii_case("texturefile").then(|| words.rest())
 }

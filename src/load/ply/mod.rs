@@ -11,7 +11,7 @@ use self::header::{Encoding, Header, PlyElement, ScalarType, Semantic};
 use self::records::RecordBatch;
 use super::image::ImageSource;
 use super::indexing::Splitter;
-use super::{assemble, image, polygon, text};
+use super::{assemble, image, polygon, text, words};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material, Texture};
@@ -86,6 +86,12 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     }
     assemble::place(&mut scene, path, mesh, origin);
     Ok(scene)
+}
+
+/// The textures that the header at the start of `bytes` names.
+pub(super) fn references(bytes: &[u8]) -> Vec<String> {
+    let text = text::decode(&bytes[..header_length(bytes).unwrap_or(bytes.len())]);
+    words::lines(&text).filter_map(header::texture_name).map(str::to_owned).collect()
 }
 
 fn read(

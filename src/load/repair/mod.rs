@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use self::numbers::{finite_or, is_usable};
 use super::limits;
+use crate::error::printable;
 use crate::scene::material::Material;
 use crate::scene::{Lens, Scene};
 
@@ -130,6 +131,7 @@ fn tidy_lists(scene: &mut Scene) {
     scene.sources.retain(|path| seen.insert(path.clone()));
     let mut seen = HashSet::new();
     scene.warnings.retain(|warning| seen.insert(warning.clone()));
+    scene.warnings.iter_mut().for_each(|warning| *warning = printable(warning));
     if scene.warnings.len() > MAX_WARNINGS {
         let more = scene.warnings.split_off(MAX_WARNINGS - 1).len();
         scene.warnings.push(format!("and {more} more warnings"));

@@ -6,7 +6,6 @@ use glam::Vec3;
 use serde_json::json;
 
 use super::*;
-use crate::geometry::Geometry;
 use crate::geometry::cutout::Opacities;
 use crate::geometry::normals::corner_normals;
 use crate::geometry::surface::Surface;
@@ -121,5 +120,5 @@ fn flat_faces_turn_with_a_morph_target_and_stay_joined() {
         let expected = (b.0 - a.0).cross(c.0 - a.0).normalize();
         assert!([a, b, c].iter().all(|(_, normal)| normal.abs_diff_eq(expected, 1e-5)));
     }
-    assert_eq!(Geometry::new(scene).edges_and_borders(), [5, 4]);
+    assert_eq!([scene.counts().edges, scene.counts().borders], [5, 4]);
 }

@@ -2,6 +2,13 @@
 
 mod animations;
 mod batches;
+#[cfg(unix)]
+mod encoders;
+mod leftovers;
+#[cfg(target_os = "linux")]
+mod memory;
+mod messages;
+mod named_files;
 mod posters;
 mod sheets;
 
