@@ -15,6 +15,8 @@ pub(super) struct VertexNeeds {
     /// The `TEXCOORD` set for each of the mesh's two UV lists.
     pub(super) uv_sets: [usize; 2],
     pub(super) colors: bool,
+    /// MToon pushes its outline along the normals, and flat ones would tear it at every edge.
+    pub(super) smooth_normals: bool,
 }
 
 /// The file's materials, with defaults in place of those not in use, and a last one for primitives
@@ -45,8 +47,8 @@ pub(super) fn read_all(
             None if bare_has_colors => Material { color: Vec4::ONE, ..Material::default() },
             _ => Material { name: json.name(), ..Material::default() },
         };
-        let needs =
-            VertexNeeds { uv_sets: textures.take_uv_sets(), colors: material.mtoon.is_none() };
+        let (uv_sets, is_mtoon) = (textures.take_uv_sets(), material.mtoon.is_some());
+        let needs = VertexNeeds { uv_sets, colors: !is_mtoon, smooth_normals: is_mtoon };
         (material, needs)
     };
     let (mut materials, needs): (Vec<_>, Vec<_>) = (0..=count).map(material).unzip();

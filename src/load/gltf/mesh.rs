@@ -178,7 +178,7 @@ impl Joiner {
         let start = self.mesh.triangles.len();
         self.mesh.triangles.extend(triangles.into_iter().map(|corners| corners.map(joined)));
         let end = self.mesh.triangles.len();
-        if json.get("attributes").get("NORMAL").present().is_none() {
+        if json.get("attributes").get("NORMAL").present().is_none() && !needs.smooth_normals {
             self.mesh.smoothing_groups.resize(start, BY_ANGLE);
             self.mesh.smoothing_groups.resize(end, FLAT);
         }
