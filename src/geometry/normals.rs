@@ -8,7 +8,7 @@ use super::topology::{next, previous};
 use crate::scene::mesh::{BY_ANGLE, FLAT};
 
 /// The cosine of 40°: normals are smoothed across gentler edges.
-const SMOOTH_COSINE: f32 = 0.766;
+pub(super) const SMOOTH_COSINE: f32 = 0.766;
 /// The cosine of 0.08°: flat faces this near to one plane can share their vertices.
 const COPLANAR_COSINE: f32 = 0.999_999;
 
