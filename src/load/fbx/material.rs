@@ -32,8 +32,14 @@ pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) -> Ve
             uv_sets.extend(uv_set.is_none().then(|| source.uv_set.to_string()));
             Some(Texture { uv_set: uv_set.unwrap_or(uv_sets.len() - 1), ..texture })
         });
+        let (name, color) = (quoted(&material.name), file_texture(&source.pbr.base_color));
+        let mut images = masks(source).into_iter().filter_map(file_texture);
+        if images.any(|mask| color.is_none_or(|color| color.file_index != mask.file_index)) {
+            scene
+                .warnings
+                .push(format!("material {name} has an image of opacity, which is left out"));
+        }
         if uv_sets.len() > 2 {
-            let name = quoted(&material.name);
             scene
                 .warnings
                 .push(format!("material {name} uses three UV sets; the third is left out"));
@@ -43,6 +49,11 @@ pub(super) fn read_all(file: &ufbx::Scene, path: &Path, scene: &mut Scene) -> Ve
     let uv_sets;
     (scene.materials, uv_sets) = (&file.materials).into_iter().map(read).unzip();
     uv_sets
+}
+
+/// The maps in which programs put an image of opacity.
+fn masks(source: &ufbx::Material) -> [&ufbx::MaterialMap; 3] {
+    [&source.pbr.opacity, &source.fbx.transparency_color, &source.fbx.transparency_factor]
 }
 
 /// The image file behind a map, under any layers or shader nodes.
@@ -92,8 +103,7 @@ fn material(
 
     // Programs disagree on what `TransparencyFactor` means, but not on `Opacity`.
     let legacy = source.element.props.find_prop("Opacity").map(|it| it.value_vec4.x as f32);
-    let masks = [&pbr.opacity, &source.fbx.transparency_color, &source.fbx.transparency_factor];
-    let is_masked = masks.iter().any(|map| map.texture.is_some());
+    let is_masked = masks(source).iter().any(|map| map.texture.is_some());
     let opacity = number(&pbr.opacity).or(legacy).filter(|&it| it > 0.0 && !is_masked);
     let opacity = opacity.unwrap_or(1.0);
     Material {

@@ -391,3 +391,18 @@ fn nurbs_are_named_in_the_error_or_in_a_warning() {
     fbx.triangle("m", 0.0, &[], 0);
     assert!(fbx.open().warnings[0].starts_with("NURBS"));
 }
+
+#[test]
+fn an_image_of_opacity_is_named_unless_it_is_the_colours_own() {
+    for (mask, warnings) in [("t.png", 0), ("mask.png", 1)] {
+        let mut fbx = Fbx::default();
+        let node = fbx.triangle("m", 0.0, &[], 0);
+        let material = fbx.add("Material/", "leaf", "", node);
+        for (property, file) in [("DiffuseColor", "t.png"), ("TransparentColor", mask)] {
+            let texture = fbx.add("Texture/", "", &format!("FileName: \"{file}\"\n"), 0);
+            fbx.connect(texture, material, property);
+        }
+        let scene = open_all(&[("m.fbx", fbx.text().as_bytes()), ("t.png", &png(&[[9; 4]]))]);
+        assert_eq!(scene.unwrap().warnings.len(), warnings);
+    }
+}

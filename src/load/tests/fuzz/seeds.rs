@@ -10,6 +10,8 @@ use crate::load::tests::{directx, ply, png, sheet_triangles, stl};
 pub(super) const OBJ: &str = "# Z-up\nmtllib lib.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 2 0\nv 1 1 0\n\
     v 0 2 0\nv 1 1 2\nvt 0 0\nvt 1 0.5\nvn 0 0 1\nf 1 2 6\nusemtl a\nf 1/1/1 2/2/1 3/1/1 \\\n\
     4/2/1 5/1/1\nusemtl b\nf -1//1 -2//1 -3//1 -4//1\nusemtl a\nf 2/2 3/1 6/2\n";
+const OBJ_LINES: &str = "v 0 0 0\nv 2 0 0\nv 2 2 0\nv 1 1 2\n#MRGB ff102030ff405060\nl 1 2/1 -1\n\
+    p 3 -2\ns 1\nf 1 2 3\nusemtl a\ns off\nf 1 3 4 2\n";
 pub(super) const MTL: &str = "newmtl a\nKd 1 0.5 0\nKe 0.1\nmap_Kd -s 2 2 -o 0 1 -clamp on a.png\n\
     map_d a.png\nbump -bm 2 a.png\nnewmtl b\nd 0.5\nTr 0.5\nmap_d a.png\nnorm a.png\nmap_Ke a.png\n";
 const PLY: &str = "ply\nformat ascii 1.0\ncomment TextureFile a.png\nelement vertex 4\n\
@@ -68,6 +70,7 @@ fn encoded(format: image::ImageFormat) -> Vec<u8> {
 
 pub(super) const OBJ_SEEDS: &[Seed] = &[
     ("m.obj", |random, faults| damaged(OBJ, random, faults)),
+    ("m.obj", |random, faults| damaged(OBJ_LINES, random, faults)),
     ("lib.mtl", |random, faults| damaged(MTL, random, faults)),
 ];
 
