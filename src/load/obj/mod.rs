@@ -5,17 +5,18 @@ mod maps;
 mod mtl;
 mod statements;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
+pub(super) use self::definition::map_files;
 use self::statements::{ABSENT, TextBlock};
 use super::indexing::{Pool, Splitter};
 use super::{assemble, limits, polygon, text, words};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
-use crate::scene::mesh::Mesh;
+use crate::scene::mesh::{BY_ANGLE, Mesh};
 
 pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let original = text::decode(bytes);
@@ -47,7 +48,7 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     let uses: Vec<usize> = used.map(|&(_, name)| names.index(name) as usize).collect();
     limits::check(names.keys.len(), limits::MATERIALS, "materials")
         .map_err(|cause| Error::input(path, cause))?;
-    let has_colors = blocks.iter().any(|block| !block.colors.is_empty());
+    let has_colors = blocks.iter().any(|block| block.colors.len() + block.polypaint.len() > 0);
     let ((mut mesh, origin, warnings), materials) = rayon::join(
         || build_mesh(blocks, &uses),
         || mtl::materials(&libraries, &names.keys, has_colors, path, &mut scene),
@@ -56,9 +57,10 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     scene.warnings.extend(warnings);
 
     let comments = leading_comments(&text);
-    // Scanning programs write the same picture twice, as a texture and as vertex colours.
-    let is_scan = ["meshlab", "agisoft"].iter().any(|program| comments.contains(program));
-    if is_scan
+    // These programs write the same picture twice, as a texture and as vertex colours.
+    let paints_twice =
+        ["meshlab", "agisoft", "zbrush"].iter().any(|program| comments.contains(program));
+    if paints_twice
         && mesh.parts.iter().all(|part| scene.materials[part.material].color_texture.is_some())
     {
         mesh.colors = Vec::new();
@@ -66,8 +68,20 @@ pub(super) fn load(path: &Path, bytes: &[u8]) -> Result<Scene> {
     if assemble::says_z_up(&comments) {
         assemble::set_z_up(&mut scene);
     }
+    scene.metres_per_unit = metres_per_unit(&comments);
     assemble::place(&mut scene, path, mesh, origin);
     Ok(scene)
+}
+
+/// The material libraries of the model at `path`.
+pub(super) fn libraries(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
+    let text = text::decode(bytes);
+    let text = statements::joined(&text);
+    let libraries = words::lines(&text).filter_map(|line| {
+        let mut words = words::Words::new(line);
+        words.next()?.eq_ignore_ascii_case("mtllib").then(|| words.rest())
+    });
+    mtl::find_libraries(&libraries.collect::<Vec<_>>(), true, path, &mut Vec::new())
 }
 
 /// Where exporters name themselves, in lower case.
@@ -79,6 +93,20 @@ fn leading_comments(text: &str) -> String {
         .map(str::to_lowercase)
         .filter(|line| !line.contains(".obj") && !line.contains(".blend"));
     telling.collect::<Vec<_>>().join("\n")
+}
+
+/// Maya writes `This file uses centimeters as units`.
+fn metres_per_unit(comments: &str) -> Option<f64> {
+    Some(match comments.split_once("this file uses ")?.1.split_once(" as units")?.0 {
+        "millimeters" => 1e-3,
+        "centimeters" => 0.01,
+        "meters" => 1.0,
+        "kilometers" => 1e3,
+        "inches" => 0.0254,
+        "feet" => 0.3048,
+        "yards" => 0.9144,
+        _ => return None,
+    })
 }
 
 /// `uses` has the material of each `usemtl`, in order. Also gives the mesh's origin, and warnings.
@@ -93,6 +121,10 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
         }
         counts = [0, 1, 2].map(|list| counts[list] + block.counts()[list]);
     }
+    let mut warnings = Vec::new();
+    if colors.is_empty() {
+        colors = polypaint(&blocks, counts[0], &mut warnings);
+    }
     let uvs: Vec<_> = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.uvs)).collect();
     let normals: Vec<_> =
         blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.normals)).collect();
@@ -106,11 +138,14 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     let mut splitter = (has_uvs || has_normals).then(|| Splitter::new(counts[0]));
     let lines = blocks.iter().flat_map(|block| block.line_ends.as_chunks().0);
     mesh.lines = lines.map(|&line| assemble::checked_line(line, counts[0])).collect();
-    let mut warnings = Vec::new();
-    if mesh.lines.is_empty() && blocks.iter().all(|block| block.face_sizes.is_empty()) {
+    let has_faces = blocks.iter().any(|block| !block.face_sizes.is_empty());
+    if !has_faces && mesh.lines.is_empty() && counts[0] > 0 {
         mesh.lines = assemble::point_cloud(counts[0]);
         // Nothing tells a point cloud from a file that was cut short before its faces.
         warnings.push("it has no faces or lines, so its vertices are taken as points".to_owned());
+    }
+    if !has_normals || !blocks.iter().all(TextBlock::has_every_normal) {
+        mesh.smoothing_groups = smoothing_groups(&blocks);
     }
     let short_faces = add_faces(&mut mesh, blocks, uses, &mut splitter);
     if short_faces > 0 {
@@ -129,6 +164,34 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     }
     assemble::group_by_material(&mut mesh);
     (mesh, origin, warnings)
+}
+
+fn polypaint(blocks: &[TextBlock], vertex_count: usize, warnings: &mut Vec<String>) -> Vec<Vec4> {
+    let colors = blocks.iter().flat_map(|block| &block.polypaint);
+    let count = colors.clone().count();
+    if count > 0 && count != vertex_count {
+        warnings.push(format!("#MRGB gives {count} colours to {vertex_count} vertices"));
+    }
+    let scaled = |rgb: &[u8; 3]| (Vec3::from(rgb.map(f32::from)) / 255.0).extend(1.0);
+    colors.take(vertex_count).map(scaled).collect()
+}
+
+/// The group of each triangle; empty for a file with no `s` statement.
+fn smoothing_groups(blocks: &[TextBlock]) -> Vec<u32> {
+    if blocks.iter().all(|block| block.smoothing_groups.is_empty()) {
+        return Vec::new();
+    }
+    let (mut groups, mut group) = (Vec::new(), BY_ANGLE);
+    for block in blocks {
+        let mut face = 0;
+        let changes = block.smoothing_groups.iter().map(|&(face, group)| (face, Some(group)));
+        for (end, next_group) in changes.chain([(block.face_sizes.len(), None)]) {
+            let triangles = block.face_sizes[face..end].iter().map(|size| size.saturating_sub(2));
+            groups.resize(groups.len() + triangles.sum::<u32>() as usize, group);
+            (face, group) = (end, next_group.unwrap_or(group));
+        }
+    }
+    groups
 }
 
 /// Vertices with no colour, among others that have one, are white.

@@ -22,9 +22,15 @@ pub(super) fn materials(
     scene: &mut Scene,
 ) -> Vec<Material> {
     let mut definitions = Vec::new();
-    for path in find_libraries(libraries, names, model, scene) {
+    for path in find_libraries(libraries, names != [""], model, &mut scene.warnings) {
         match files::read_text(&path) {
-            Ok(text) => definitions.extend(parse(&text, &path, &mut scene.warnings)),
+            Ok(text) => {
+                let found = parse(&text, &path, &mut scene.warnings);
+                if found.is_empty() && !names.iter().copied().all(is_placeholder) {
+                    scene.warnings.push(format!("{}: it defines no materials", path.display()));
+                }
+                definitions.extend(found);
+            }
             Err(error) => scene.warnings.push(format!("materials are left out: {error}")),
         }
         scene.sources.push(path);
@@ -49,7 +55,12 @@ pub(super) fn materials(
     materials
 }
 
-fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scene) -> Vec<PathBuf> {
+pub(super) fn find_libraries(
+    lines: &[&str],
+    uses_materials: bool,
+    model: &Path,
+    warnings: &mut Vec<String>,
+) -> Vec<PathBuf> {
     const MAX_LOOKED_FOR: usize = 1024;
     let mut finder = files::Finder::default();
     let (mut found, mut missing) = (Vec::new(), Vec::new());
@@ -72,14 +83,14 @@ fn find_libraries(lines: &[&str], names: &[&str], model: &Path, scene: &mut Scen
         found.extend(paths);
     }
     // People rename both files, and the model goes on naming the old library.
-    if found.is_empty() && (names != [""] || !lines.is_empty()) {
+    if found.is_empty() && (uses_materials || !lines.is_empty()) {
         let namesake = model.with_extension("mtl");
         let name = namesake.file_name().unwrap_or_default().to_string_lossy();
         found.extend(finder.find(&name, model).or(namesake.is_file().then_some(namesake.clone())));
         missing.retain(|_| found.is_empty());
     }
     let warning = |name| format!("materials are left out: {name}: there is no such file");
-    scene.warnings.extend(missing.into_iter().map(warning));
+    warnings.extend(missing.into_iter().map(warning));
     let mut seen = HashSet::new();
     found.retain(|path| seen.insert(path.clone()));
     found
@@ -104,10 +115,15 @@ fn choose<'a>(
     let find = |&name: &&str| {
         let found =
             exact.get(name).or_else(|| spellings(name).iter().find_map(|each| loose.get(each)));
-        if found.is_none() && !definitions.is_empty() && !matches!(name, "" | "(null)" | "None") {
+        if found.is_none() && !definitions.is_empty() && !is_placeholder(name) {
             warnings.push(format!("material {} is in no library", words::quoted(name)));
         }
         found.copied().unwrap_or(blank)
     };
     names.iter().map(find).collect()
+}
+
+/// Whether `usemtl` means by this name that there is no material.
+fn is_placeholder(name: &str) -> bool {
+    matches!(name, "" | "(null)" | "None")
 }

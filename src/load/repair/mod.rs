@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use self::numbers::{finite_or, is_usable};
 use super::limits;
+use crate::error::printable;
 use crate::scene::material::Material;
 use crate::scene::{Lens, Scene};
 
@@ -35,9 +36,10 @@ pub(crate) fn repair(scene: &mut Scene) -> Result<(), String> {
     let drawn_lines = scene.instances().map(|(_, mesh)| scene.meshes[mesh].lines.len()).sum();
     limits::check(drawn_lines, limits::DRAWN_TRIANGLES, "lines and points to draw")?;
     if drawn == 0 && drawn_lines == 0 {
+        const MAX_CAUSES: usize = 3;
         let clips = scene.clips.first().map(|_| "it holds clips, which --clips plays on a model");
-        let causes =
-            dropped.iter().map(String::as_str).chain(clips).map(|each| format!("; {each}"));
+        let causes = dropped.iter().chain(&scene.warnings).map(String::as_str).take(MAX_CAUSES);
+        let causes = causes.chain(clips).map(|each| format!("; {each}"));
         return Err(format!("it has no faces to draw{}", causes.collect::<String>()));
     }
     scene.warnings.extend(dropped);
@@ -129,6 +131,7 @@ fn tidy_lists(scene: &mut Scene) {
     scene.sources.retain(|path| seen.insert(path.clone()));
     let mut seen = HashSet::new();
     scene.warnings.retain(|warning| seen.insert(warning.clone()));
+    scene.warnings.iter_mut().for_each(|warning| *warning = printable(warning));
     if scene.warnings.len() > MAX_WARNINGS {
         let more = scene.warnings.split_off(MAX_WARNINGS - 1).len();
         scene.warnings.push(format!("and {more} more warnings"));

@@ -1,12 +1,16 @@
 //! Tests that write files and load them, as a user's would be.
 
 mod directx;
+mod fbx;
 mod fuzz;
+mod gltf;
 mod lines;
 mod obj;
 mod ply;
 mod scene;
+mod smoothing;
 mod stl;
+mod units;
 
 use glam::DVec3;
 
