@@ -124,7 +124,7 @@ impl Ring {
 }
 
 /// Whether two faces in these smoothing groups, whose normals have this cosine, share a normal.
-fn is_smooth(groups: [u32; 2], cosine: f32) -> bool {
+pub(crate) fn is_smooth(groups: [u32; 2], cosine: f32) -> bool {
     match groups {
         [BY_ANGLE, BY_ANGLE] => cosine >= SMOOTH_COSINE,
         [FLAT, FLAT] => cosine >= COPLANAR_COSINE,

@@ -8,6 +8,7 @@ mod d3d9;
 mod drivers;
 #[cfg(feature = "cli")]
 mod export;
+mod healing;
 #[cfg(all(feature = "cli", unix))]
 mod info;
 mod library;

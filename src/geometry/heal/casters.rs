@@ -10,7 +10,7 @@ use super::edit::add_vertex;
 use crate::geometry::cutout::{Rim, Rims};
 use crate::geometry::surface::Surface;
 use crate::scene::material::Alpha;
-use crate::scene::mesh::{Mesh, Part, Purpose, Role};
+use crate::scene::mesh::{BY_ANGLE, Mesh, Part, Purpose, Role};
 
 /// The most pieces of rim, over all nodes, that one part may cast with. Past that they get coarser.
 const MAX_SEGMENTS: usize = 100_000;
@@ -68,6 +68,9 @@ fn with_casters(surface: &Surface, rims: &Rims, max_segments: usize) -> Option<M
             mesh.triangles.extend([[a, b, c], [a, c, d]]);
         }
         mesh.roles.resize(mesh.triangles.len(), Role { purpose: Purpose::Caster, depth_bias: 0 });
+        if !mesh.smoothing_groups.is_empty() {
+            mesh.smoothing_groups.resize(mesh.triangles.len(), BY_ANGLE);
+        }
         mesh.parts.push(Part { triangles: start..mesh.triangles.len(), material: part.material });
         mesh.part_nodes.extend(stored.part_nodes.get(index));
     }

@@ -94,6 +94,7 @@ pub(super) fn replace_triangles(
         }
     }
     follow(&mut mesh.roles, &sources);
+    follow(&mut mesh.smoothing_groups, &sources);
 }
 
 /// A point at which the side of a triangle is to be divided.

@@ -14,7 +14,7 @@ use crate::geometry::duplicates::first_equal;
 use crate::geometry::topology::BORDER;
 use crate::geometry::union_find::DisjointSets;
 use crate::scene::Scene;
-use crate::scene::mesh::{Mesh, Part};
+use crate::scene::mesh::{BY_ANGLE, Mesh, Part};
 use crate::scene::rig::Property;
 
 /// Merging gives up instancing. So it is not tried where it could add more triangles than this.
@@ -212,6 +212,7 @@ fn merged(scene: &Scene, group: &[Instance]) -> (Mesh, Vec<u32>) {
                 .iter()
                 .map(|&[a, b, c]| if is_mirrored { [a, c, b] } else { [a, b, c] }.map(shift)),
         );
+        append(&mut whole.smoothing_groups, mesh.smoothing_groups.iter().copied(), first, BY_ANGLE);
         whole.lines.extend(mesh.lines.iter().map(|line| line.map(shift)));
         for Part { triangles, material } in &mesh.parts {
             whole.parts.push(Part {
@@ -238,6 +239,7 @@ fn fill_up(mesh: &mut Mesh, count: usize) {
         }
     }
     fill(&mut mesh.normals, count, glam::Vec3::ZERO);
+    fill(&mut mesh.smoothing_groups, mesh.triangles.len(), BY_ANGLE);
     fill(&mut mesh.colors, count, [u16::MAX; 4]);
     mesh.uvs.iter_mut().for_each(|uvs| fill(uvs, count, glam::Vec2::ZERO));
     mesh.influences.iter_mut().for_each(|set| fill(set, count, Default::default()));

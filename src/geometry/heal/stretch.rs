@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::draft::Draft;
 use super::edit::copy_vertex;
 use crate::geometry::cutout::Opacities;
-use crate::geometry::normals::{SMOOTH_COSINE, corner_normals};
+use crate::geometry::normals::{corner_normals, is_smooth};
 use crate::geometry::surface::Surface;
-use crate::scene::mesh::{Mesh, PointKey};
+use crate::scene::mesh::{BY_ANGLE, FLAT, Mesh, PointKey};
 
 /// Stretches that agree to one part in this many share a copy of their mesh.
 const STEPS: f64 = 50.0;
@@ -67,7 +67,10 @@ fn has_smooth_edge(surface: &Surface, linear: Mat3) -> bool {
         surface.topology.twin(side).is_some_and(|twin| {
             let [a, b] = [side, twin].map(|it| surface.normal(it));
             let stretched = (turn * a).normalize_or_zero().dot((turn * b).normalize_or_zero());
-            a.dot(b) < 0.999_999 && a.dot(b).max(stretched) >= SMOOTH_COSINE
+            let groups = [side, twin].map(|it| {
+                surface.mesh.smoothing_groups.get(it as usize / 3).copied().unwrap_or(BY_ANGLE)
+            });
+            !is_smooth([FLAT; 2], a.dot(b)) && is_smooth(groups, a.dot(b).max(stretched))
         })
     })
 }
