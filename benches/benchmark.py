@@ -1,7 +1,8 @@
 """Times inkquad beside VTK, F3D and Blender, and prints a Markdown table for each row named.
 
-Every figure is the best of runs in which the contenders take turns. The scan, the CAD assembly and
-the walker come from the corpus (INKQUAD_CORPUS); the other models are generated into target/.
+Unless its row says otherwise, a figure is the best of runs in which the contenders take turns. The
+scan, the CAD assembly and the walker come from the corpus (INKQUAD_CORPUS); the other models are
+generated into target/.
 INKQUAD names a program to time in place of a fresh release build.
 """
 
@@ -11,6 +12,7 @@ import os
 import platform
 import shlex
 import shutil
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -144,6 +146,19 @@ def scaling(plan: Plan) -> Table:
         yield ["Larger ÷ smaller (≤ 11)", *map(ratio, bests[1], bests[0]), ""]
 
 
+def healing(plan: Plan) -> Table:
+    """Healing, from file to PNG; medians"""
+    yield ["Model", "Healed", "`--heal off`", "Difference"]
+    for kind in ["bumpy", "seamy"]:
+        for millions in [int(name[:-1]) for name in plan.models if name.endswith("m")]:
+            model = generated(kind, millions * (2_000 if plan.quick else 1_000_000))[0]
+            draw = partial(plan.seconds, "render", "healed.png", model)
+            runs = [(draw(), draw("--heal=off")) for _ in range(1 if plan.quick else 5)]
+            on, off = map(statistics.median, zip(*runs, strict=True))
+            label = f"{kind.title()} ball, {plan.triangles(model):,} triangles"
+            yield [label, sec(on), sec(off), sec(on - off)]
+
+
 def nodes(plan: Plan) -> Table:
     """Nodes that share four meshes"""
     counters = ["geometry_bytes", "dispatches", "draws"]
@@ -233,7 +248,7 @@ def batch(plan: Plan) -> Table:
     ]
 
 
-USUAL = [frames, cold, scaling, nodes, shadows, skinned, textbook, sheet, svg, batch]
+USUAL = [frames, cold, scaling, healing, nodes, shadows, skinned, textbook, sheet, svg, batch]
 ROWS = {row.__name__: row for row in [*USUAL, lines]}
 
 

@@ -66,7 +66,7 @@ def from_corpus(name: str) -> Path:
 
 def generated(kind: str, count: int, copies: int = 1) -> list[Path]:
     """Made in another process, since a child's peak memory starts from its parent's."""
-    extension = "stl" if kind == "bumpy" else "glb"
+    extension = "glb" if kind == "crowd" else "stl"
     paths = [CACHE / f"{kind}-{count}-{seed}.{extension}" for seed in range(copies)]
     if not all(path.exists() for path in paths):
         CACHE.mkdir(parents=True, exist_ok=True)

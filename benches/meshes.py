@@ -1,4 +1,4 @@
-"""Generated models: `meshes.py bumpy TRIANGLES OUT.stl...` or `meshes.py crowd NODES OUT.glb`."""
+"""Writes `meshes.py bumpy|seamy TRIANGLES OUT.stl...`, `meshes.py crowd NODES OUT.glb`."""
 
 import json
 import struct
@@ -40,9 +40,23 @@ def bumpy(count: int, seed: int) -> Iterator[Triangles]:
             yield np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3, 3)
 
 
-def stl(count: int, seed: int) -> bytes:
-    """A binary STL of a bumpy ball."""
-    corners = np.concatenate(list(bumpy(count, seed)))
+def seamy(count: int, seed: int) -> Iterator[Triangles]:
+    """The same ball in patches of 8×8 cells that do not quite meet, with T-junctions on one side."""
+    random = np.random.default_rng(seed)
+    for sixth in bumpy(count, seed):
+        cells = round((len(sixth) / 2) ** 0.5)
+        patch = np.arange(cells) // 8
+        shifts = random.uniform(-3e-6, 3e-6, (cells, cells, 1, 1, 3))[patch][:, patch]
+        grid = (sixth.reshape(cells, cells, 2, 3, 3) + shifts).astype(np.float32)
+        a, c, d = np.moveaxis(grid[::8, :, 1].copy(), 2, 0)
+        grid[::8, :, 1, 2] = middle = (a + d) / 2
+        yield grid.reshape(-1, 3, 3)
+        yield np.stack([middle, c, d], axis=2).reshape(-1, 3, 3)
+
+
+def stl(parts: Iterator[Triangles]) -> bytes:
+    """A binary STL."""
+    corners = np.concatenate(list(parts))
     record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     records = np.zeros(len(corners), record)
     records["corners"] = corners
@@ -87,7 +101,8 @@ def main() -> None:
     kind, count, *names = sys.argv[1:]
     for seed, path in enumerate(map(Path, names)):
         draft = path.with_suffix(".part")
-        draft.write_bytes(stl(int(count), seed) if kind == "bumpy" else crowd(int(count)))
+        shape = {"bumpy": bumpy, "seamy": seamy}.get(kind)
+        draft.write_bytes(stl(shape(int(count), seed)) if shape else crowd(int(count)))
         draft.replace(path)
 
 
