@@ -9,6 +9,7 @@
 #include "lighting.glsl"
 #include "mtoon.glsl"
 #include "normal_map.glsl"
+#include "sample_mask.glsl"
 #include "toon.glsl"
 
 layout(location = 0) in vec3 view_position;
@@ -81,9 +82,6 @@ void main() {
     }
     premultiplied = HAS(WITH_BLEND) ? vec4(min(color, 1.0), 1.0) * base.a : vec4(HAS(WITH_OWN_SRGB) ? encode_srgb(color) : color, 1.0);
 #ifdef CUTOUT
-    // Covering a share of the samples anti-aliases the rim, which a discard would not.
-    float coverage = clamp((base.a - material.cutoff) / max(fwidth(base.a), 1e-5) + 0.5, 0.0, 1.0);
-    uint covered = HAS(WITH_BLEND) ? uint(base.a > 0.0) * SAMPLES : uint(coverage * SAMPLES + 0.5);
-    gl_SampleMask[0] = covered >= 32 ? -1 : (1 << covered) - 1;
+    gl_SampleMask[0] = HAS(WITH_BLEND) ? -int(base.a > 0.0) : samples_above_zero(base.a - material.cutoff);
 #endif
 }

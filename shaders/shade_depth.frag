@@ -4,6 +4,9 @@
 #include "frame.glsl"
 #include "material.glsl"
 
+// Unused, but the validation layer wants every output of shade.vert taken.
+layout(location = 0) in vec3 view_position;
+layout(location = 1) in vec4 view_normal;
 layout(location = 2) in vec4 vertex_uvs;
 layout(location = 3) in vec4 vertex_color;
 

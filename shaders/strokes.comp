@@ -98,6 +98,13 @@ bool is_behind_wall(vec3 point, ivec2 block, vec4 depths) {
     return all(greaterThan(continued, vec4(limit)));
 }
 
+// Whether a cutout is drawn at the pixel centres round the point. Square texels are there or not for
+// a whole pixel, so the samples round it can all miss them.
+bool touches_texels(vec3 point) {
+    vec4 depths = block_depths(block_at(point.xy + frame.first_sample - 0.5));
+    return any(lessThan(abs(point.z - depths), vec4(CUTOUT_SLACK_PX * depth_per_px(point.z))));
+}
+
 // How far the surface beside a silhouette lies behind it, in pixels' widths; huge for none.
 float gap_behind(vec3 point, vec2 outwards) {
     // Nothing is known of what lies outside the picture, and there a line keeps its full width.
@@ -184,7 +191,7 @@ void draw_piece(uint first, uint steps) {
         ivec2 block = block_at(point.xy);
         vec4 depths = block_depths(block), behind = (point.z - depths) / depth_per_px(point.z);
         bool shows = max(max(behind.x, behind.y), max(behind.z, behind.w)) > -SLACK_PX && !is_behind_wall(point, block, depths);
-        bool exists = (line.flags & LINE_ON_CUTOUT) == 0 || any(lessThan(abs(behind), vec4(CUTOUT_SLACK_PX)));
+        bool exists = (line.flags & LINE_ON_CUTOUT) == 0 || any(lessThan(abs(behind), vec4(CUTOUT_SLACK_PX))) || touches_texels(point);
         visible |= uint(shows && exists) << index;
         hidden |= uint(!shows && exists && HAS(INK_HIDDEN_DASHED | INK_HIDDEN_FAINT)) << index;
     } while (++index < min(PIECE_PX, steps - first));

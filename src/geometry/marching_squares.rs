@@ -12,6 +12,7 @@ pub(crate) type GridPoint = [usize; 2];
 ///
 /// `crossing` says where the label changes between two neighbouring points. An outline ends where
 /// it began, unless it leaves the grid. Regions that meet only across a diagonal stay apart.
+/// With rows counted upwards, a region lies on its outline's right.
 pub(crate) fn trace<L: Copy + Ord + Send + Sync>(
     labels: &[Option<L>],
     columns: usize,

@@ -16,8 +16,8 @@ use crate::settings::style::Style;
 
 pub(crate) struct Geometry {
     pub(crate) stored: Arc<Scene>,
-    /// What is drawn: `stored` itself, unless healing changed it.
-    pub(crate) scene: Arc<Scene>,
+    /// `stored` itself, unless healing changed it.
+    pub(crate) drawn: Arc<Scene>,
     pub(crate) healing: Healing,
     /// One for each of the scene's meshes; empty for those that no node draws.
     pub(crate) meshes: Vec<PreparedMesh>,
@@ -55,11 +55,11 @@ impl Geometry {
     fn build(stored: Arc<Scene>, healing: Healing, most_faces: usize) -> Self {
         let (healed, meshes) =
             heal(&stored, healing, |surface| PreparedMesh::new(surface, most_faces));
-        Self { scene: healed.map_or_else(|| stored.clone(), Arc::new), stored, healing, meshes }
+        Self { drawn: healed.map_or_else(|| stored.clone(), Arc::new), stored, healing, meshes }
     }
 
     pub(crate) fn is_as_stored(&self) -> bool {
-        Arc::ptr_eq(&self.scene, &self.stored)
+        Arc::ptr_eq(&self.drawn, &self.stored)
     }
 }
 

@@ -83,8 +83,10 @@ impl Extent {
     /// of frames measures it once.
     pub(crate) fn spanning(scene: &Scene, shot: &Shot) -> Result<Arc<Self>> {
         const MAX_KEPT: usize = 4;
+        /// The motion, and whether stored lines are framed.
+        type Key = (Motion, bool);
         #[derive(Default)]
-        struct Kept(Mutex<VecDeque<((Motion, bool), Arc<Extent>)>>);
+        struct Kept(Mutex<VecDeque<(Key, Arc<Extent>)>>);
         let (kept, key) =
             (scene.cache.get::<Kept>(), (shot.motion.timeless(), scene.shows_lines(&shot.style)));
         let lock = || kept.0.lock().unwrap_or_else(PoisonError::into_inner);

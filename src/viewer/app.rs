@@ -26,6 +26,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::export::new_file::{free_name, save_as_new};
 use crate::gpu::{Commands, DeviceOptions, Image};
 use crate::render::Model;
+use crate::setup::framing::remarks;
 
 /// A first model that fails sooner than this opens no window.
 const HEAD_START: Duration = Duration::from_millis(250);
@@ -138,7 +139,8 @@ impl App {
         }
         let Some(loaded) = loaded else { return Ok(()) };
         let warnings = loaded.scene().warnings();
-        warnings.iter().for_each(|warning| log(format_args!("warning: {warning}")));
+        let remarks = remarks(loaded.scene(), &loaded.first_shot, &loaded.framing.extent);
+        warnings.iter().chain(&remarks).for_each(|warning| log(format_args!("warning: {warning}")));
         (self.framing, self.notices.error) = (None, None);
         match &mut self.state {
             Some(state) => {

@@ -28,7 +28,8 @@ const TOLERANCES: [f64; 5] = [0.3, 0.8, 2.0, 5.0, 12.0];
 /// How far a clamped image reaches, in its own widths.
 const CLAMPED_EXTENT: f64 = 1e5;
 
-/// A straight piece of a rim, whose ends are weights for the three corners of `triangle`.
+/// A straight piece of a rim, whose ends are weights for the three corners of `triangle`. With
+/// those counter-clockwise, what is drawn lies on its right.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rim {
     pub(crate) triangle: u32,
@@ -199,8 +200,11 @@ impl Segments {
         for uvs in tiles.into_iter().flatten().filter(|&uvs| double_area(uvs) != 0.0) {
             let bounds = Aabb::around(uvs.map(|uv| uv.extend(0.0)));
             let clip = |segment: usize| {
-                let weights =
+                let mut weights =
                     self.ends[segment].map(|end| corner_areas(uvs, end) / double_area(uvs));
+                if double_area(uvs) < 0.0 {
+                    weights.reverse();
+                }
                 rims.extend(Span::inside_triangle(weights).map(|span| Rim {
                     triangle: triangle as u32,
                     ends: span.ends().map(|share| weights[0].lerp(weights[1], share).as_vec3()),

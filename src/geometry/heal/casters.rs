@@ -42,11 +42,8 @@ fn with_casters(surface: &Surface, rims: &Rims, max_segments: usize) -> Option<M
             }
             let [first, end] =
                 [face, face + 1].map(|it| rims.partition_point(|rim| (rim.triangle as usize) < it));
-            let mut cells = trapezoids(&rims[first..end]);
-            cells.retain(|cell| {
-                material.color_at(stored, face, weights(cell.iter().sum::<DVec2>() / 4.0)).w
-                    >= cutoff
-            });
+            let is_drawn = |point| material.color_at(stored, face, weights(point)).w >= cutoff;
+            let cells = trapezoids(&rims[first..end], is_drawn);
             cells.into_iter().map(|cell| (face, cell)).collect()
         };
         let cells: Vec<_> = part.triangles.clone().into_par_iter().flat_map_iter(of_face).collect();
@@ -84,15 +81,18 @@ fn weights(point: DVec2) -> DVec3 {
 
 /// Cuts a triangle into trapezoids that no rim crosses, by sweeping a line over it (Chazelle and
 /// Incerpi, "Triangulation and Shape-Complexity", 1984). Points are as [`weights`] takes them.
-fn trapezoids(rims: &[Rim]) -> Vec<[DVec2; 4]> {
+///
+/// Gives those that are drawn. A rim is only near the true one, so beside it its own direction says
+/// which those are, and `is_drawn` is asked only about a trapezoid that no rim bounds.
+fn trapezoids(rims: &[Rim], is_drawn: impl Fn(DVec2) -> bool) -> Vec<[DVec2; 4]> {
     let on_triangle = |rim: &Rim| {
         rim.ends.map(|end| DVec2::new(end.y.into(), end.z.into()).clamp(DVec2::ZERO, DVec2::ONE))
     };
-    let segments =
-        rims.iter().map(on_triangle).chain([[DVec2::ZERO, DVec2::Y], [DVec2::X, DVec2::Y]]);
-    let mut segments: Vec<[DVec2; 2]> =
-        segments.map(|[a, b]| if a.y < b.y { [a, b] } else { [b, a] }).collect();
-    segments.sort_by(|a, b| a[0].y.total_cmp(&b[0].y));
+    let upwards = |[a, b]: [DVec2; 2]| (if a.y < b.y { [a, b] } else { [b, a] }, Some(a.y < b.y));
+    let sides = [[DVec2::ZERO, DVec2::Y], [DVec2::X, DVec2::Y]].map(|side| (side, None));
+    let mut segments: Vec<_> = rims.iter().map(on_triangle).map(upwards).chain(sides).collect();
+    segments.sort_by(|a, b| a.0[0].y.total_cmp(&b.0[0].y));
+    let (segments, is_drawn_on_right): (Vec<[DVec2; 2]>, Vec<_>) = segments.into_iter().unzip();
     let mut levels: Vec<f64> = segments.as_flattened().iter().map(|end| end.y).collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();
@@ -125,8 +125,13 @@ fn trapezoids(rims: &[Rim]) -> Vec<[DVec2; 4]> {
         let ended = std::mem::replace(&mut growing, grown)
             .into_iter()
             .filter(|(sides, _)| starts.contains_key(sides));
-        cells.extend(ended.map(|([left, right], start)| {
-            [at(left, start), at(right, start), at(right, level), at(left, level)]
+        cells.extend(ended.filter_map(|([left, right], start)| {
+            let cell = [at(left, start), at(right, start), at(right, level), at(left, level)];
+            let is_kept = match [left, right].map(|side| is_drawn_on_right[side]) {
+                [None, None] => is_drawn(cell.iter().sum::<DVec2>() / 4.0),
+                [left, right] => left != Some(false) && right != Some(true),
+            };
+            is_kept.then_some(cell)
         }));
     }
     cells

@@ -67,7 +67,7 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(crate) fn new(gpu: &Gpu, model: &'a Model, frame: &Frame<'a>) -> Result<Self> {
-        let (scene, style, view) = (&*model.geometry.scene, frame.style, frame.view);
+        let (scene, style, view) = (&*model.geometry.drawn, frame.style, frame.view);
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
         let styled = styled_materials(scene, frame.pose, style, view.size);
         let materials: Vec<_> =

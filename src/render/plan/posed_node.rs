@@ -15,7 +15,7 @@ pub(crate) struct PosedNode {
 
 impl PosedNode {
     pub(crate) fn new(geometry: &Geometry, pose: &Pose, node: usize) -> Self {
-        let scene = &geometry.scene;
+        let scene = &geometry.drawn;
         let origin = scene.nodes[node].mesh.map_or(Vec3::ZERO, |mesh| geometry.meshes[mesh].origin);
         let from_origin = DMat4::from_translation(origin.as_dvec3());
         let Some(skin) = scene.skin_of(node) else {

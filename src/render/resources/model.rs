@@ -39,7 +39,7 @@ pub(crate) struct DeviceModel {
 impl Model {
     pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
         let layouts = SetLayouts::new(gpu)?;
-        let textures = Textures::new(gpu, &layouts.material, &geometry.scene.materials)?;
+        let textures = Textures::new(gpu, &layouts.material, &geometry.drawn.materials)?;
         Self::with_textures(gpu, Arc::new(layouts), geometry, Arc::new(textures))
     }
 
@@ -108,7 +108,7 @@ impl Model {
         let DeviceModel { gpu, layouts, pages, scratch, loose, .. } = &*self.device;
         let Some(page) = pages.first() else { return Ok(None) };
         let mut cache = loose.lock().unwrap_or_else(PoisonError::into_inner);
-        cache.get(gpu, &self.geometry.scene, frame, wanted, |lines| {
+        cache.get(gpu, &self.geometry.drawn, frame, wanted, |lines| {
             scratch.set(layouts, page, lines)
         })
     }

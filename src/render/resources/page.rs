@@ -83,7 +83,7 @@ impl Page {
             upload.buffer(&self.positions, first.vertices, &chunk.positions)?;
             upload.buffer(&self.normals, first.vertices, &chunk.normals)?;
             if let Some(buffer) = &self.paint {
-                let mesh = &geometry.scene.meshes[resident.mesh];
+                let mesh = &geometry.drawn.meshes[resident.mesh];
                 let paint: Vec<_> =
                     chunk.sources.iter().map(|source| paint(mesh, source)).collect();
                 upload.buffer(buffer, first.vertices, &paint)?;

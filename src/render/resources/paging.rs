@@ -59,7 +59,7 @@ pub(crate) struct Contents {
 
 /// Shares the scene's chunks among pages. Nodes share a mesh, unless each deforms it on its own.
 pub(crate) fn paginate(geometry: &Geometry, tiny_pages: bool) -> Result<Vec<Contents>> {
-    let scene = &geometry.scene;
+    let scene = &geometry.drawn;
     let mut rigid = vec![Vec::new(); scene.meshes.len()];
     let mut uses = Vec::new();
     for (node, mesh) in scene.instances() {

@@ -59,7 +59,7 @@ pub(crate) struct RigBuffers {
 
 /// Where each deforming node's joints and morph weights begin, in the lists of a frame.
 fn first_joint_and_weight(geometry: &Geometry) -> Vec<[u32; 2]> {
-    let scene = &geometry.scene;
+    let scene = &geometry.drawn;
     let mut next = [0, 0];
     let firsts = (0..scene.nodes.len()).map(|node| {
         let first = next;
@@ -84,7 +84,7 @@ impl RigLists {
         resident: &Resident,
         [first_joint, first_weight]: [u32; 2],
     ) -> MotionBounds {
-        let (scene, chunk) = (&geometry.scene, resident.chunk(geometry));
+        let (scene, chunk) = (&geometry.drawn, resident.chunk(geometry));
         let mesh = &scene.meshes[resident.mesh];
         let skin = scene.skin_of(resident.nodes[0]).map(|skin| &scene.skins[skin]);
         let mut joints = match skin {

@@ -36,9 +36,9 @@ impl Scratch {
         // An edge can be the side of two shadow volumes.
         let lines = 2 * most(&|page| page.contents.residents.iter().map(placed_edges).sum());
         let stored: usize = geometry
-            .scene
+            .drawn
             .instances()
-            .map(|(_, mesh)| geometry.scene.meshes[mesh].lines.len())
+            .map(|(_, mesh)| geometry.drawn.meshes[mesh].lines.len())
             .sum();
         let records = |name, count: usize| {
             let bytes = count.clamp(1, Self::MAX_LINES) as u64 * SCRATCH_RECORD_BYTES;

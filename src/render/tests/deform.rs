@@ -75,7 +75,7 @@ fn deformed_positions_match_the_cpu_s() {
                 let (node, sources) = (resident.nodes[0], &resident.chunk(geometry).sources);
                 let offset = (resident.first.vertices * size_of::<Vec3>()) as u64;
                 let to_world = PosedNode::new(geometry, &fixture.pose, node).matrix;
-                let expected = posed_positions(&geometry.scene, node, &fixture.pose);
+                let expected = posed_positions(&geometry.drawn, node, &fixture.pose);
                 for (position, source) in
                     fixture.read::<Vec3>(&page.positions, offset, sources.len()).iter().zip(sources)
                 {

@@ -47,8 +47,8 @@ impl Fixture {
     }
 
     pub(super) fn on(renderer: &FrameQueue, geometry: Geometry) -> Result<Self> {
-        let pose = rest_pose(&geometry.scene);
-        let extent = Extent::of(&geometry.scene, std::slice::from_ref(&pose));
+        let pose = rest_pose(&geometry.drawn);
+        let extent = Extent::of(&geometry.drawn, std::slice::from_ref(&pose));
         Ok(Self { model: Model::new(renderer.gpu(), Arc::new(geometry))?, pose, extent })
     }
 

@@ -62,7 +62,7 @@ fn lathe(profile: &[[f64; 2]], sides: u32) -> Polygons {
 fn meridian(radius: f64, rings: std::ops::RangeInclusive<u32>) -> Vec<[f64; 2]> {
     let point = |ring: u32| {
         let (sine, cosine) = (PI * f64::from(ring) / 12.0).sin_cos();
-        [if ring % 12 == 0 { 0.0 } else { radius * sine }, -radius * cosine]
+        [if ring.is_multiple_of(12) { 0.0 } else { radius * sine }, -radius * cosine]
     };
     rings.map(point).collect()
 }

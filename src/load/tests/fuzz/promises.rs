@@ -69,7 +69,7 @@ pub(super) fn assert_indices_in_buffers(geometry: &Geometry) {
             let end = |first: u32, count: u16| first as usize + usize::from(count);
             assert!(end(cluster.first_triangle, cluster.triangle_count) <= chunk.triangles.len());
             assert!(end(cluster.first_edge, cluster.edge_count) <= chunk.edges.len());
-            assert!((cluster.material as usize) < geometry.scene.materials.len());
+            assert!((cluster.material as usize) < geometry.drawn.materials.len());
         }
     }
 }
