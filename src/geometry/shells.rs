@@ -3,7 +3,7 @@
 //! From outside a solid no back face can be seen, except through a hole. So a scan with a few small
 //! holes can still have nearly all its back faces culled.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
@@ -200,22 +200,24 @@ impl Walk<'_> {
         self.positions[self.topology.point(corner) as usize]
     }
 
-    /// Six times the signed volume between a face of the shell, or a cap, and the shell's first point.
-    fn cone(&self, members: &[u32], face: u32, corners: [Vec3; 3]) -> f64 {
-        let origin = self.position(members[0] * 3).as_dvec3();
-        let [a, b, c] = corners.map(|corner| corner.as_dvec3() - origin);
+    /// Six times the signed volume between a face of the shell, or a cap, and `apex`.
+    #[inline]
+    fn cone(&self, apex: DVec3, face: u32, [a, b, c]: [Vec3; 3]) -> f64 {
+        let (a, b, c) = (a.as_dvec3() - apex, b.as_dvec3() - apex, c.as_dvec3() - apex);
         if self.shells.flipped[face as usize] { -a.cross(b).dot(c) } else { a.cross(b).dot(c) }
     }
 
     /// The sum of its faces' cones, and its bounds.
     fn measure(&self, members: &[u32]) -> (f64, Bounds) {
         const RUN: usize = 1 << 14;
+        let apex = self.position(members[0] * 3).as_dvec3();
         let measure = |faces: &[u32]| {
             let (mut volume, mut bounds) = (0.0, Bounds::EMPTY);
             for &face in faces {
-                let corners = [face * 3, face * 3 + 1, face * 3 + 2].map(|it| self.position(it));
-                volume += self.cone(members, face, corners);
-                bounds = corners.into_iter().fold(bounds, Bounds::with);
+                let at = |corner: u32| self.position(face * 3 + corner);
+                let (a, b, c) = (at(0), at(1), at(2));
+                volume += self.cone(apex, face, [a, b, c]);
+                bounds = bounds.union(Bounds { min: a.min(b).min(c), max: a.max(b).max(c) });
             }
             (volume, bounds)
         };
@@ -247,7 +249,7 @@ impl Walk<'_> {
             }
             for side in hole {
                 volume += self.cone(
-                    members,
+                    position(members[0] * 3).as_dvec3(),
                     side / 3,
                     [position(next(side)), position(side), sphere.centre],
                 );

@@ -103,8 +103,9 @@ fn drawing_triangles(mesh: &Mesh, opacities: &Opacities) -> Vec<bool> {
     // A morph or a skin may open what is collapsed at rest.
     let may_open = !mesh.morphs.is_empty() || !mesh.influences.is_empty();
     let draws = |(corners, opacity): (&[u32; 3], Opacity)| {
-        let [a, b, c] = corners.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
-        opacity != Opacity::Clear && (may_open || (b - a).cross(c - a) != DVec3::ZERO)
+        let at = |corner: usize| mesh.positions[corners[corner] as usize].as_dvec3();
+        opacity != Opacity::Clear
+            && (may_open || (at(1) - at(0)).cross(at(2) - at(0)) != DVec3::ZERO)
     };
     mesh.triangles
         .par_iter()

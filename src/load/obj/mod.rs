@@ -139,7 +139,7 @@ fn build_mesh(mut blocks: Vec<TextBlock>, uses: &[usize]) -> (Mesh, DVec3, Vec<S
     let lines = blocks.iter().flat_map(|block| block.line_ends.as_chunks().0);
     mesh.lines = lines.map(|&line| assemble::checked_line(line, counts[0])).collect();
     let has_faces = blocks.iter().any(|block| !block.face_sizes.is_empty());
-    if !has_faces && mesh.lines.is_empty() && counts[0] > 0 {
+    if !has_faces && mesh.lines.is_empty() && counts[0] > 1 {
         mesh.lines = assemble::point_cloud(counts[0]);
         // Nothing tells a point cloud from a file that was cut short before its faces.
         warnings.push("it has no faces or lines, so its vertices are taken as points".to_owned());

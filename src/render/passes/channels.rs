@@ -31,11 +31,7 @@ pub(crate) fn record(context: &PassContext, targets: &ChannelTargets) -> Result<
         Some(Attachment::cleared_depth(depth, 0.0)),
         || {
             context.set_surface_viewport(0);
-            let mut batcher = FaceBatcher::new(
-                context,
-                plan.world_to_view(),
-                plan.projection.surface_matrix(0, 0.0),
-            );
+            let mut batcher = FaceBatcher::for_camera(context);
             all_faces(&plan.placements).try_for_each(|faces| {
                 batcher.draw_all(faces, pipeline(context, faces, targets)?);
                 Ok(())

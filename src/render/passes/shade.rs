@@ -25,8 +25,7 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
         (Attachment::cleared(color, [0.0; 4]), Attachment::cleared_depth(depth, 0.0));
     commands.rendering(plan.area, &[color], Some(depth), || {
         context.set_surface_viewport(0);
-        let mut batcher =
-            FaceBatcher::new(context, plan.world_to_view(), plan.projection.surface_matrix(0, 0.0));
+        let mut batcher = FaceBatcher::for_camera(context);
         let material = |faces: &Faces| &plan.materials[faces.batch.material];
         let (blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
             .partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
@@ -86,11 +85,7 @@ pub(crate) fn record_hulls_alone(context: &PassContext) -> Result<()> {
         Some(Attachment::kept(depth)),
         || {
             context.set_surface_viewport(0);
-            let mut batcher = FaceBatcher::new(
-                context,
-                plan.world_to_view(),
-                plan.projection.surface_matrix(0, 0.0),
-            );
+            let mut batcher = FaceBatcher::for_camera(context);
             all_faces(&plan.placements)
                 .try_for_each(|faces| draw_hull(context, &mut batcher, faces))
         },

@@ -27,7 +27,7 @@ fn a_saved_model_style_or_ramp_is_loaded_again_and_a_broken_one_changes_nothing(
         last = next;
     }
 
-    open.write("a.obj", "f 1 2 3\n");
+    open.write("a.obj", "v 0 0 0\n");
     open.viewer.logs("error: a.obj", 1);
     open.write("look.toml", "line-widht = 1\n");
     open.viewer.logs("did you mean `line-width`", 1);

@@ -85,6 +85,11 @@ pub(crate) struct FaceBatcher<'a> {
 }
 
 impl<'a> FaceBatcher<'a> {
+    pub(crate) fn for_camera(context: &'a PassContext<'a>) -> Self {
+        let plan = context.plan;
+        Self::new(context, plan.world_to_view(), plan.projection.surface_matrix(0, 0.0))
+    }
+
     pub(crate) fn new(context: &'a PassContext<'a>, world_to_view: DMat4, proj: DMat4) -> Self {
         Self {
             context,
