@@ -13,6 +13,7 @@ pub(crate) mod lines;
 mod mesh_cache;
 mod occluders;
 pub(crate) mod pixel_lines;
+mod pixel_rows;
 pub(crate) mod polylines;
 mod screen;
 pub(crate) mod strokes;

@@ -1,12 +1,13 @@
 //! Lines for pixel art: one pixel wide, with no doubled corners.
 
-use glam::{DVec2, IVec2};
+use glam::IVec2;
 
 use super::World;
 use super::lines::LineKind;
+use super::pixel_rows::pixel_rows;
 use super::strokes::{Stroke, find_strokes};
 use crate::animation::pose::Pose;
-use crate::geometry::polyline::{distance_to_segment, simplify};
+use crate::geometry::polyline::distance_to_segment;
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::scene::Scene;
@@ -57,7 +58,7 @@ fn mask(strokes: &[Stroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>>
     };
     let is_rim = |at: usize| around(at).into_iter().step_by(2).flatten().any(|next| !covered[next]);
 
-    let nearest = nearest_strokes(strokes, covered.len(), index);
+    let nearest = nearest_strokes(strokes, covered, index);
     let color_of = |(at, nearest): (usize, &Option<Nearest>)| {
         nearest
             .filter(
@@ -90,58 +91,28 @@ fn mask(strokes: &[Stroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>>
 /// For the pixels that a stroke passes through, and their neighbours.
 fn nearest_strokes(
     strokes: &[Stroke],
-    count: usize,
+    covered: &[bool],
     index: impl Fn(IVec2) -> Option<usize>,
 ) -> Vec<Option<Nearest>> {
-    /// A path is drawn as the straight lines that stay this near it.
-    const STRAIGHT_PX: f64 = 0.2;
-    let mut nearest: Vec<Option<Nearest>> = vec![None; count];
-    for stroke in strokes {
-        for ends in simplify(&stroke.path, STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]]) {
-            let pixels = row_of_pixels(ends);
-            for (pixel, step) in pixels.iter().flat_map(|&pixel| {
-                AROUND
-                    .into_iter()
-                    .chain([[0, 0]])
-                    .map(move |step| (pixel + IVec2::from(step), step))
-            }) {
-                let Some(at) = index(pixel) else { continue };
-                let distance =
-                    distance_to_segment(pixel.as_dvec2() + DVec2::splat(0.5), ends) as f32;
-                let new = Nearest {
-                    distance,
-                    color: stroke.ink.color,
-                    passes_through: false,
-                    is_stored: false,
-                };
-                let near = nearest[at].get_or_insert(new);
-                near.passes_through |= step == [0, 0];
-                near.is_stored |= step == [0, 0] && stroke.ink.kind == LineKind::Stored;
-                if distance < near.distance {
-                    (near.distance, near.color) = (distance, new.color);
-                }
+    let mut nearest: Vec<Option<Nearest>> = vec![None; covered.len()];
+    for row in pixel_rows(strokes, |pixel| index(pixel).is_none_or(|at| covered[at])) {
+        let steps = || AROUND.into_iter().chain([[0, 0]]);
+        for (pixel, step) in row.pixels.iter().flat_map(|&pixel| steps().map(move |it| (pixel, it)))
+        {
+            let pixel = pixel + IVec2::from(step);
+            let Some(at) = index(pixel) else { continue };
+            let distance = distance_to_segment(pixel.as_dvec2() + 0.5, row.ends) as f32;
+            let new =
+                Nearest { distance, color: row.ink.color, passes_through: false, is_stored: false };
+            let near = nearest[at].get_or_insert(new);
+            near.passes_through |= step == [0, 0];
+            near.is_stored |= step == [0, 0] && row.ink.kind == LineKind::Stored;
+            if distance < near.distance {
+                (near.distance, near.color) = (distance, new.color);
             }
         }
     }
     nearest
-}
-
-/// One pixel in each column that a segment crosses, or in each row if it is steep, so that its steps
-/// are even. The pixels at its ends join it to the next.
-fn row_of_pixels([start, end]: [DVec2; 2]) -> Vec<IVec2> {
-    let axis = (end - start).abs().max_position();
-    let [low, high] = [start[axis].min(end[axis]), start[axis].max(end[axis])];
-    let centres =
-        ((low - 0.5).ceil() as i32..(high - 0.5).ceil() as i32).map(|it| f64::from(it) + 0.5);
-    let points =
-        centres.map(|centre| start.lerp(end, (centre - start[axis]) / (end - start)[axis]));
-    let mut pixels: Vec<IVec2> = points.map(|point| point.floor().as_ivec2()).collect();
-    for tip in [start, end].map(|it| it.floor().as_ivec2()) {
-        if pixels.iter().all(|pixel| pixel[axis] != tip[axis]) {
-            pixels.push(tip);
-        }
-    }
-    pixels
 }
 
 /// Whether a pixel with these inked neighbours only thickens a line: it doubles a corner or lies
@@ -158,6 +129,8 @@ fn is_spare(inked: [bool; 8]) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use glam::DVec2;
+
     use super::*;
     use crate::vector::LineKind;
     use crate::vector::strokes::Ink;
@@ -187,6 +160,22 @@ mod tests {
             pixels.sort_by_key(|pixel| pixel.x);
             let expected = (0..40).map(|x| IVec2::new(x, height(f64::from(x) + 0.5) as i32));
             assert_eq!(pixels, expected.collect::<Vec<_>>(), "{slope}");
+        }
+    }
+
+    #[test]
+    fn an_outline_stays_straight_where_it_leaves_the_background_for_a_surface() {
+        for x in [15.1, 15.4, 15.6, 15.9] {
+            let path = vec![DVec2::new(x, 2.2), DVec2::new(x, 30.2), DVec2::new(40.0, 30.2)];
+            let mut pixels = inked(path, |at| at.x > x || at.y > 12.0);
+            // The top row of that surface is a contour of its own.
+            pixels.retain(|pixel| pixel.y != 12 || f64::from(pixel.x) + 0.5 > x);
+            let first_covered = (x - 0.5).ceil() as i32;
+            assert!(pixels.iter().all(|pixel| pixel.x >= first_covered), "{x}");
+            for y in 2..30 {
+                let row: Vec<_> = pixels.iter().filter(|it| it.y == y).map(|it| it.x).collect();
+                assert_eq!(row, [first_covered], "{x} {y}");
+            }
         }
     }
 

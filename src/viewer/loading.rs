@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::task::Task;
 use super::window::Waker;
 use crate::animation::pose::framing_poses;
+use crate::api::scene::open;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::scene::Scene;
@@ -94,7 +95,7 @@ impl PendingLoad {
         let parsed = Arc::new(AtomicBool::new(false));
         let (input, progress) = (request.input.clone(), parsed.clone());
         let task = Task::spawn(waker, move || {
-            let mut scene = crate::open(&request.input)?;
+            let mut scene = open(&request.input)?;
             request.clips.iter().try_for_each(|path| scene.add_clips(path))?;
             let first_shot = (request.shot)(&scene)?;
             first_shot.check_all()?;
