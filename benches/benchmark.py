@@ -148,7 +148,7 @@ def scaling(plan: Plan) -> Table:
 
 def healing(plan: Plan) -> Table:
     """Healing, from file to PNG; medians"""
-    yield ["Model", "Healed", "`--heal off`", "Difference"]
+    yield ["Model", "Healed", "`--heal off`"]
     for kind in ["bumpy", "seamy"]:
         for millions in [int(name[:-1]) for name in plan.models if name.endswith("m")]:
             model = generated(kind, millions * (2_000 if plan.quick else 1_000_000))[0]
@@ -156,7 +156,7 @@ def healing(plan: Plan) -> Table:
             runs = [(draw(), draw("--heal=off")) for _ in range(1 if plan.quick else 5)]
             on, off = map(statistics.median, zip(*runs, strict=True))
             label = f"{kind.title()} ball, {plan.triangles(model):,} triangles"
-            yield [label, sec(on), sec(off), sec(on - off)]
+            yield [label, sec(on), sec(off)]
 
 
 def nodes(plan: Plan) -> Table:

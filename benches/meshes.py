@@ -41,7 +41,7 @@ def bumpy(count: int, seed: int) -> Iterator[Triangles]:
 
 
 def seamy(count: int, seed: int) -> Iterator[Triangles]:
-    """The same ball in patches of 8×8 cells that do not quite meet, with T-junctions on one side."""
+    """The same ball in patches of 8×8 cells that do not quite meet, some at T-junctions."""
     random = np.random.default_rng(seed)
     for sixth in bumpy(count, seed):
         cells = round((len(sixth) / 2) ** 0.5)

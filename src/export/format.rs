@@ -31,6 +31,9 @@ impl OutputFormat {
 
     /// Whether one file holds every frame.
     pub(crate) fn is_movie(self) -> bool {
-        !matches!(self, Self::Png | Self::Svg)
+        match self {
+            Self::Png | Self::Svg => false,
+            Self::Gif | Self::Apng | Self::Mp4 | Self::WebM => true,
+        }
     }
 }
