@@ -1,5 +1,5 @@
-//! Flat pieces that lie in the plane of a larger surface. Equal depths would leave it to rounding
-//! which is seen, so the smaller piece gets a depth bias.
+//! Flat pieces that lie in the plane of a larger surface, and blocks that are set flush into one. Equal
+//! depths would leave it to rounding which is seen, so the smaller piece gets a depth bias.
 
 use glam::{DVec2, DVec3};
 use hashbrown::HashMap;
@@ -18,6 +18,10 @@ const IN_PLANE: f64 = 2e-5;
 const PARALLEL_COSINE: f64 = 0.9999;
 /// With more triangles than this to compare, as heavy instancing gives, none are.
 const MAX_PLACED_TRIANGLES: usize = 32 << 20;
+/// A solid with no more faces than this is a block. Blocks are compared only while all the scene's
+/// have no more than the second number together.
+const MAX_BLOCK_FACES: u32 = 256;
+const MAX_PLACED_BLOCK_FACES: usize = 20_000;
 /// A triangle is supported if its middle, and a point near each corner, lie on a wall.
 const ALL_PROBES: u8 = 0b1111;
 
@@ -35,6 +39,8 @@ struct Triangle {
     corners: [DVec3; 3],
     normal: DVec3,
     is_one_sided: bool,
+    is_on_solid: bool,
+    material: usize,
 }
 
 impl Piece {
@@ -46,18 +52,26 @@ impl Piece {
 pub(super) fn mark_decals(draft: &mut Draft) {
     let instances = draft.instances();
     let placed: usize = instances.iter().map(|it| it.surface.faces.len()).sum();
-    let flat: Vec<Vec<u32>> = draft
+    let shells = || instances.iter().flat_map(|it| &it.surface.shells.all);
+    let with_blocks = placed <= MAX_PLACED_TRIANGLES
+        && draft.stored.materials.len() > 1
+        && shells().filter(|it| is_block(it)).map(|it| it.face_count as usize).sum::<usize>()
+            <= MAX_PLACED_BLOCK_FACES;
+    let candidates: Vec<Vec<u32>> = draft
         .surfaces
         .par_iter()
-        .map(|it| it.as_ref().map(flat_faces).unwrap_or_default())
+        .map(|it| it.as_ref().map(|it| candidate_faces(it, with_blocks)).unwrap_or_default())
         .collect();
-    if placed > MAX_PLACED_TRIANGLES || flat.iter().all(Vec::is_empty) {
+    if placed > MAX_PLACED_TRIANGLES || candidates.iter().all(Vec::is_empty) {
         return;
     }
     let pieces: Vec<Vec<Piece>> =
         instances.par_iter().enumerate().map(|(at, it)| pieces(at as u32, it)).collect();
     let of_instance = |(at, it): (usize, &Instance)| {
-        flat[it.mesh].iter().filter_map(|&face| triangle(it, &pieces[at], face)).collect::<Vec<_>>()
+        candidates[it.mesh]
+            .iter()
+            .filter_map(|&face| triangle(it, &pieces[at], face))
+            .collect::<Vec<_>>()
     };
     let decals: Vec<Triangle> =
         instances.par_iter().enumerate().flat_map_iter(of_instance).collect();
@@ -99,11 +113,16 @@ pub(super) fn mark_decals(draft: &mut Draft) {
     });
 }
 
-/// The faces of open shells that lie in one plane.
-fn flat_faces(surface: &Surface) -> Vec<u32> {
+fn is_block(shell: &Shell) -> bool {
+    !shell.is_open && shell.face_count <= MAX_BLOCK_FACES
+}
+
+/// The faces of open shells that lie in one plane, and perhaps those of blocks.
+fn candidate_faces(surface: &Surface, with_blocks: bool) -> Vec<u32> {
     let shells = &surface.shells;
     let mut is_flat: Vec<bool> = shells.all.iter().map(|it| it.is_open && it.is_flat()).collect();
-    if !is_flat.contains(&true) {
+    let counts_as_block = |shell: &Shell| with_blocks && is_block(shell);
+    if !is_flat.contains(&true) && !shells.all.iter().any(counts_as_block) {
         return Vec::new();
     }
     let normals = &surface.facets.normals;
@@ -114,8 +133,9 @@ fn flat_faces(surface: &Surface) -> Vec<u32> {
     }
     (0..)
         .zip(&shells.shell_of)
-        .filter(|(face, shell)| is_flat[**shell as usize] && surface.topology.is_linked(*face))
+        .filter(|&(face, &shell)| is_flat[shell as usize] || counts_as_block(shells.of(face)))
         .map(|(face, _)| face)
+        .filter(|&face| surface.topology.is_linked(face))
         .collect()
 }
 
@@ -136,6 +156,8 @@ fn triangle(instance: &Instance, pieces: &[Piece], face: u32) -> Option<Triangle
         corners,
         normal: (b - a).cross(c - a).try_normalize()? * instance.to_world.determinant().signum(),
         is_one_sided: !surface.face(face * 3).double_sided,
+        is_on_solid: !surface.shells.of(face).is_open,
+        material: surface.material_index(surface.face(face * 3)),
     })
 }
 
@@ -188,6 +210,8 @@ fn overlaps(
 fn probes_on(decal: &Triangle, wall: &Triangle, slack: f64) -> Option<u8> {
     let cosine = decal.normal.dot(wall.normal);
     let never_both_seen = cosine < 0.0 && decal.is_one_sided && wall.is_one_sided;
+    // A block that only rests on a surface hides it, and one of the same material looks the same.
+    let is_harmless = decal.is_on_solid && (cosine < 0.0 || decal.material == wall.material);
     let is_in_plane = decal
         .corners
         .iter()
@@ -195,6 +219,7 @@ fn probes_on(decal: &Triangle, wall: &Triangle, slack: f64) -> Option<u8> {
     if decal.piece <= wall.piece
         || cosine.abs() < PARALLEL_COSINE
         || never_both_seen
+        || is_harmless
         || !is_in_plane
     {
         return None;

@@ -83,6 +83,20 @@ fn a_decal_wins_over_its_wall_and_what_lies_behind_the_wall_does_not() {
 }
 
 #[test]
+fn a_block_set_flush_into_a_wall_wins_and_a_buried_one_does_not() {
+    let mut renderer = renderer();
+    for case in cases([4.0, 2.0, 5.0]) {
+        let wall = || cuboid([-1.0; 3], [1.0; 3]);
+        let mut with_block = |z: f64| {
+            case.draw(&mut renderer, case.scene([wall(), cuboid([-0.6, -0.4, 0.8], [0.5, 0.5, z])]))
+        };
+        let (flush, raised, buried) = (with_block(1.0), with_block(1.002), with_block(0.997));
+        flush.assert_same(&raised, "flush");
+        buried.assert_same(&case.draw(&mut renderer, case.scene([wall()])), "buried");
+    }
+}
+
+#[test]
 fn a_baked_hull_shows_only_round_its_model_but_a_ball_inside_another_stays_hidden() {
     let mut renderer = renderer();
     for case in cases([1.0, 1.0, 5.0]) {
