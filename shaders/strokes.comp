@@ -16,9 +16,9 @@ layout(local_size_x = GROUP_SIZE) in;
 // How far a line may lie behind the farthest depth sample round it and still show, in pixels' widths.
 const float SLACK_PX = 0.5;
 // How far it may lie behind a surface whose depth is known at the line itself: a share of its
-// distance, for rounding and decals' bias, and a share of a pixel along the surface's slope.
+// distance, for rounding and decals' bias, and so many subpixels along the surface's slope.
 const float WALL_SLACK = 4e-5;
-const float WALL_SLACK_SLOPE = 0.04;
+const float WALL_SLACK_SUBPIXELS = 10.0;
 // How far a cutout's surface may lie behind a line on it.
 const float CUTOUT_SLACK_PX = 6.0;
 
@@ -88,7 +88,7 @@ bool is_behind_wall(vec3 point, ivec2 block, vec4 depths) {
     vec2 share = fract(point.xy - frame.first_sample);
     vec2 rows = mix(depths.xz, depths.yw, share.x), columns = mix(depths.xy, depths.zw, share.y);
     float slope = abs(rows.y - rows.x) + abs(columns.y - columns.x);
-    float limit = point.z + WALL_SLACK * (is_orthographic() ? 1.0 : point.z) + WALL_SLACK_SLOPE * slope;
+    float limit = point.z + WALL_SLACK * (is_orthographic() ? 1.0 : point.z) + WALL_SLACK_SUBPIXELS * frame.subpixel_px * slope;
     if (mix(rows.x, rows.y, share.y) <= limit || any(lessThanEqual(block, frame.area.xy)) || any(greaterThanEqual(block + 1, frame.area.zw))) {
         return false;
     }

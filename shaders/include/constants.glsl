@@ -61,10 +61,10 @@ const float TINT_BRIGHTNESS = 0.2;
 // Blended alpha from here up is drawn as if nothing behind it showed through.
 const float NEARLY_OPAQUE = 0.97;
 // A decal on a decal has the greatest bias. Each step brings a face this many of the depth buffer's
-// last places nearer, and this share of a pixel along its slope.
+// last places nearer, and this many of the rasteriser's subpixels along its slope.
 const uint MAX_DEPTH_BIAS = 3;
 const float BIAS_UNITS = 96.0;
-const float BIAS_SLOPE = 0.01;
+const float BIAS_SUBPIXELS = 2.5;
 
 // Its matrix mirrors; changes angles; or its vertices have moved, so that clusters say nothing.
 const uint PLACED_MIRRORED = 1;

@@ -66,6 +66,8 @@ struct Frame {
     // Where falloff leaves a line its width.
     float focus_depth;
     uint ink_switches;
+    // The step of the grid that the rasteriser moves vertices to.
+    float subpixel_px;
     vec4 line_color;
     Light lights[8];
 };

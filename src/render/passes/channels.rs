@@ -69,7 +69,7 @@ fn pipeline(
         graphics.constants = &variant[..1];
         graphics.input =
             DECLARATION.bind(&Vec::from_iter([POSITION, NORMAL].into_iter().chain(paint)))?;
-        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
+        graphics.raster = faces.raster(context, graphics.raster.cull_mode(cull));
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
         graphics.colors =
             [&targets.surface, &targets.ids].map(|it| (it.info.format, Blend::replace())).into();

@@ -125,7 +125,7 @@ fn draw_blended_depth(
         let mut graphics = Graphics::new(SHADE_VERT_PAINTED, Some(SHADE_DEPTH_FRAG));
         graphics.constants = &variant[..2];
         graphics.input = DECLARATION.bind(&[&[POSITION, NORMAL], &PAINT[..]].concat())?;
-        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
+        graphics.raster = faces.raster(context, graphics.raster.cull_mode(cull));
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
         // A default state writes no channel.
         graphics.colors = vec![(fitted(&targets.color).info.format, Default::default())];
@@ -212,7 +212,7 @@ fn pipeline(
         let mut graphics = Graphics::new(vertex, Some(fragment));
         graphics.constants = &constants;
         graphics.input = DECLARATION.bind(&inputs)?;
-        graphics.raster = faces.raster(graphics.raster.cull_mode(cull));
+        graphics.raster = faces.raster(context, graphics.raster.cull_mode(cull));
         graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, writes_depth);
         graphics.colors = vec![(
             fitted(&context.targets.color).info.format,

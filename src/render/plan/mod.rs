@@ -45,6 +45,8 @@ pub(crate) const MAX_MARGIN_PX: u32 = MAX_RADIUS_PX + PIECE_PX + 8;
 pub(crate) struct Plan<'a> {
     pub(crate) frame: Frame<'a>,
     pub(crate) samples: u32,
+    /// The step of the grid that the rasteriser moves vertices to.
+    pub(crate) subpixel_px: f32,
     pub(crate) projection: Projection,
     pub(crate) posed: Vec<PosedNode>,
     pub(crate) placements: Vec<Placement<'a>>,
@@ -146,6 +148,7 @@ impl<'a> Plan<'a> {
             blends,
             frame: *frame,
             samples,
+            subpixel_px: 0.5_f32.powi(gpu.adapter.limits.sub_pixel_precision_bits as i32),
             projection,
             posed,
             placements,

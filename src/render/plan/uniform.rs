@@ -67,7 +67,7 @@ pub(crate) fn frame_uniform(plan: &Plan, mask_size: [u32; 2]) -> FrameUniform {
         crease: style.crease.map_or(2.0, |degrees| (degrees.to_radians() / 2.0).sin().max(1e-4)),
         focus_depth: view.eye.distance(view.target) as f32,
         ink_switches: plan.ink_switches(),
-        padding: 0,
+        subpixel_px: plan.subpixel_px,
         line_color: style.line_color.linear_rgba(),
         lights: light_uniforms(plan),
     }

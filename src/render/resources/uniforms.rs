@@ -73,7 +73,7 @@ shader_structs! {
         crease: f32,
         focus_depth: f32,
         ink_switches: u32,
-        padding: u32,
+        subpixel_px: f32,
         line_color: Vec4,
         lights: [LightUniform; MAX_LIGHTS],
     }

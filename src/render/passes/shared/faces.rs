@@ -16,7 +16,9 @@ use crate::render::plan::placement::Placement;
 use crate::render::resources::uniforms::{Draw, Matrices};
 use crate::scene::material::Alpha;
 use crate::scene::mesh::Purpose;
-use crate::shaders::{BIAS_SLOPE, BIAS_UNITS, PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED};
+use crate::shaders::{
+    BIAS_SUBPIXELS, BIAS_UNITS, PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED,
+};
 
 /// A batch with no more clusters than this is drawn whole: culling would cost more than it saves.
 const MAX_UNCULLED: usize = 2;
@@ -43,13 +45,14 @@ impl Faces<'_> {
     /// `raster` with this batch's winding and depth bias.
     pub(crate) fn raster<'a>(
         &self,
+        context: &PassContext,
         raster: vk::PipelineRasterizationStateCreateInfo<'a>,
     ) -> vk::PipelineRasterizationStateCreateInfo<'a> {
         let bias = f32::from(self.batch.role.depth_bias);
         let raster = raster.front_face(self.front_face()).depth_bias_enable(bias > 0.0);
         raster
             .depth_bias_constant_factor(bias * BIAS_UNITS)
-            .depth_bias_slope_factor(bias * BIAS_SLOPE)
+            .depth_bias_slope_factor(bias * BIAS_SUBPIXELS * context.plan.subpixel_px)
     }
 
     /// A number that tells the states that [`Self::raster`] gives apart.
