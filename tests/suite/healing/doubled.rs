@@ -60,7 +60,7 @@ fn a_pane_that_fills_a_frame_is_no_inner_wall() {
 }
 
 #[test]
-fn a_decal_wins_over_its_wall_and_what_lies_behind_the_wall_does_not() {
+fn a_decal_wins_over_its_wall() {
     let mut renderer = renderer();
     for case in cases([4.0, 2.0, 5.0]) {
         let wall = || cuboid([-1.0; 3], [1.0; 3]);
@@ -76,23 +76,32 @@ fn a_decal_wins_over_its_wall_and_what_lies_behind_the_wall_does_not() {
             |scene: &Scene| scene.to_svg(&case.shot, &options).unwrap().matches('M').count();
         assert!(shapes(&scene) <= shapes(&case.scene([wall(), decal(1.002)])) + 2);
         case.draw(&mut renderer, scene).assert_same(&lifted, "two nodes");
-
-        let bare = case.draw(&mut renderer, case.scene([wall()]));
-        case.draw(&mut renderer, case.scene([wall(), decal(0.997)])).assert_same(&bare, "behind");
     }
 }
 
 #[test]
-fn a_block_set_flush_into_a_wall_wins_and_a_buried_one_does_not() {
+fn a_block_set_flush_into_a_wall_wins_over_it() {
     let mut renderer = renderer();
     for case in cases([4.0, 2.0, 5.0]) {
         let wall = || cuboid([-1.0; 3], [1.0; 3]);
         let mut with_block = |z: f64| {
             case.draw(&mut renderer, case.scene([wall(), cuboid([-0.6, -0.4, 0.8], [0.5, 0.5, z])]))
         };
-        let (flush, raised, buried) = (with_block(1.0), with_block(1.002), with_block(0.997));
-        flush.assert_same(&raised, "flush");
-        buried.assert_same(&case.draw(&mut renderer, case.scene([wall()])), "buried");
+        with_block(1.0).assert_same(&with_block(1.002), "flush");
+    }
+}
+
+#[test]
+fn a_decal_or_block_just_behind_a_wall_stays_hidden() {
+    let mut renderer = renderer();
+    for case in cases([4.0, 2.0, 5.0]) {
+        let wall = || cuboid([-1.0; 3], [1.0; 3]);
+        let bare = case.draw(&mut renderer, case.scene([wall()]));
+        let decal = vec![quad([-0.6, -0.4, 0.997], [1.1, 0.0, 0.0], [0.0, 0.9, 0.0])];
+        let block = cuboid([-0.6, -0.4, 0.8], [0.5, 0.5, 0.997]);
+        for (name, buried) in [("decal", decal), ("block", block)] {
+            case.draw(&mut renderer, case.scene([wall(), buried])).assert_same(&bare, name);
+        }
     }
 }
 

@@ -10,7 +10,7 @@ fn depth_and_normals_are_those_of_the_sphere_in_any_projection_and_across_tiles(
     let mut renderer = renderer();
     let model = renderer.upload(inkquad::open("sphere").unwrap()).unwrap();
     // The last is wider than what is drawn in one piece, and a tile ends in the sphere's middle.
-    for (ortho, size) in [(false, [96, 72]), (true, [96, 72]), (true, [4100, 48])] {
+    for (ortho, size) in [(false, [320, 240]), (true, [320, 240]), (true, [4100, 200])] {
         let mut shot = shot_from([2.0, 3.0, 4.0]);
         (shot.camera.ortho, shot.size) = (ortho, size);
         let camera = shot.camera_matrices(model.scene()).unwrap();
