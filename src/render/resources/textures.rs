@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ash::vk;
 use rayon::prelude::*;
@@ -131,5 +131,9 @@ fn upload(gpu: &Arc<Gpu>, name: &str, image: &Image, content: Content) -> Result
         vk::Format::R8G8B8A8_SRGB
     };
     let bytes: Vec<&[u8]> = levels.iter().map(|level| level.rgba()).collect();
+    // Only the mipmaps are made in parallel. Debian 12's validation layer corrupts its memory if two
+    // threads make images on one device at once.
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     Upload::one_texture(gpu, name, [levels[0].width, levels[0].height], format, &bytes)
 }
