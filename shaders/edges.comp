@@ -17,14 +17,14 @@ Work job;
 mat4 to_world;
 uint most_lines = lines.length();
 
-void add_line(vec3 start, vec3 end, uint flags, float line_length) {
+void add_line(vec3 start, vec3 end, uint flags) {
     uint index = atomicAdd(line_count, 1);
     if (index >= most_lines) {
         overflowed = 1;
         return;
     }
     vec3 world_start = transform_exactly(to_world, vec4(start, 1.0)).xyz;
-    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz, line_length);
+    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz);
 #ifdef FROM_LIGHT
     draw_quad(index);
 #else
@@ -52,7 +52,7 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     if (count != 0) {
         count = abs(count);
         do {
-            add_line(forwards ? a : b, forwards ? b : a, 0, 0.0);
+            add_line(forwards ? a : b, forwards ? b : a, 0);
         } while (--count > 0);
     }
 }
@@ -101,8 +101,7 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     if (kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0) {
         kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;
         kind |= side + other_side > 0.0 != ((job.flags & PLACED_MIRRORED) != 0) ? LINE_SURFACE_LEFT : 0;
-        float line_length = exp2(float(fields.z) / LENGTH_STEPS - LENGTH_BIAS) * length(to_world[0].xyz);
-        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT, min(line_length, 1e18));
+        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT);
     }
 }
 

@@ -1,4 +1,5 @@
 #version 450
+// variant: MARKS
 // A capsule's coverage of the pixel. The target keeps the greatest value of each channel, so
 // overlaps add nothing, the darker of two inks wins, and the order of drawing does not matter.
 
@@ -9,7 +10,23 @@ layout(location = 1) flat in vec2 radii;
 layout(location = 2) flat in vec4 color;
 layout(location = 3) flat in vec3 view_ends[2];
 
+layout(location = 5) flat in vec4 tip;
+
 layout(location = 0) out vec4 ink;
+
+#ifdef MARKS
+layout(set = 1, binding = 1) uniform sampler2D tips;
+
+// How much ink the pen's tip leaves, at an offset from the start of the spine.
+float tip_coverage(vec2 offset, float radius) {
+    float extent = max(length(spine.zw), 1e-3);
+    vec2 along = spine.zw / extent;
+    float u = mix(tip.x, tip.y, clamp(dot(offset, along), -radius, extent + radius) / max(extent, 0.5));
+    float across = (offset.y * along.x - offset.x * along.y) / (2.0 * radius + 1.0) + 0.5;
+    float v = (tip.z + clamp(across * TIP_ROWS, 0.5, TIP_ROWS - 0.5)) / textureSize(tips, 0).y;
+    return mix(textureLod(tips, vec2(u, v), 0.0).r, textureLod(tips, vec2(2.0 * u, v), 0.0).r, tip.w);
+}
+#endif
 
 void main() {
     vec2 offset = gl_FragCoord.xy - spine.xy;
@@ -18,6 +35,11 @@ void main() {
     // The second term lets lines thinner than a pixel fade instead of staying a pixel wide.
     float coverage = clamp(radius + 0.5 - away, 0.0, 1.0) - clamp(0.5 - radius - away, 0.0, 1.0);
 
+#ifdef MARKS
+    if (HAS(INK_TIP)) {
+        coverage *= tip_coverage(offset, radius);
+    }
+#endif
     if (HAS(INK_HIDDEN_DASHED) && radii.x + radii.y < 0.0) {
         // Measured along an axis of the picture, dashes run on from one short edge to the next.
         vec2 place = spine.xy + frame.origin_px + spine.zw * dot(offset, spine.zw) / max(dot(spine.zw, spine.zw), 1e-12);

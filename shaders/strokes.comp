@@ -10,6 +10,7 @@
 #include "frame.glsl"
 #include "search.glsl"
 #include "targets.glsl"
+#include "depths.glsl"
 
 layout(local_size_x = GROUP_SIZE) in;
 
@@ -29,8 +30,7 @@ Pen pen;
 vec3 start, end;
 
 vec3 project(vec3 view) {
-    float depth = is_orthographic() ? (frame.far + view.z) / (frame.far - frame.near) : frame.near / -view.z;
-    return vec3(frame.picture_px / 2.0 + vec2(view.x, -view.y) / pixel_size(-view.z), depth);
+    return vec3(frame.picture_px / 2.0 + vec2(view.x, -view.y) / pixel_size(-view.z), depth_of_distance(-view.z));
 }
 
 vec3 unproject(vec3 point) {
@@ -60,27 +60,6 @@ vec2 range_within(vec2 low, vec2 high) {
     return range;
 }
 
-float depth_at(ivec2 pixel) {
-    ivec2 inside = clamp(pixel, frame.area.xy, frame.area.zw);
-    float depth = texelFetch(surface_depth, inside, 0).x;
-    if (inside != pixel && depth > 0.0) {
-        // Past the picture's edge, a surface that slopes away goes on doing so.
-        ivec2 inner = clamp(inside - sign(pixel - inside), frame.area.xy, frame.area.zw);
-        vec2 slopes = depth - vec2(texelFetch(surface_depth, ivec2(inner.x, inside.y), 0).x, texelFetch(surface_depth, ivec2(inside.x, inner.y), 0).x);
-        depth = max(depth + dot(min(slopes, 0.0), vec2(abs(pixel - inside))), 1e-30);
-    }
-    return depth;
-}
-
-// The first of the 2×2 pixels whose depth samples surround a point.
-ivec2 block_at(vec2 point) {
-    return ivec2(floor(point - frame.first_sample)) - ivec2(frame.origin_px);
-}
-
-vec4 block_depths(ivec2 block) {
-    return vec4(depth_at(block), depth_at(block + ivec2(1, 0)), depth_at(block + ivec2(0, 1)), depth_at(block + 1));
-}
-
 // Whether a surface covers the point by less than the slack, as sheet metal covers a rib. Its depth
 // there is read in five ways: between the samples round the point, and on from each of them. At a
 // line's own crease or silhouette, at least one of those meets the line or lies behind it.
@@ -105,19 +84,12 @@ bool touches_texels(vec3 point) {
     return any(lessThan(abs(point.z - depths), vec4(CUTOUT_SLACK_PX * depth_per_px(point.z))));
 }
 
-// How far the surface beside a silhouette lies behind it, in pixels' widths; huge for none.
-float gap_behind(vec3 point, vec2 outwards) {
-    // Nothing is known of what lies outside the picture, and there a line keeps its full width.
-    vec2 farthest = point.xy + outwards * 3.0;
-    if (any(lessThan(farthest, vec2(0.0))) || any(greaterThan(farthest, frame.picture_px))) {
-        return depth_at(block_at(point.xy + outwards * 1.5 + 0.5)) == 0.0 ? 1e9 : 1e8;
-    }
-    ivec2 close = block_at(point.xy + outwards * 1.5 + 0.5), stride = ivec2(round(outwards * 1.4));
-    float near = depth_at(close), far = depth_at(close + stride);
-    // That surface is continued to under the line, or any steep slope would pass for a gap.
-    float strides = dot(vec2(close) + frame.origin_px + frame.first_sample - point.xy, outwards) / dot(vec2(stride), outwards);
-    float under = far == 0.0 ? near : near + max(near - far, 0.0) * strides;
-    return near == 0.0 ? 1e9 : (point.z - under) / depth_per_px(point.z);
+// Whether only the background lies outside an outline.
+bool is_contour(vec3 point) {
+    vec2 along = unit_or_zero(vec3(end.xy - start.xy, 0.0)).xy;
+    along = along == vec2(0.0) ? vec2(1.0, 0.0) : along;
+    vec2 outwards = vec2(-along.y, along.x) * ((line.flags & LINE_SURFACE_LEFT) != 0 ? 1.0 : -1.0);
+    return depth_at(block_at(point.xy + outwards * 1.5 + 0.5)) == 0.0;
 }
 
 float radius_at(vec3 point, bool is_hidden) {
@@ -125,24 +97,10 @@ float radius_at(vec3 point, bool is_hidden) {
     if (pen.falloff > 0.0) {
         width *= pow(clamp(frame.focus_depth / max(distance, 1e-30), MIN_MAGNIFICATION, MAX_MAGNIFICATION), pen.falloff);
     }
-    // What counts as too small to see. A fat line must not take real features for noise.
-    float fade = 1.0, grain = min(width, max(min(frame.picture_px.x, frame.picture_px.y) / 360.0, 1.25));
-    if (HAS(INK_CALM)) {
-        fade = smoothstep(3.0, 9.0, line.line_length / pixel_size(distance) / grain);
-    }
-    float weight = (line.flags & LINE_INNER) != 0 ? pen.inner_weight : 0.0;
-    weight = max(weight, (line.flags & LINE_CREASE) != 0 ? pen.inner_weight * fade : 0.0);
+    float weight = (line.flags & (LINE_INNER | LINE_CREASE)) != 0 ? pen.inner_weight : 0.0;
     float outer = (line.flags & (LINE_SILHOUETTE | LINE_BORDER)) != 0 ? pen.outline_weight : 0.0;
-    if (HAS(INK_CALM | INK_CONTOUR)) {
-        vec2 along = unit_or_zero(vec3(end.xy - start.xy, 0.0)).xy;
-        along = along == vec2(0.0) ? vec2(1.0, 0.0) : along;
-        vec2 outwards = vec2(-along.y, along.x) * ((line.flags & LINE_SURFACE_LEFT) != 0 ? 1.0 : -1.0);
-        float gap = gap_behind(point, outwards);
-        outer *= gap == 1e9 && !is_hidden ? pen.contour_weight : 1.0;
-        if (HAS(INK_CALM)) {
-            bool is_sharp = (line.flags & (LINE_BORDER | LINE_CREASE)) != 0;
-            outer *= is_hidden ? fade : max(smoothstep(0.8, 4.5, gap / grain), is_sharp ? fade : 0.0);
-        }
+    if (HAS(INK_CONTOUR)) {
+        outer *= is_contour(point) && !is_hidden ? pen.contour_weight : 1.0;
     }
     weight = is_hidden ? min(max(weight, outer), pen.inner_weight) * HIDDEN_WEIGHT : max(weight, outer);
     return min(width * weight / 2.0, MAX_RADIUS_PX);
@@ -151,11 +109,7 @@ float radius_at(vec3 point, bool is_hidden) {
 vec4 color_at(vec3 point) {
     vec4 color = pen.color;
     if (HAS(INK_TINT)) {
-        ivec2 block = block_at(point.xy);
-        vec4 off = abs(block_depths(block) - point.z);
-        ivec2 nearest = min(off.x, off.y) <= min(off.z, off.w) ? ivec2(off.y < off.x, 0) : ivec2(off.w < off.z, 1);
-        vec3 surface = surface_sample(clamp(block + nearest, frame.area.xy, frame.area.zw), 0).rgb;
-        color.rgb = mix(color.rgb, surface * mix(surface, vec3(1.0), TINT_WHITENESS) * TINT_BRIGHTNESS, pen.tint);
+        color.rgb = tinted(color.rgb, pen.tint, point);
     }
     if (HAS(INK_KINDS)) {
         color = (line.flags & LINE_BORDER) != 0 ? vec4(0.9, 0.02, 0.02, 1.0)

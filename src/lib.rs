@@ -44,6 +44,7 @@ mod error;
 mod export;
 mod geometry;
 mod gpu;
+mod ink;
 mod load;
 mod raster;
 mod render;
@@ -75,9 +76,15 @@ pub use scene::Scene;
 pub use settings::camera::Camera;
 pub use settings::light::{Light, LightSpace};
 pub use settings::motion::{Motion, Weight};
+pub use settings::refine::Refine;
 pub use settings::shot::Shot;
 pub use settings::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
-pub use vector::LineKind;
+pub use ink::LineKind;
 pub use vector::polylines::Polyline;
 #[cfg(feature = "window")]
 pub use viewer::view;
+
+pub(crate) fn tune(name: &'static str, default: f32) -> f32 {
+    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect());
+    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
+}

@@ -1,12 +1,9 @@
 // Values that shaders and Rust share: build.rs turns each into a Rust constant.
 
-// An edge record is four words. Each has a vertex in its low bits, and above them in turn the
-// flags, the bend and the length of its line.
+// An edge record is four words. Each has a vertex in its low bits. Above them, the first has the
+// flags and the second the bend.
 const uint EDGE_VERTEX_BITS = 21;
 const uint EDGE_FIELD_MAX = 2047;
-// That length is stored as (log2(length) + LENGTH_BIAS) * LENGTH_STEPS.
-const uint LENGTH_BIAS = 64;
-const uint LENGTH_STEPS = 16;
 // Edges bent this many degrees or more are listed first in their cluster.
 const uint SHARP_DEGREES = 29;
 
@@ -47,6 +44,10 @@ const uint MAX_QUAD_DRAWS = 256;
 // Lines are tested for visibility, and drawn, in pieces of at most this many pixels.
 const uint PIECE_PX = 32;
 const uint MAX_RADIUS_PX = 256;
+
+// The size of the image of a pen's tip.
+const uint TIP_COLUMNS = 1024;
+const uint TIP_ROWS = 32;
 
 // The width of hidden lines against that of creases, and the opacity of faint ones in linear light.
 const float HIDDEN_WEIGHT = 0.6;
@@ -97,7 +98,7 @@ const uint LINE_SURFACE_LEFT = 32;
 const uint LINE_MATERIAL_SHIFT = 8;
 
 // Switches of the ink passes.
-const uint INK_CALM = 1;
+const uint INK_TIP = 1;
 const uint INK_CONTOUR = 2;
 const uint INK_TINT = 4;
 const uint INK_HIDDEN_DASHED = 8;

@@ -73,8 +73,7 @@ struct Line {
     vec3 start;
     uint flags;
     vec3 end;
-    // The length of the whole line that it is part of.
-    float line_length;
+    
 };
 
 // A visible piece of a line.

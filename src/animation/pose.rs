@@ -25,12 +25,14 @@ pub(crate) struct Pose {
     pub(crate) materials: Vec<(usize, Material)>,
     /// Seconds, for UV animation.
     pub(crate) time: f64,
+    /// The number of its frame, for lines that boil.
+    pub(crate) frame: u32,
 }
 
 pub(crate) fn rest_pose(scene: &Scene) -> Pose {
     let Locals { matrices, morph_weights } = rest_locals(scene);
     let world = world_matrices(scene, &matrices);
-    Pose { world, morph_weights, materials: Vec::new(), time: 0.0 }
+    Pose { world, morph_weights, materials: Vec::new(), time: 0.0, frame: 0 }
 }
 
 /// The clip, then constraints, expressions, morph weights and springs, as VRM orders them.
@@ -53,7 +55,7 @@ pub(crate) fn pose_at(scene: &Scene, motion: &Motion) -> Result<Pose> {
     } else {
         world_matrices(scene, &locals.matrices)
     };
-    Ok(Pose { world, morph_weights: locals.morph_weights, materials, time })
+    Ok(Pose { world, morph_weights: locals.morph_weights, materials, time, frame: motion.frame_number() })
 }
 
 /// Sets the target of that name in every mesh that has one.

@@ -12,7 +12,6 @@ use crate::export::options::{Export, Saved};
 use crate::export::sheet::job::draw_sheet;
 use crate::export::sheet::options::Sheet;
 use crate::export::sheet::plan::SheetJob;
-use crate::geometry::prepared::Geometry;
 use crate::gpu::{DeviceOptions, Gpu};
 use crate::raster::channels::Channels;
 use crate::raster::image::Image;
@@ -20,6 +19,7 @@ use crate::render::tiles::{draw_channels, draw_picture};
 use crate::render::{FrameQueue, Model};
 use crate::scene::Scene;
 use crate::settings::shot::Shot;
+use crate::setup::shaping::geometry_for;
 use crate::setup::frame::Setup;
 
 /// A Vulkan device, and all that is needed to draw [`Model`]s on it.
@@ -42,7 +42,7 @@ impl Renderer {
     /// style differs in [`heal`](crate::Style::heal) may do that once more.
     pub fn upload(&self, scene: Scene) -> Result<Model> {
         let style = scene.shot.style.clone();
-        Model::new(self.queue.gpu(), Arc::new(Geometry::for_style(scene, &style)))
+        Model::new(self.queue.gpu(), Arc::new(geometry_for(scene, &style)))
     }
 
     /// Draws one picture of `model`, in tiles if it is large.

@@ -22,7 +22,7 @@ impl Style {
         style_file::to_toml(self)
     }
 
-    /// Writes a style file, whole or not at all. A ramp is named so that the file can find it.
+    /// Writes a style file, whole or not at all. Its images are named so that the file can find them.
     ///
     /// # Errors
     /// If the file cannot be written.

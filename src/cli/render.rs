@@ -17,6 +17,7 @@ use crate::export::input_files::InputFiles;
 use crate::export::job::Job;
 use crate::geometry::Geometry;
 use crate::settings::setting::Value;
+use crate::setup::shaping::geometry_for;
 use crate::{Export, Saved, Scene, SvgOptions, Take};
 
 const EXAMPLES: &str = "\
@@ -173,7 +174,7 @@ impl RenderRun<'_> {
         Ok(if let Some(shader) = &self.shader {
             Loaded::Painting(scene, job, Box::new(shader.clone()))
         } else if job.needs_device() {
-            Loaded::Drawing(Geometry::for_style(scene, &shot.style), job)
+            Loaded::Drawing(geometry_for(scene, &shot.style), job)
         } else {
             Loaded::Tracing(scene, job)
         })

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::export::sheet::job::draw_sheet;
 use crate::export::sheet::plan::SheetJob;
 use crate::geometry::Geometry;
+use crate::setup::shaping::geometry_for;
 use crate::{Color, Sheet, Take};
 
 const EXAMPLES: &str = "\
@@ -77,5 +78,5 @@ fn load(matches: &ArgMatches) -> Result<(Geometry, SheetJob)> {
     }
     let (path, input_files) = (output::path(matches), output::input_files(matches));
     let job = SheetJob::new(&scene, &shot, &sheet, path, &input_files)?;
-    Ok((Geometry::for_style(scene, &shot.style), job))
+    Ok((geometry_for(scene, &shot.style), job))
 }

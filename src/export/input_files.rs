@@ -30,7 +30,7 @@ impl InputFiles {
     /// These, and every file that drawing `scene` reads.
     pub(super) fn with(&self, scene: &Scene, style: &Style, take: &Take) -> Self {
         let mut all = self.clone();
-        all.add(scene.sources.iter().chain(&style.ramp).chain(&take.palette));
+        all.add(scene.sources.iter().chain(style.images()).chain(&take.palette));
         all
     }
 

@@ -18,7 +18,7 @@ use super::style_check::unknown_materials;
 use super::timeline::ClipRange;
 use super::whole_file::{WholeFile, has_signature, write_whole};
 use super::{apng, gif, svg, video};
-use crate::animation::pose::pose_at;
+use crate::animation::pose::{Pose, pose_at};
 use crate::error::{Error, Result};
 use crate::raster::color::Color;
 use crate::raster::image::Image;
@@ -125,6 +125,7 @@ impl Job {
 
     fn picture_at(&self, scene: &Scene, moment: FrameTime) -> Result<Picture<'_>> {
         let pose = pose_at(scene, &Motion { time: moment.time, ..self.motion.clone() })?;
+        let pose = Pose { frame: moment.frame, ..pose };
         let turned = (moment.degrees != 0.0).then(|| self.view.turned(self.pivot, moment.degrees));
         Ok(Picture { view: turned.unwrap_or(self.view), pose: Arc::new(pose), post: &self.post })
     }
@@ -213,7 +214,7 @@ impl Job {
             let seconds = moment.time.unwrap_or(f64::from(moment.frame) / self.motion.fps);
             let frame = post.frame(view, &pose, &self.extent);
             let mut picture = paint(scene, &frame, seconds)?;
-            post.finish(&mut picture, scene, &pose, &view);
+            post.finish(&mut picture, scene, &frame)?;
             Ok(picture)
         };
         let mut pictures = self.moments.iter().enumerate().map_while(|(index, &moment)| {
@@ -305,7 +306,7 @@ fn moments(
 ) -> Result<(Motion, Vec<FrameTime>)> {
     let mut motion = motion.clone();
     if !holds_frames && export.turntable.is_none() && export.frames.is_none() {
-        let still = FrameTime { frame: 0, time: motion.time, degrees: 0.0 };
+        let still = FrameTime { frame: motion.frame_number(), time: motion.time, degrees: 0.0 };
         return Ok((motion, vec![still]));
     }
     let is_held = motion.time.is_some();

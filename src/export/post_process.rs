@@ -68,6 +68,8 @@ impl PostProcess {
             msaa: 1,
             color: self.style.color,
             heal: self.style.heal,
+            refine: self.style.refine,
+            band_smoothing: self.style.band_smoothing,
             outline: Outline::None,
             background: Color::TRANSPARENT,
             ..Style::plain()
@@ -100,10 +102,11 @@ impl PostProcess {
         self.pixel_art.is_some()
     }
 
-    pub(super) fn finish(&self, picture: &mut Image, scene: &Scene, pose: &Pose, view: &View) {
+    /// `frame` is the one that [`PostProcess::frame`] gave for it.
+    pub(super) fn finish(&self, picture: &mut Image, scene: &Scene, frame: &Frame) -> Result<()> {
         if let Some(style) = &self.pixel_art {
             picture.harden_alpha();
-            pixel_lines::ink(scene, pose, &view.shifted(PIXEL_ART_SHIFT_PX), style, picture);
+            pixel_lines::ink(scene, &Frame { style, ..*frame }, picture)?;
             let clear = picture.pixels_mut().iter_mut().filter(|pixel| pixel[3] == 0);
             clear.for_each(|pixel| *pixel = style.background.0);
             picture.harden_alpha();
@@ -111,5 +114,6 @@ impl PostProcess {
         if let Some(colors) = &self.palette {
             Palette::new(colors.clone()).recolor(picture);
         }
+        Ok(())
     }
 }

@@ -70,12 +70,13 @@ impl Stream<'_> {
     ) -> Result<()> {
         let Self { queue, model, extent, tile, in_bands, progress } = self;
         let count = pictures.len() as f64;
+        let mut finished = Ok(());
         let mut hand_on = |drawn: Drawn<(usize, Picture)>| {
             let (index, Picture { view, pose, post }) = drawn.tag;
             progress((index as f64 + drawn.done) / count);
             drawn.image.is_none_or(|mut image| {
-                post.finish(&mut image, model.scene(), &pose, &view);
-                encoder.send(image).is_ok()
+                finished = post.finish(&mut image, model.scene(), &post.frame(view, &pose, extent));
+                finished.is_ok() && encoder.send(image).is_ok()
             })
         };
         let mut tiler = Tiler::new(queue, model, tile);
@@ -85,9 +86,9 @@ impl Stream<'_> {
             let frame = post.frame(*view, pose, extent);
             let in_bands = in_bands && !post.needs_whole();
             if !tiler.submit(&frame, in_bands, (index, picture.clone()), &mut hand_on)? {
-                return Ok(());
+                return finished;
             }
         }
-        tiler.finish(&mut hand_on)
+        tiler.finish(&mut hand_on).and(finished)
     }
 }

@@ -27,13 +27,16 @@ pub(crate) fn to_toml(style: &Style) -> String {
     text
 }
 
-/// Writes a style file, whole or not at all. A ramp is named so that the file can find it.
+/// Writes a style file, whole or not at all. Its images are named so that the file can find them.
 pub(crate) fn save(style: &Style, path: impl AsRef<Path>) -> Result<()> {
     let absolute = |path: &Path| path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let folder = absolute(path.as_ref()).with_file_name("");
-    let ramp = style.ramp.as_deref().map(absolute);
-    let ramp = ramp.map(|ramp| ramp.strip_prefix(folder).unwrap_or(&ramp).to_owned());
-    write_whole(path.as_ref(), to_toml(&Style { ramp, ..style.clone() }).as_bytes())
+    let mut style = style.clone();
+    for image in style.images_mut() {
+        let whole = absolute(image);
+        *image = whole.strip_prefix(&folder).unwrap_or(&whole).to_owned();
+    }
+    write_whole(path.as_ref(), to_toml(&style).as_bytes())
 }
 
 /// The lines of the settings that have a value.

@@ -114,8 +114,19 @@ impl Bvh {
         &self,
         test: impl Fn(usize, usize) -> Option<T> + Sync,
     ) -> Vec<T> {
-        let mut found = Vec::new();
-        self.pair_up([self.root(); 2], &test, &mut found);
+        self.pairs_across(|item| item as u32, test)
+    }
+
+    /// The same, but for items that have the same `owner`, which cost next to nothing.
+    pub(crate) fn pairs_across<T: Send>(
+        &self,
+        owner: impl Fn(usize) -> u32 + Sync,
+        test: impl Fn(usize, usize) -> Option<T> + Sync,
+    ) -> Vec<T> {
+        let (mut found, mut owners) = (Vec::new(), vec![None; self.nodes.len()]);
+        sole_owner(&mut owners, self.root(), &owner);
+        let test = |a, b| if owner(a) == owner(b) { None } else { test(a, b) };
+        self.pair_up([self.root(); 2], &owners, &test, &mut found);
         found
     }
 
@@ -143,10 +154,12 @@ impl Bvh {
     fn pair_up<T: Send>(
         &self,
         [a, b]: [Subtree<'_>; 2],
+        owners: &[Option<u32>],
         test: &(impl Fn(usize, usize) -> Option<T> + Sync),
         found: &mut Vec<T>,
     ) {
-        if !self.nodes[a.node].overlaps(&self.nodes[b.node]) {
+        let have_one_owner = owners[a.node].is_some() && owners[a.node] == owners[b.node];
+        if have_one_owner || !self.nodes[a.node].overlaps(&self.nodes[b.node]) {
             return;
         }
         let (large, small) = if a.items.len() >= b.items.len() { (a, b) } else { (b, a) };
@@ -160,18 +173,18 @@ impl Bvh {
             return;
         };
         let halves = if a.node == b.node {
-            self.pair_up([low, high], test, found);
+            self.pair_up([low, high], owners, test, found);
             [[low; 2], [high; 2]]
         } else {
             [[low, small], [high, small]]
         };
         if large.items.len() < PARALLEL_ITEMS {
-            halves.into_iter().for_each(|half| self.pair_up(half, test, found));
+            halves.into_iter().for_each(|half| self.pair_up(half, owners, test, found));
         } else {
             let mut rest = Vec::new();
             rayon::join(
-                || self.pair_up(halves[0], test, found),
-                || self.pair_up(halves[1], test, &mut rest),
+                || self.pair_up(halves[0], owners, test, found),
+                || self.pair_up(halves[1], owners, test, &mut rest),
             );
             found.append(&mut rest);
         }
@@ -199,6 +212,16 @@ fn arrange(items: &mut [(Aabb, u32)]) {
     } else {
         rayon::join(|| arrange(low), || arrange(high));
     }
+}
+
+/// Notes for each node the owner of all its items, if they have the same.
+fn sole_owner(owners: &mut [Option<u32>], tree: Subtree<'_>, owner: &impl Fn(usize) -> u32) -> Option<u32> {
+    let same = |a: Option<u32>, b: Option<u32>| a.filter(|_| a == b);
+    owners[tree.node] = match tree.children() {
+        Some([low, high]) => same(sole_owner(owners, low, owner), sole_owner(owners, high, owner)),
+        None => tree.items.iter().map(|&(_, item)| Some(owner(item as usize))).reduce(same).flatten(),
+    };
+    owners[tree.node]
 }
 
 fn fit(nodes: &mut [Aabb], tree: Subtree<'_>) -> Aabb {

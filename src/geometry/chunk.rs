@@ -11,15 +11,16 @@ use super::bounds::{Bounds, Sphere};
 use super::clusters::Class;
 use super::edges::{CornerEdge, edges_of};
 use super::face::Layer;
-use super::line_length::{Link, LinkKind, line_lengths};
+
 use super::normals::Ring;
 use super::shells::OPEN;
+use super::smooth::bands::BandNormals;
 use super::surface::Surface;
 use crate::scene::mesh::Role;
 use crate::shaders::{
     CLUSTER_OPEN, CONE_ALWAYS, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION,
     EDGE_MATERIAL, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
-    EDGE_VERTEX_BITS, LENGTH_BIAS, LENGTH_STEPS,
+    EDGE_VERTEX_BITS,
 };
 
 /// A face brings at most three vertices and three wings, which must fit an edge record's bits.
@@ -123,6 +124,7 @@ pub(crate) struct Chunk {
 /// The faces of one chunk, among all the faces of a surface.
 pub(super) struct ChunkBuilder<'a> {
     pub(super) surface: &'a Surface<'a>,
+    pub(super) bands: Option<&'a BandNormals<'a>>,
     pub(super) origin: Vec3,
     pub(super) faces: &'a [u32],
     pub(super) clusters: &'a [(Class, usize)],
@@ -139,7 +141,6 @@ impl ChunkBuilder<'_> {
         let mut chunk = Chunk::default();
         self.add_vertices(&mut chunk);
         chunk.edges.reserve(self.faces.len() * 3 / 2);
-        let (mut links, mut linked_edges) = (Vec::new(), Vec::new());
         let (mut edges, mut openings_of) = (Vec::new(), None);
         let mut first = 0;
         for &(class, count) in self.clusters {
@@ -177,26 +178,13 @@ impl ChunkBuilder<'_> {
             let has_borders = edges[..sharp_count].iter().any(|edge| edge.flags & EDGE_BORDER != 0);
             chunk.add_cluster(cluster, class, node, has_borders);
 
-            for (index, edge) in edges.iter().enumerate() {
-                if index < sharp_count && edge.flags & EDGE_SHADOW_ONLY == 0 {
-                    linked_edges.push(chunk.edges.len());
-                    links.push(Link {
-                        points: edge.ends.map(|corner| self.surface.topology.point(corner)),
-                        ends: edge.ends.map(|corner| self.surface.position(corner)),
-                        kind: link_kind(edge),
-                    });
-                }
+            for edge in &edges {
                 chunk.is_open |= opens_solid(edge.flags);
                 let packed = self.pack(&mut chunk, edge);
                 chunk.edges.push(packed);
                 chunk.edge_cones.push(self.cone(edge));
             }
             first += count;
-        }
-        for (edge, line_length) in linked_edges.into_iter().zip(line_lengths(&links)) {
-            let steps = ((line_length.log2() + LENGTH_BIAS as f32) * LENGTH_STEPS as f32) as u32;
-            chunk.edges[edge].0[2] -=
-                (EDGE_FIELD_MAX - steps.min(EDGE_FIELD_MAX)) << EDGE_VERTEX_BITS;
         }
         let runs = chunk.triangles.chunks(chunk.triangles.len().div_ceil(MAX_BOXES).max(64));
         let corners = |run: &[[u32; 3]]| {
@@ -220,7 +208,7 @@ impl ChunkBuilder<'_> {
             if indices[slot] != UNSET {
                 continue;
             }
-            ring.gather(self.surface, self.faces[slot / 3] * 3 + slot as u32 % 3);
+            ring.gather(self.surface, self.bands, self.faces[slot / 3] * 3 + slot as u32 % 3);
             ring.spokes.sort_unstable_by_key(|spoke| (spoke.fan, spoke.vertex));
             for alike in ring.spokes.chunk_by(|a, b| (a.fan, a.vertex) == (b.fan, b.vertex)) {
                 let (index, normal) = (chunk.positions.len() as u32, alike[0].normal);
@@ -259,7 +247,7 @@ impl ChunkBuilder<'_> {
         chunk.positions.len() as u32 - 1
     }
 
-    /// Packs an edge with the greatest line length. A wing in another chunk becomes a vertex of this one.
+    /// A wing in another chunk becomes a vertex of this one.
     fn pack(&self, chunk: &mut Chunk, edge: &CornerEdge) -> Edge {
         let corners = [edge.ends[0], edge.ends[1], edge.wings[0], edge.wings[1]];
         let [a, b, c, d] = corners.map(|corner| match self.slot(corner) {
@@ -268,7 +256,7 @@ impl ChunkBuilder<'_> {
         });
         let bend = (edge.half_sine() * EDGE_FIELD_MAX as f32 + 0.5) as u32;
         let word = |vertex: u32, field: u32| vertex | field << EDGE_VERTEX_BITS;
-        Edge([word(a, edge.flags), word(b, bend), word(c, EDGE_FIELD_MAX), d])
+        Edge([word(a, edge.flags), word(b, bend), c, d])
     }
 
     fn cone(&self, edge: &CornerEdge) -> [i8; 4] {
@@ -353,18 +341,6 @@ impl Chunk {
             batch.has_openings |= cluster.opening_count > 0;
         }
         self.clusters.push(cluster);
-    }
-}
-
-fn link_kind(edge: &CornerEdge) -> LinkKind {
-    // A little under the default crease angle.
-    const CREASE_COSINE: f32 = 0.79;
-    if edge.flags & (EDGE_BORDER | EDGE_MATERIAL) != 0 {
-        LinkKind::Border
-    } else if edge.bend_cosine < CREASE_COSINE || edge.flags & EDGE_JUNCTION != 0 {
-        LinkKind::Crease
-    } else {
-        LinkKind::Bend
     }
 }
 

@@ -24,6 +24,35 @@ impl<T: Copy + Default> Buckets<T> {
         Self { items, starts }
     }
 
+    pub(crate) fn sort_each_by(&mut self, compare: impl Fn(&T, &T) -> std::cmp::Ordering) {
+        for bounds in self.starts[..self.starts.len() - 1].windows(2) {
+            self.items[bounds[0] as usize..bounds[1] as usize].sort_unstable_by(&compare);
+        }
+    }
+
+    /// With each bucket sorted, and each item in it once.
+    pub(crate) fn deduplicated(mut self) -> Self
+    where
+        T: Ord,
+    {
+        let (mut kept, mut start) = (0, 0);
+        for bucket in 0..self.starts.len() - 2 {
+            let end = self.starts[bucket + 1] as usize;
+            self.items[start..end].sort_unstable();
+            let first = kept;
+            for at in start..end {
+                if kept == first || self.items[kept - 1] != self.items[at] {
+                    self.items[kept] = self.items[at];
+                    kept += 1;
+                }
+            }
+            (self.starts[bucket + 1], start) = (kept as u32, end);
+        }
+        self.items.truncate(kept);
+        self.items.shrink_to_fit();
+        self
+    }
+
     pub(crate) fn get(&self, bucket: usize) -> &[T] {
         &self.items[self.starts[bucket] as usize..self.starts[bucket + 1] as usize]
     }

@@ -38,32 +38,6 @@ impl CornerEdge {
     }
 }
 
-/// An edge that can be inked, in terms of a mesh's own vertices and triangles.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MeshEdge {
-    /// Welded: edges that meet name the same vertex.
-    pub(crate) ends: [u32; 2],
-    /// On a border both wings, and both triangles, are the same.
-    pub(crate) wings: [u32; 2],
-    pub(crate) triangles: [u32; 2],
-    /// `EDGE_*` in constants.glsl.
-    pub(crate) flags: u32,
-}
-
-pub(crate) fn inkable_edges(surface: &Surface) -> Vec<MeshEdge> {
-    let mut edges = Vec::with_capacity(surface.faces.len() * 3 / 2);
-    for side in 0..surface.faces.len() as u32 * 3 {
-        edges_of(surface, side, |CornerEdge { ends, wings, flags, .. }| {
-            if flags & EDGE_SHADOW_ONLY == 0 {
-                let points = |corners: [u32; 2]| corners.map(|it| surface.topology.point(it));
-                let triangles = wings.map(|wing| wing / 3);
-                edges.push(MeshEdge { ends: points(ends), wings: points(wings), triangles, flags });
-            }
-        });
-    }
-    edges
-}
-
 /// Gives the records that `side` owns. Each edge has one owner, and usually one record; where
 /// ink and shadows need to see different wings, each gets its own.
 pub(super) fn edges_of(surface: &Surface, side: u32, mut give: impl FnMut(CornerEdge)) {

@@ -5,6 +5,13 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
+use crate::scene::mesh::{BY_ANGLE, FLAT};
+
+/// The cosine of 40°: normals are smoothed across gentler edges.
+pub(super) const SMOOTH_COSINE: f32 = 0.766;
+/// The cosine of 0.08°: flat faces this near to one plane can share their vertices.
+pub(super) const COPLANAR_COSINE: f32 = 0.999_999;
+
 /// What a face weighs in the normals of its corners.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Weights {
@@ -36,6 +43,15 @@ impl Facets {
             *normal = -*normal;
             weights.angles.swap(1, 2);
         });
+    }
+}
+
+/// Whether two faces in these smoothing groups, whose normals have this cosine, share a normal.
+pub(super) fn is_smooth(groups: [u32; 2], cosine: f32) -> bool {
+    match groups {
+        [BY_ANGLE, BY_ANGLE] => cosine >= SMOOTH_COSINE,
+        [FLAT, FLAT] => cosine >= COPLANAR_COSINE,
+        [first, second] => first == second,
     }
 }
 

@@ -30,6 +30,15 @@ enum Meeting {
 /// Every segment where two of `triangles` cross, whether or not they are of one mesh. Surfaces
 /// that only touch, or share corners, sides or a plane, have none.
 pub(crate) fn intersections(positions: &[DVec3], triangles: &[[u32; 3]]) -> Vec<Intersection> {
+    intersections_between(positions, triangles, |triangle| triangle as u32)
+}
+
+/// The same, but only of triangles that belong to different parts.
+pub(crate) fn intersections_between(
+    positions: &[DVec3],
+    triangles: &[[u32; 3]],
+    part_of: impl Fn(usize) -> u32 + Sync,
+) -> Vec<Intersection> {
     let Some(&[first, ..]) = triangles.first() else { return Vec::new() };
     // Boxes are single precision, so they are kept near the origin.
     let origin = positions[first as usize];
@@ -39,7 +48,7 @@ pub(crate) fn intersections(positions: &[DVec3], triangles: &[[u32; 3]]) -> Vec<
     let boxes = (0..triangles.len()).map(|at| Aabb::around(corners(at).map(|p| p - origin)));
 
     let meetings = Bvh::new(boxes)
-        .overlapping_pairs(|a, b| meet([corners(a), corners(b)], [a as u32, b as u32], touch));
+        .pairs_across(part_of, |a, b| meet([corners(a), corners(b)], [a as u32, b as u32], touch));
     let (mut lines, mut contacts) = (Vec::new(), Vec::new());
     for meeting in meetings {
         match meeting {

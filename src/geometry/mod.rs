@@ -4,23 +4,29 @@
 
 pub(crate) mod bounds;
 pub(crate) mod bvh;
+pub(crate) mod chains;
 pub(crate) mod chunk;
 mod clusters;
-mod counting_sort;
+pub(crate) mod counting_sort;
 pub(crate) mod counts;
 pub(crate) mod cutout;
 pub(crate) mod duplicates;
-pub(crate) mod edges;
+mod edges;
 pub(crate) mod face;
 mod facets;
+pub(crate) mod form;
 pub(crate) mod heal;
+pub(crate) mod ink_mesh;
 pub(crate) mod intersections;
-mod line_length;
+pub(crate) mod kept;
 pub(crate) mod marching_squares;
+pub(crate) mod noise;
 pub(crate) mod normals;
 pub(crate) mod polyline;
 pub(crate) mod prepared;
+pub(crate) mod shaping;
 mod shells;
+pub(crate) mod smooth;
 pub(crate) mod surface;
 #[cfg(test)]
 mod tests;

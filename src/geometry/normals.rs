@@ -2,15 +2,11 @@
 
 use glam::Vec3;
 
-use super::facets::Weights;
+use super::facets::{Weights, is_smooth};
+use super::smooth::bands::BandNormals;
 use super::surface::Surface;
 use super::topology::{next, previous};
-use crate::scene::mesh::{BY_ANGLE, FLAT};
-
-/// The cosine of 40°: normals are smoothed across gentler edges.
-pub(super) const SMOOTH_COSINE: f32 = 0.766;
-/// The cosine of 0.08°: flat faces this near to one plane can share their vertices.
-const COPLANAR_COSINE: f32 = 0.999_999;
+use crate::scene::mesh::BY_ANGLE;
 
 /// One corner of a [`Ring`].
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +32,7 @@ impl Ring {
     const FILE_FAN: u32 = u32::MAX;
     pub(super) const REVERSED_FAN: u32 = u32::MAX - 1;
 
-    pub(super) fn gather(&mut self, surface: &Surface, start: u32) {
+    pub(super) fn gather(&mut self, surface: &Surface, bands: Option<&BandNormals>, start: u32) {
         self.spokes.clear();
         let is_closed = self.walk(surface, start, start);
         if !is_closed {
@@ -48,6 +44,9 @@ impl Ring {
         self.smooth(surface, is_closed);
         if !surface.mesh.normals.is_empty() {
             self.spokes.iter_mut().for_each(|spoke| take_file_normal(surface, spoke));
+        }
+        if let Some(bands) = bands {
+            self.spokes.iter_mut().for_each(|it| it.normal = bands.smoothed(surface, it.corner, it.normal));
         }
     }
 
@@ -123,15 +122,6 @@ impl Ring {
     }
 }
 
-/// Whether two faces in these smoothing groups, whose normals have this cosine, share a normal.
-pub(crate) fn is_smooth(groups: [u32; 2], cosine: f32) -> bool {
-    match groups {
-        [BY_ANGLE, BY_ANGLE] => cosine >= SMOOTH_COSINE,
-        [FLAT, FLAT] => cosine >= COPLANAR_COSINE,
-        [first, second] => first == second,
-    }
-}
-
 /// Uses the file's normal if it has one, turned to the front of a face whose winding means nothing.
 fn take_file_normal(surface: &Surface, spoke: &mut Spoke) {
     let given = |corner| surface.mesh.normals[surface.vertex(corner) as usize].normalize_or_zero();
@@ -155,12 +145,12 @@ fn take_file_normal(surface: &Surface, spoke: &mut Spoke) {
 
 /// The shading normal at each corner of each of the mesh's triangles, at rest. It points to
 /// the side from which the file's winding is counter-clockwise.
-pub(crate) fn corner_normals(surface: &Surface) -> Vec<[Vec3; 3]> {
+pub(crate) fn corner_normals(surface: &Surface, bands: Option<&BandNormals>) -> Vec<[Vec3; 3]> {
     let mut normals = vec![[Vec3::ZERO; 3]; surface.faces.len()];
     let (corners, mut ring) = (normals.as_flattened_mut(), Ring::default());
     for corner in 0..corners.len() as u32 {
         if corners[surface.file_corner(corner)] == Vec3::ZERO {
-            ring.gather(surface, corner);
+            ring.gather(surface, bands, corner);
             for &Spoke { corner, normal, .. } in &ring.spokes {
                 let flipped = surface.shells.flipped[corner as usize / 3];
                 corners[surface.file_corner(corner)] = if flipped { -normal } else { normal };

@@ -5,6 +5,9 @@
 
 use glam::{DVec2, DVec3};
 
+/// Shorter pieces of a line are rounding errors.
+pub(crate) const DUST_PX: f64 = 1e-3;
+
 /// A stretch of a segment, whose start is 0 and whose end is 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
@@ -70,10 +73,36 @@ pub(crate) fn bisect(holds: impl Fn(f64) -> bool) -> f64 {
     (0..5).fold(Span::WHOLE, halve).at(0.5)
 }
 
+/// The stretches of a segment in screen space on which `holds` is true.
+pub(crate) fn spans_where(ends: [DVec3; 2], holds: impl Fn(DVec3) -> bool) -> Vec<Span> {
+    const PROBE_PX: f64 = 0.5;
+    let steps = (ends[0].truncate().distance(ends[1].truncate()) / PROBE_PX).ceil().max(1.0);
+    let holds_at = |step: f64| holds(ends[0].lerp(ends[1], step / steps));
+    let mut spans = Vec::new();
+    let mut start = holds_at(0.0).then_some(0.0);
+    for step in (0..steps as usize).map(|step| step as f64) {
+        let held = start.is_some();
+        if holds_at(step + 1.0) != held {
+            let change = (step + bisect(|share| holds_at(step + share) == held)) / steps;
+            spans.extend(start.map(|start| Span { start, end: change }));
+            start = (!held).then_some(change);
+        }
+    }
+    spans.extend(start.map(|start| Span { start, end: 1.0 }));
+    spans
+}
+
 /// Twice the signed area that `point` spans with the side opposite each corner.
 pub(crate) fn corner_areas([a, b, c]: [DVec2; 3], point: DVec2) -> DVec3 {
     let [a, b, c] = [a - point, b - point, c - point];
     DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b))
+}
+
+/// The weights of a triangle's corners at a point that lies on it.
+pub(crate) fn weights_in(corners: [DVec3; 3], point: DVec3) -> DVec3 {
+    let [a, b, c] = corners.map(|corner| corner - point);
+    let areas = DVec3::from_array([b.cross(c), c.cross(a), a.cross(b)].map(DVec3::length));
+    Some(areas / areas.element_sum()).filter(|weights| weights.is_finite()).unwrap_or(DVec3::X)
 }
 
 /// Twice the signed area.
@@ -92,13 +121,18 @@ pub(crate) fn distance_to_segment(point: DVec2, [start, end]: [DVec2; 2]) -> f64
 
 /// The points of `path` that keep it within `tolerance`, with both its ends.
 pub(crate) fn simplify(path: &[DVec2], tolerance: f64) -> Vec<DVec2> {
+    simplified_by(path, tolerance, |&point, [&from, &to]| distance_to_segment(point, [from, to]))
+}
+
+/// The same, where `offset` says how far a point is from the segment between two others.
+pub(crate) fn simplified_by<T: Copy>(path: &[T], tolerance: f64, offset: impl Fn(&T, [&T; 2]) -> f64) -> Vec<T> {
     /// Longer stretches are split only in their middle half, which rules out quadratic time.
     const LONG: usize = 4096;
     let mut kept = path[..path.len().min(1)].to_vec();
     let mut pending = if path.len() > 1 { vec![(0, path.len() - 1)] } else { Vec::new() };
     while let Some((first, last)) = pending.pop() {
         let offsets = (first + 1..last)
-            .map(|index| (distance_to_segment(path[index], [path[first], path[last]]), index));
+            .map(|index| (offset(&path[index], [&path[first], &path[last]]), index));
         match offsets.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((offset, index)) if offset > tolerance => {
                 let margin = if last - first > LONG { (last - first) / 4 } else { 0 };

@@ -9,18 +9,22 @@ use super::bounds::Bounds;
 use super::chunk;
 use super::chunk::{Chunk, ChunkBuilder};
 use super::clusters::cluster;
-use super::heal::{Healing, heal};
+use super::heal::Healing;
+use super::ink_mesh::InkMesh;
+use super::shaping::{Shaping, shape};
+use super::smooth::bands::BandNormals;
 use super::surface::Surface;
 use crate::scene::Scene;
-use crate::settings::style::Style;
+use crate::settings::refine::Refine;
 
 pub(crate) struct Geometry {
     pub(crate) stored: Arc<Scene>,
-    /// `stored` itself, unless healing changed it.
+    /// `stored` itself, unless shaping changed it.
     pub(crate) drawn: Arc<Scene>,
-    pub(crate) healing: Healing,
-    /// One for each of the scene's meshes; empty for those that no node draws.
+    pub(crate) shaping: Shaping,
+    /// One of each for each of the scene's meshes; empty for those that no node draws.
     pub(crate) meshes: Vec<PreparedMesh>,
+    pub(crate) ink: Vec<InkMesh>,
 }
 
 #[derive(Default)]
@@ -31,14 +35,8 @@ pub(crate) struct PreparedMesh {
 }
 
 impl Geometry {
-    /// Ready for `style`. Another style may ask for other healing, and so for other geometry.
-    pub(crate) fn for_style(scene: Scene, style: &Style) -> Self {
-        let healing = Healing::of(style, &scene);
-        Self::healed(Arc::new(scene), healing)
-    }
-
-    pub(crate) fn healed(stored: Arc<Scene>, healing: Healing) -> Self {
-        Self::build(stored, healing, chunk::MAX_FACES)
+    pub(crate) fn shaped(stored: Arc<Scene>, shaping: Shaping) -> Self {
+        Self::build(stored, shaping, chunk::MAX_FACES)
     }
 
     /// As it is stored.
@@ -49,29 +47,36 @@ impl Geometry {
 
     #[cfg(test)]
     pub(crate) fn in_chunks_of(scene: Scene, most_faces: usize) -> Self {
-        Self::build(Arc::new(scene), Healing::Off, most_faces)
+        Self::build(Arc::new(scene), Shaping::NONE, most_faces)
     }
 
-    fn build(stored: Arc<Scene>, healing: Healing, most_faces: usize) -> Self {
-        let (healed, meshes) =
-            heal(&stored, healing, |surface| PreparedMesh::new(surface, most_faces));
-        Self { drawn: healed.map_or_else(|| stored.clone(), Arc::new), stored, healing, meshes }
+    fn build(stored: Arc<Scene>, shaping: Shaping, most_faces: usize) -> Self {
+        let (drawn, meshes, ink) =
+            shape(&stored, shaping, |surface, bands| PreparedMesh::new(surface, bands, most_faces));
+        Self { drawn: drawn.map_or_else(|| stored.clone(), Arc::new), stored, shaping, meshes, ink }
     }
 
     pub(crate) fn is_as_stored(&self) -> bool {
         Arc::ptr_eq(&self.drawn, &self.stored)
     }
+
+    /// Whether shaping the scene as `wanted` would give nothing that this lacks.
+    pub(crate) fn serves(&self, wanted: Shaping) -> bool {
+        let own = self.shaping;
+        let is_unchanged = |is_off: bool| is_off && self.is_as_stored();
+        (own.healing == wanted.healing || is_unchanged(wanted.healing == Healing::Off && wanted.refine == Refine::Off))
+            && (own.refine == wanted.refine || is_unchanged(wanted.refine == Refine::Off))
+            && own.band_smoothing == wanted.band_smoothing
+            && own.ink >= wanted.ink
+    }
 }
 
 impl PreparedMesh {
-    fn new(surface: &Surface, most_faces: usize) -> Self {
+    fn new(surface: &Surface, bands: Option<&BandNormals>, most_faces: usize) -> Self {
         let (order, clusters) = cluster(surface);
         let mut ranks = vec![u32::MAX; surface.faces.len()];
         order.iter().zip(0..).for_each(|(&face, rank)| ranks[face as usize] = rank);
-        // Subtracting is exact only far from the origin, which is also the only place it helps.
-        let centre = surface.bounds.centre();
-        let is_far = centre.abs().cmpgt(Vec3::splat(4.0 * surface.bounds.radius()));
-        let origin = Vec3::select(is_far, centre, Vec3::ZERO);
+        let origin = surface.origin();
 
         // Equal shares keep all cores busy, even on a mesh that would fit in one.
         const MIN_WORTH_SHARING: usize = 20_000;
@@ -89,6 +94,7 @@ impl PreparedMesh {
             let (clusters, faces) = (&left[..taken], &order[first..first + size]);
             shares.push(ChunkBuilder {
                 surface,
+                bands,
                 origin,
                 faces,
                 clusters,

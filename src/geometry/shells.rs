@@ -15,7 +15,7 @@ use super::union_find::DisjointSets;
 /// The group of faces whose backs may be seen from anywhere, and of those on closed solids. Each
 /// later group is one solid with holes.
 pub(super) const OPEN: u32 = 0;
-const CLOSED: u32 = 1;
+pub(super) const CLOSED: u32 = 1;
 
 /// A shell with more or wider holes than these, or fewer faces, is simply open.
 const MAX_OPENINGS: usize = 16;

@@ -10,7 +10,7 @@ use super::bounds::Bounds;
 use super::cutout::Opacities;
 use super::face::{Face, classify_faces};
 use super::facets::Facets;
-use super::shells::Shells;
+use super::shells::{Shell, Shells};
 use super::topology::{Topology, next, previous};
 use super::weld::Weld;
 use crate::scene::material::Material;
@@ -107,6 +107,22 @@ impl<'a> Surface<'a> {
 
     pub(super) fn normal(&self, corner: u32) -> Vec3 {
         self.facets.normals[corner as usize / 3]
+    }
+
+    /// What is taken off positions, so that a mesh far from its own origin keeps its precision.
+    pub(super) fn origin(&self) -> Vec3 {
+        // Subtracting is exact only far from the origin, which is also the only place it helps.
+        let centre = self.bounds.centre();
+        Vec3::select(centre.abs().cmpgt(Vec3::splat(4.0 * self.bounds.radius())), centre, Vec3::ZERO)
+    }
+
+    /// The length that the sizes of a shell's features are shares of: its radius, unless it is a speck.
+    pub(super) fn size_of(&self, shell: &Shell) -> f32 {
+        shell.bounds.radius().max(0.1 * self.bounds.radius()).max(f32::MIN_POSITIVE)
+    }
+
+    pub(super) fn is_mtoon(&self, corner: u32) -> bool {
+        self.materials[self.material_index(self.face(corner))].mtoon.is_some()
     }
 
     pub(super) fn material_index(&self, face: &Face) -> usize {

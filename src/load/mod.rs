@@ -51,7 +51,7 @@ pub(crate) fn scene(path: &Path) -> Result<Scene> {
     }
 }
 
-/// A ramp for toon shading: any image.
-pub(crate) fn ramp(path: &Path) -> Result<Image> {
+/// An image that a style names: a ramp or a brush.
+pub(crate) fn style_image(path: &Path) -> Result<Image> {
     image::read(path)
 }

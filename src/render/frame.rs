@@ -43,7 +43,13 @@ pub(super) fn record(context: &PassContext, output: Output) -> Result<()> {
     make_sampled(context);
     // Edges are found after shading, so that hidden ones are dropped before they are rasterised.
     if plan.has_ink() {
-        lines(context)?;
+        let target = fitted(&context.targets.ink);
+        commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+        match plan.marks {
+            Some(_) => context.pass("ink", || ink::record_marks(context, Attachment::cleared(target, [0.0; 4])))?,
+            None => bare_edges(context, target)?,
+        }
+        commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
     }
     context.pass("resolve", || resolve::record(context, output.picture, Content::Picture))?;
 
@@ -135,10 +141,8 @@ fn show_volumes(context: &PassContext) -> Result<()> {
 }
 
 /// Inks each page's edges, and then the lines that the CPU found.
-fn lines(context: &PassContext) -> Result<()> {
-    let PassContext { commands, model, offsets, targets, .. } = *context;
-    let target = fitted(&targets.ink);
-    commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
+fn bare_edges(context: &PassContext, target: &Image) -> Result<()> {
+    let PassContext { commands, model, offsets, .. } = *context;
     let mut attachment = Attachment::cleared(target, [0.0; 4]);
     let mut draw = |set: &DescriptorSet, search: u32| -> Result<()> {
         context.pass("strokes", || strokes::record(context, set, search))?;
@@ -158,6 +162,5 @@ fn lines(context: &PassContext) -> Result<()> {
         search::reset_counters(context, lines.count);
         draw(&lines.set, offsets.loose_lines)?;
     }
-    commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
     Ok(())
 }

@@ -2,22 +2,26 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Instant;
 
 use ash::vk;
 
 use super::frame::Output;
 use super::passes::shared::context::{ANY_BUFFER_USE, Calls};
+use super::plan::marks::Marks;
 use super::plan::{MAX_MARGIN_PX, Plan};
 use super::readback::{Readback, Wanted};
 use super::recorder::Recorder;
 use super::resources::model::Model;
 use super::resources::scratch::Scratch;
+use super::resources::tips::Tips;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu;
 use crate::gpu::{Access, Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Submission, Timer};
 use crate::raster::channels::Channels;
 use crate::raster::image::Image;
 use crate::setup::frame::Frame;
+use crate::setup::shaping::has_strokes;
 
 /// Draws frames on one device. One can be drawn while the one before is read back.
 pub(crate) struct FrameQueue {
@@ -26,6 +30,15 @@ pub(crate) struct FrameQueue {
     /// The slot and size of each picture not yet collected, oldest first.
     pending: VecDeque<(usize, [u32; 2])>,
     recorder: Recorder,
+    /// Those that the last picture's pens had.
+    tips: Option<Arc<Tips>>,
+}
+
+/// What all the tiles of one picture share.
+pub(crate) struct Prepared {
+    /// As the picture's style shapes it.
+    model: Model,
+    marks: Option<Marks>,
 }
 
 struct Flight {
@@ -51,7 +64,7 @@ impl FrameQueue {
             Ok(Flight { submission, timer, readback: Readback::default(), overflowed })
         };
         let flights = (0..FRAMES_IN_FLIGHT).map(flight).collect::<Result<_>>()?;
-        Ok(Self { flights, pending: VecDeque::new(), recorder: Recorder::new(gpu)? })
+        Ok(Self { flights, pending: VecDeque::new(), recorder: Recorder::new(gpu)?, tips: None })
     }
 
     pub(crate) fn gpu(&self) -> &Arc<Gpu> {
@@ -71,6 +84,18 @@ impl FrameQueue {
             - 2
     }
 
+    /// Shapes the model for `frame`'s style, and draws the strokes of the whole picture.
+    pub(crate) fn prepare(&mut self, model: &Model, frame: &Frame) -> Result<Prepared> {
+        let model = model.for_style(frame.style)?;
+        let mut marks = None;
+        if !frame.wide_depth && has_strokes(model.scene(), frame.style) {
+            let made = Marks::new(&self.recorder.gpu, &model.geometry, frame, self.tips.take())?;
+            self.tips.clone_from(&made.tips);
+            marks = Some(made);
+        }
+        Ok(Prepared { model, marks })
+    }
+
     /// Records a whole picture into `target`, which is in [`Access::COLOR_TARGET`] and stays so.
     /// The caller submits it, and has waited for the last frame that it recorded in `slot`.
     pub(crate) fn record(
@@ -82,17 +107,17 @@ impl FrameQueue {
         target: &gpu::Image,
         timer: &Timer,
     ) -> Result<()> {
-        let model = &model.for_style(frame.style)?;
-        let plan = Plan::new(self.gpu(), model, frame)?;
+        let Prepared { model, marks } = &self.prepare(model, frame)?;
+        let plan = Plan::new(self.gpu(), model, frame, marks.as_ref())?;
         let output = Output { picture: target, channels: None };
         self.recorder.record(commands, slot, model, &plan, output, timer).map(drop)
     }
 
     /// Starts drawing a picture that [`collect`](Self::collect) will give. Two may be waiting.
-    pub(crate) fn submit(&mut self, model: &Model, frame: &Frame) -> Result<()> {
+    pub(crate) fn submit(&mut self, prepared: &Prepared, frame: &Frame) -> Result<()> {
         assert!(self.pending.len() < FRAMES_IN_FLIGHT, "a picture must be collected first");
         let slot = self.pending.back().map_or(0, |(slot, _)| (slot + 1) % FRAMES_IN_FLIGHT);
-        self.draw(slot, model, frame, Wanted::Picture, false)?;
+        self.draw(slot, prepared, frame, Wanted::Picture, false)?;
         self.pending.push_back((slot, frame.region.size));
         Ok(())
     }
@@ -105,8 +130,8 @@ impl FrameQueue {
     }
 
     /// Draws a frame with all its channels, and waits for it.
-    pub(crate) fn channels(&mut self, model: &Model, frame: &Frame) -> Result<Channels> {
-        self.draw(0, model, frame, Wanted::Channels, false)?;
+    pub(crate) fn channels(&mut self, prepared: &Prepared, frame: &Frame) -> Result<Channels> {
+        self.draw(0, prepared, frame, Wanted::Channels, false)?;
         self.finish(0)?;
         self.flights[0].readback.channels(frame.region.size)
     }
@@ -118,15 +143,19 @@ impl FrameQueue {
         frame: &Frame,
         times_passes: bool,
     ) -> Result<Cost> {
-        let calls = self.draw(0, model, frame, Wanted::Nothing, times_passes)?;
+        let start = Instant::now();
+        let prepared = self.prepare(model, frame)?;
+        let on_the_cpu = prepared.marks.as_ref().map(|_| ("strokes", start.elapsed().as_secs_f64() * 1e3));
+        let calls = self.draw(0, &prepared, frame, Wanted::Nothing, times_passes)?;
         self.finish(0)?;
-        Ok(Cost { passes: self.flights[0].timer.read()?, calls })
+        let passes = on_the_cpu.filter(|_| times_passes).into_iter().chain(self.flights[0].timer.read()?);
+        Ok(Cost { passes: passes.collect(), calls })
     }
 
     fn draw(
         &mut self,
         slot: usize,
-        model: &Model,
+        Prepared { model, marks }: &Prepared,
         frame: &Frame,
         wanted: Wanted,
         times_passes: bool,
@@ -138,8 +167,7 @@ impl FrameQueue {
                 "{width}x{height} is more than the {most} pixels a side that this device draws at once"
             )));
         }
-        let model = &model.for_style(frame.style)?;
-        let plan = Plan::new(&gpu, model, frame)?;
+        let plan = Plan::new(&gpu, model, frame, marks.as_ref())?;
         let Flight { submission, timer, readback, overflowed } = &mut self.flights[slot];
         readback.fit(&gpu, plan.target().size, u64::from(width) * u64::from(height), wanted)?;
         let output = readback.output(wanted);

@@ -18,6 +18,7 @@ use super::resources::model::{DeviceModel, Model};
 use super::resources::pipelines::Pipelines;
 use super::resources::targets::{BYTES_FORMAT, Targets};
 use super::resources::textures;
+use super::resources::tips::Tips;
 use super::resources::uniforms::{MaterialUniform, SearchUniform};
 use super::resources::vertices::{UNIT_SQUARE, quad_indices};
 use crate::error::{Error, Result};
@@ -40,17 +41,19 @@ pub(super) struct Recorder {
     nothing: Image,
     point_sampler: Owned<vk::Sampler>,
     linear_sampler: Owned<vk::Sampler>,
+    tip_sampler: Owned<vk::Sampler>,
 }
 
 /// What one frame in flight has to itself.
 struct Slot {
     set: DescriptorSet,
+    marks_set: DescriptorSet,
     buffer: Option<Buffer>,
     held: Option<InUse>,
 }
 
 /// Whatever a frame's commands use that could otherwise be dropped while they run.
-type InUse = (Arc<DeviceModel>, Targets, Arc<Image>, Option<Arc<LooseLines>>);
+type InUse = (Arc<DeviceModel>, Targets, Arc<Image>, Option<Arc<LooseLines>>, Option<Arc<Tips>>);
 
 impl Recorder {
     pub(super) fn new(gpu: Arc<Gpu>) -> Result<Self> {
@@ -58,6 +61,7 @@ impl Recorder {
         let slot = |_| {
             Ok(Slot {
                 set: DescriptorSet::new(&pipelines.sets.frame, "frame", &[])?,
+                marks_set: DescriptorSet::new(&pipelines.sets.marks, "marks", &[])?,
                 buffer: None,
                 held: None,
             })
@@ -87,6 +91,7 @@ impl Recorder {
             nothing: Upload::one_texture(&gpu, "nothing", [1, 1], BYTES_FORMAT, &[&[0; 4]])?,
             point_sampler: sampler(true)?,
             linear_sampler: sampler(false)?,
+            tip_sampler: textures::sampler(&gpu, Sampling { no_mips: true, ..Sampling::default() })?,
             pipelines,
             gpu,
         })
@@ -108,10 +113,10 @@ impl Recorder {
         self.slots[slot].held = None;
         self.targets.fit(&self.gpu, plan.target().size, plan.samples, plan.needs(&self.gpu)?)?;
         let ramp = self.ramp(plan)?;
-        let loose_lines = model.loose_lines(&plan.frame, plan.loose_lines())?;
+        let loose_lines = plan.loose_lines().map_or(Ok(None), |it| model.loose_lines(&plan.frame, it))?;
         let offsets = self.write_frame(slot, plan, &ramp, loose_lines.as_deref())?;
         self.slots[slot].held =
-            Some((model.device.clone(), self.targets.clone(), ramp, loose_lines.clone()));
+            Some((model.device.clone(), self.targets.clone(), ramp, loose_lines.clone(), plan.marks.and_then(|it| it.tips.clone())));
 
         let calls = Cell::default();
         let context = PassContext {
@@ -122,6 +127,7 @@ impl Recorder {
             plan,
             targets: &self.targets,
             frame_set: &self.slots[slot].set,
+            marks_set: &self.slots[slot].marks_set,
             frame_buffer: self.slots[slot].buffer.as_ref().expect("the frame was written"),
             offsets: &offsets,
             loose_lines: loose_lines.as_deref(),
@@ -160,14 +166,16 @@ impl Recorder {
         let mut arena = Arena::default();
         let mask_size = self.targets.masks[0].as_ref().map_or([1, 1], |mask| mask.info.size);
         let frame = arena.add(&[frame_uniform(plan, mask_size)]);
-        let offsets = add_dynamic_uniforms(&mut arena, plan, loose);
+        let marks = plan.marks.map_or(Ok(Vec::new()), |marks| marks.within(plan.target()))?;
+        let offsets = Offsets { mark_count: marks.len() as u32, ..add_dynamic_uniforms(&mut arena, plan, loose) };
+        let marks = arena.add(&marks);
         let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
             arena.add(&plan.pen_records()),
             arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
             arena.add(&plan.frame.pose.morph_weights.concat()),
         ];
-        let Slot { set, buffer, .. } = &mut self.slots[slot];
+        let Slot { set, marks_set, buffer, .. } = &mut self.slots[slot];
         let buffer = match buffer.take().filter(|buffer| buffer.size >= arena.bytes.len() as u64) {
             Some(kept) => buffer.insert(kept),
             None => {
@@ -201,6 +209,8 @@ impl Recorder {
         }));
         descriptors.push(frame.of(buffer));
         set.write(&descriptors);
+        let tips = plan.marks.and_then(|it| it.tips.as_ref()).map_or(&self.nothing, |it| &it.image);
+        marks_set.write(&[marks.of(buffer), Descriptor::Texture(tips, &self.tip_sampler)]);
         Ok(offsets)
     }
 }
@@ -231,5 +241,5 @@ fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLine
             })
         });
     let (lights, sorted_triangles) = (lights.collect(), arena.add(&plan.blended.triangles).offset);
-    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights }
+    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights, mark_count: 0 }
 }

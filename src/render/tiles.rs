@@ -36,12 +36,13 @@ pub(crate) fn draw_channels(
     side: Option<u32>,
 ) -> Result<Channels> {
     let rects = tiles(frame.view.size, side, queue.max_side());
+    let prepared = queue.prepare(model, frame)?;
     if rects.len() == 1 {
-        return queue.channels(model, frame);
+        return queue.channels(&prepared, frame);
     }
     let mut whole = Channels::clear(frame.view.size);
     for region in rects {
-        whole.paste(&queue.channels(model, &Frame { region, ..*frame })?, region.origin);
+        whole.paste(&queue.channels(&prepared, &Frame { region, ..*frame })?, region.origin);
     }
     Ok(whole)
 }
@@ -93,11 +94,12 @@ impl<'a, T: Clone> Tiler<'a, T> {
     ) -> Result<bool> {
         let size = frame.view.size;
         let rects = tiles(size, self.side, self.queue.max_side());
+        let prepared = self.queue.prepare(self.model, frame)?;
         for (index, &rect) in rects.iter().enumerate() {
             if self.waiting.len() == FRAMES_IN_FLIGHT && !self.collect(receive)? {
                 return Ok(false);
             }
-            self.queue.submit(self.model, &Frame { region: rect, ..*frame })?;
+            self.queue.submit(&prepared, &Frame { region: rect, ..*frame })?;
             let rows = Rect { origin: [0, rect.origin[1]], size: [size[0], rect.size[1]] };
             let band = if in_bands { rows } else { Rect::whole(size) };
             let done = (index + 1) as f64 / rects.len() as f64;

@@ -46,6 +46,10 @@ impl Mesh {
         self.triangles.is_empty() && self.lines.is_empty()
     }
 
+    pub(crate) fn material_of(&self, triangle: usize) -> usize {
+        self.parts[self.parts.partition_point(|part| part.triangles.end <= triangle)].material
+    }
+
     pub(crate) fn role(&self, triangle: usize) -> Role {
         self.roles.get(triangle).copied().unwrap_or_default()
     }

@@ -9,5 +9,6 @@ pub(crate) mod setting;
 pub(crate) mod camera;
 pub(crate) mod light;
 pub(crate) mod motion;
+pub(crate) mod refine;
 pub(crate) mod shot;
 pub(crate) mod style;

@@ -44,6 +44,11 @@ impl Motion {
         (time / held + ROUNDING).floor() * held
     }
 
+    /// The number of the frame that is shown.
+    pub(crate) fn frame_number(&self) -> u32 {
+        (self.held_time() * self.fps + 1e-6) as u32
+    }
+
     /// The same for every moment of one clip. A time still counts in that it chooses the first clip.
     pub(crate) fn timeless(&self) -> Self {
         let time = self.time.filter(|_| self.animation.is_none()).and(Some(0.0));

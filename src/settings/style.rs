@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::light::{Light, MAX_LIGHTS};
+use super::refine::Refine;
 use crate::error::{Error, Result};
 use crate::raster::color::Color;
 
@@ -18,6 +19,8 @@ settings! {
             /// Draw the surface that is seen, however it was stored: close seams, and sort out
             /// doubled faces, decals and baked outline hulls
             heal: bool = true, "on|off";
+            /// Round coarse meshes where they are shaded as smooth, by halving curved edges N times
+            refine: Refine = Refine::Auto, "off|auto|N";
             /// A view for finding faults in a mesh
             debug: DebugView = DebugView::Off, "VIEW";
         }
@@ -38,6 +41,8 @@ settings! {
             softness: f32 = 0.0, "N" in 0.0..=1.0;
             /// Anti-alias the edges between bands, unless msaa is 1
             smooth_bands: bool = true, "on|off";
+            /// Shade as if bumps up to this size were not there, as a share of the model's radius
+            band_smoothing: f32 = 0.02, "N" in 0.0..=0.25;
             /// Index the ramp by (N·L + 1) / 2, so that the bands wrap round the model
             half_lambert: bool = false, "on|off";
             /// The size of toon shading's hard highlight; 0 for none
@@ -50,7 +55,9 @@ settings! {
             rim_color: Color = Color::rgba(255, 255, 255, 0x50), "#rrggbbaa";
             /// A pattern in the shade colour that stands for toon shading's darker bands
             fill: Fill = Fill::Flat, "PATTERN";
-            /// The pattern's spacing; by default it follows the picture's size
+            /// Strokes that follow the form, in the shade: how far they reach into the light
+            hatching: f32 = 0.0, "N" in 0.0..=1.0;
+            /// The spacing of the pattern and of hatching; by default it follows the picture's size
             fill_size: Option<f32> = None, "PX" in 2.0..=1000.0;
             /// The light that reaches everywhere, for lambert, phong and blinn-phong
             ambient: f32 = 0.2, "N" in 0.0..=10.0;
@@ -72,6 +79,10 @@ settings! {
             line_tint: f32 = 0.0, "N" in 0.0..=1.0;
             /// Ink edges whose faces' normals differ by more than this
             crease: Option<f32> = Some(40.0), "DEG|off" in 0.0..=180.0;
+            /// Where a surface is shaded as smooth, outline it with a curve, and ink no crease
+            smooth_contours: bool = true, "on|off";
+            /// How many of the folds, ridges and fillets that have no edge get a line
+            form_lines: f32 = 0.4, "N" in 0.0..=1.0;
             /// The width of silhouettes and borders, as a multiple of the line width
             silhouette_weight: f32 = 1.0, "N" in 0.0..=8.0;
             /// The width of creases and other inner lines, as a multiple of the line width
@@ -86,7 +97,9 @@ settings! {
             hidden_lines: HiddenLines = HiddenLines::Off, "KIND";
             /// Ink the boundaries between materials
             material_lines: bool = false, "on|off";
-            /// Ink where two surfaces pass through each other
+            /// Ink where one part of a model enters another
+            join_lines: bool = true, "on|off";
+            /// Ink wherever two surfaces pass through each other, even within one part
             intersection_lines: bool = false, "on|off";
             /// Ink the rims of alpha-cutout textures
             cutout_lines: bool = true, "on|off";
@@ -96,6 +109,28 @@ settings! {
             hull_width: Option<f32> = None, "UNITS" in 0.0..=1e12;
             /// What the line colour is multiplied by, for the hull
             hull_strength: f32 = 1.0, "N" in 0.0..=10.0;
+        }
+        "Pen" {
+            /// The length over which a stroke narrows at each end
+            taper: f32 = 0.0, "PX" in 0.0..=1000.0;
+            /// How much a stroke swells on broad forms and in shade, and lifts at its ends
+            pressure: f32 = 0.0, "N" in 0.0..=1.0;
+            /// How far a stroke wanders from its line, in line widths
+            wobble: f32 = 0.0, "N" in 0.0..=8.0;
+            /// How far a stroke runs on past a corner, in line widths
+            overshoot: f32 = 0.0, "N" in 0.0..=30.0;
+            /// How often the pen leaves the paper
+            gaps: f32 = 0.0, "N" in 0.0..=1.0;
+            /// How many times each line is drawn, as in a sketch
+            repeats: u32 = 1, "N" in 1.0..=5.0;
+            /// How much paper shows through a stroke, as through a pencil's
+            grain: f32 = 0.0, "N" in 0.0..=1.0;
+            /// An image of a stroke from left to right, dark on light, in place of the grain
+            brush_image: Option<PathBuf> = None, "FILE";
+            /// Chooses the pen's chance variations
+            seed: u32 = 0, "N";
+            /// Redraw those variations every N frames; 0 for never
+            boil: u32 = 0, "N" in 0.0..=1000.0;
         }
         "Light" {
             /// The direction towards a white light; replaces the default light
@@ -109,7 +144,7 @@ settings! {
             /// Cast shadows; by default, only with a ground
             shadows: Option<bool> = None, "on|off";
             /// Find shadows for every MSAA sample, not once a pixel: cleaner edges, more time
-            fine_shadows: bool = false, "on|off";
+            fine_shadows: bool = true, "on|off";
             /// A floor that catches shadows; over a transparent background, only they show
             ground: bool = false, "on|off";
             /// The floor's colour under the model, from where it fades into the background
@@ -147,6 +182,26 @@ settings! {
             line_width: Option<f32> = None, "PX" in 0.0..=256.0;
             /// The colour of its lines
             line_color: Option<Color> = None, "#rrggbb";
+            /// How many of its folds, ridges and fillets get a line
+            form_lines: Option<f32> = None, "N" in 0.0..=1.0;
+            /// How far its hatching reaches into the light
+            hatching: Option<f32> = None, "N" in 0.0..=1.0;
+            /// The length over which its strokes narrow at each end
+            taper: Option<f32> = None, "PX" in 0.0..=1000.0;
+            /// How much its strokes swell and lift
+            pressure: Option<f32> = None, "N" in 0.0..=1.0;
+            /// How far its strokes wander, in line widths
+            wobble: Option<f32> = None, "N" in 0.0..=8.0;
+            /// How far its strokes run on past a corner, in line widths
+            overshoot: Option<f32> = None, "N" in 0.0..=30.0;
+            /// How often its pen leaves the paper
+            gaps: Option<f32> = None, "N" in 0.0..=1.0;
+            /// How many times each of its lines is drawn
+            repeats: Option<u32> = None, "N" in 1.0..=5.0;
+            /// How much paper shows through its strokes
+            grain: Option<f32> = None, "N" in 0.0..=1.0;
+            /// An image of one of its strokes
+            brush_image: Option<PathBuf> = None, "FILE";
         }
     }
 }
@@ -246,12 +301,36 @@ impl Style {
             contour_weight: 1.0,
             calm: false,
             cutout_lines: false,
+            ..Self::mesh_edges()
+        }
+    }
+
+    /// The default, but with the mesh as it is stored, and lines on its edges alone.
+    pub(crate) fn mesh_edges() -> Self {
+        Self {
+            refine: Refine::Off,
+            band_smoothing: 0.0,
+            smooth_contours: false,
+            form_lines: 0.0,
+            join_lines: false,
+            fine_shadows: false,
             ..Self::default()
         }
     }
 
-    pub(crate) fn line_width_px(&self, [width, height]: [u32; 2]) -> f32 {
-        self.line_width.unwrap_or((width.min(height) as f32 / 360.0).clamp(1.25, 128.0))
+    /// The images that it names.
+    pub(crate) fn images(&self) -> impl Iterator<Item = &PathBuf> {
+        let of_materials = self.materials.values().flat_map(|own| &own.brush_image);
+        self.ramp.iter().chain(&self.brush_image).chain(of_materials)
+    }
+
+    pub(crate) fn images_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let of_materials = self.materials.values_mut().flat_map(|own| &mut own.brush_image);
+        self.ramp.iter_mut().chain(&mut self.brush_image).chain(of_materials)
+    }
+
+    pub(crate) fn line_width_px(&self, size: [u32; 2]) -> f32 {
+        self.line_width.unwrap_or(usual_line_width_px(size))
     }
 
     pub(crate) fn fill_size_px(&self, [width, height]: [u32; 2]) -> f32 {
@@ -281,5 +360,10 @@ impl Style {
 
     /// The styles that [`Style::open`] knows by name.
     pub const NAMES: &[&str] =
-        &["default", "plain", "classic", "anime", "comic", "manga", "blueprint", "technical"];
+        &["default", "plain", "classic", "anime", "comic", "manga", "blueprint", "technical", "pen", "brush", "pencil"];
+}
+
+/// The width of lines in a picture of this size, if the style gives none.
+pub(crate) fn usual_line_width_px([width, height]: [u32; 2]) -> f32 {
+    (width.min(height) as f32 / 360.0).clamp(1.25, 128.0)
 }

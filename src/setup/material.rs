@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::pen::Lining;
+use super::pen::{Hatching, Lining};
+use super::tip::Tip;
 use crate::animation::pose::Pose;
 use crate::raster::color::Color;
 use crate::scene::Scene;
@@ -20,6 +21,8 @@ pub(crate) struct StyledMaterial<'a> {
     /// What the darkest band multiplies the surface by.
     pub(crate) shade_color: Color,
     pub(crate) lining: Lining,
+    pub(crate) hatching: Option<Hatching>,
+    pub(crate) tip: Option<Tip>,
 }
 
 /// One for each of the scene's materials.
@@ -35,7 +38,7 @@ pub(crate) fn styled_materials<'a>(
 }
 
 impl<'a> StyledMaterial<'a> {
-    fn new(material: &'a Material, style: &Style, size: [u32; 2]) -> Self {
+    pub(super) fn new(material: &'a Material, style: &Style, size: [u32; 2]) -> Self {
         let no_exception = MaterialStyle::default();
         let own = style.materials.get(&material.name).unwrap_or(&no_exception);
         let color = own.color.or(style.color);
@@ -55,6 +58,8 @@ impl<'a> StyledMaterial<'a> {
         let shade_color =
             own.shade_color.unwrap_or(if is_in_ramp { Color::BLACK } else { style.shade_color });
         let lining = Lining::new(&material, shading, style, own, size);
-        Self { material, is_replaced: color.is_some(), shading, shade_color, lining }
+        let hatching = Hatching::new(shading, style, own, size);
+        let tip = Tip::of(style, own, size).filter(|_| lining.pen().is_some() || hatching.is_some());
+        Self { material, is_replaced: color.is_some(), shading, shade_color, lining, hatching, tip }
     }
 }

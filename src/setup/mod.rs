@@ -9,4 +9,7 @@ pub(crate) mod material;
 pub(crate) mod pen;
 pub(crate) mod ramp;
 pub(crate) mod subject;
+pub(crate) mod screen;
+pub(crate) mod shaping;
+pub(crate) mod tip;
 pub(crate) mod view;

@@ -1,7 +1,7 @@
 //! The rules of ink: which materials are lined, how wide, and in what colour.
 //!
-//! The device and the vector renderer are both given a [`Pen`]. What varies along a line is worked
-//! out here for paths and in strokes.comp for pixels, from the same constants in constants.glsl.
+//! Strokes and the device's bare edges are both drawn with a [`Pen`]. What varies along an edge is
+//! worked out here and in strokes.comp, from the same constants in constants.glsl.
 
 use glam::Vec3;
 
@@ -10,11 +10,20 @@ use crate::scene::Scene;
 use crate::scene::material::{Material, OutlineWidth};
 use crate::settings::style::{DebugView, MaterialStyle, Outline, Shading, Style};
 use crate::shaders::{
-    HIDDEN_WEIGHT, MAX_MAGNIFICATION, MIN_MAGNIFICATION, TINT_BRIGHTNESS, TINT_WHITENESS,
+    HIDDEN_WEIGHT, MAX_MAGNIFICATION, MAX_RADIUS_PX, MIN_MAGNIFICATION, TINT_BRIGHTNESS, TINT_WHITENESS,
 };
 
 /// A wireframe's lines are no wider than this, or they would fill the model.
 const WIREFRAME_PX: f32 = 1.25;
+
+/// Pressure widens a stroke by at most this factor.
+pub(crate) const MAX_SWELL: f32 = 1.9;
+/// In line widths: how much more a repeated stroke wobbles, and how far from its ends a stroke at full
+/// pressure lifts.
+pub(crate) const REPEAT_WOBBLE: f32 = 1.1;
+const LIFT: f32 = 14.0;
+/// The width of hatching, against the line width.
+const HATCHING_WEIGHT: f32 = 0.42;
 
 /// How one material is lined.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +45,44 @@ pub(crate) struct Pen {
     pub(crate) contour_weight: f32,
     pub(crate) tint: f32,
     pub(crate) falloff: f32,
+    pub(crate) form_lines: f32,
+    pub(crate) hand: Hand,
+    /// Whether it stands for a hull, and so draws outlines alone, all alike.
+    pub(crate) is_hull: bool,
+}
+
+/// How a pen is wielded. [`Style`] explains the fields.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Hand {
+    pub(crate) taper_px: f32,
+    pub(crate) pressure: f32,
+    pub(crate) wobble: f32,
+    pub(crate) overshoot: f32,
+    pub(crate) gaps: f32,
+    pub(crate) repeats: u32,
+}
+
+impl Hand {
+    /// It follows each line exactly.
+    const STEADY: Self = Self { taper_px: 0.0, pressure: 0.0, wobble: 0.0, overshoot: 0.0, gaps: 0.0, repeats: 1 };
+}
+
+/// The strokes that stand for one material's shade.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Hatching {
+    /// How far they reach into the light.
+    pub(crate) amount: f32,
+    pub(crate) pen: Pen,
+}
+
+impl Hatching {
+    pub(super) fn new(shading: Shading, style: &Style, own: &MaterialStyle, size: [u32; 2]) -> Option<Self> {
+        let (amount, pen) = (own.hatching.unwrap_or(style.hatching), Pen::new(style, own, size));
+        let is_lit = !matches!(shading, Shading::Unlit | Shading::Texture | Shading::Depth | Shading::Normal | Shading::MToon);
+        let hand = Hand { overshoot: 0.0, repeats: 1, ..pen.hand };
+        let pen = Pen { width_px: pen.width_px * HATCHING_WEIGHT, inner_weight: 1.0, tint: 0.0, hand, ..pen };
+        (amount > 0.0 && is_lit && pen.width_px > 0.0).then_some(Self { amount, pen })
+    }
 }
 
 /// An inverted hull. Its width is in the file's units or in pixels; the other is zero.
@@ -109,6 +156,16 @@ impl Pen {
             contour_weight: style.contour_weight,
             tint: style.line_tint,
             falloff: style.line_falloff,
+            form_lines: own.form_lines.unwrap_or(style.form_lines),
+            hand: Hand {
+                taper_px: own.taper.unwrap_or(style.taper),
+                pressure: own.pressure.unwrap_or(style.pressure),
+                wobble: own.wobble.unwrap_or(style.wobble),
+                overshoot: own.overshoot.unwrap_or(style.overshoot),
+                gaps: own.gaps.unwrap_or(style.gaps),
+                repeats: own.repeats.unwrap_or(style.repeats),
+            },
+            is_hull: false,
         }
     }
 
@@ -127,9 +184,36 @@ impl Pen {
         if is_hidden { weight.min(self.inner_weight) * HIDDEN_WEIGHT } else { weight }
     }
 
-    /// The greatest weight that any of its lines can have.
-    pub(crate) fn max_weight(&self) -> f32 {
-        (self.outline_weight * self.contour_weight.max(1.0)).max(self.inner_weight)
+    pub(crate) fn is_expressive(&self) -> bool {
+        self.hand != Hand::STEADY
+    }
+
+    /// Whether its strokes swell and narrow for the look of it.
+    pub(crate) fn is_shaped(&self) -> bool {
+        self.taper_px() > 0.0
+    }
+
+    pub(crate) fn steady(self) -> Self {
+        Self { hand: Hand::STEADY, ..self }
+    }
+
+    /// The length over which a stroke narrows at each end.
+    pub(crate) fn taper_px(&self) -> f32 {
+        self.hand.taper_px.max(self.hand.pressure * LIFT * self.width_px)
+    }
+
+    /// The greatest radius that any of its lines can have.
+    pub(crate) fn max_radius_px(&self) -> f32 {
+        let weight = (self.outline_weight * self.contour_weight.max(1.0)).max(self.inner_weight);
+        let swell = if self.hand.pressure > 0.0 { MAX_SWELL } else { 1.0 };
+        (self.width_px * weight * swell * self.falloff_at(f32::MAX) / 2.0).min(MAX_RADIUS_PX as f32)
+    }
+
+    /// How far from its line its ink can be.
+    pub(crate) fn reach_px(&self) -> f32 {
+        let Hand { wobble, overshoot, repeats, .. } = self.hand;
+        let wobble = wobble + if repeats > 1 { REPEAT_WOBBLE } else { 0.0 };
+        self.max_radius_px() + (wobble * std::f32::consts::SQRT_2 + overshoot) * self.width_px
     }
 
     /// What distance multiplies the width by, where things look `magnification` times as large as
@@ -162,6 +246,9 @@ impl Hull {
             contour_weight: 1.0,
             tint: 0.0,
             falloff: 0.0,
+            form_lines: 0.0,
+            hand: Hand::STEADY,
+            is_hull: true,
         }
     }
 }

@@ -38,7 +38,7 @@ impl RampKey {
     /// The ramp's texels, before any softening.
     pub(crate) fn levels(&self) -> Result<Vec<Vec3>> {
         Ok(match &self.file {
-            Some((path, _)) => middle_row(&crate::load::ramp(path)?),
+            Some((path, _)) => middle_row(&crate::load::style_image(path)?),
             None => self.bands(),
         })
     }

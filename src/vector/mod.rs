@@ -1,26 +1,21 @@
-//! What a camera sees of a posed scene, as exact paths rather than pixels. It needs no device.
+//! What a camera sees of a posed scene, as paths rather than pixels. It needs no device.
 //!
-//! `world` gathers the triangles, `lines` picks what to ink, `occluders` cuts away what is hidden,
-//! `chain` makes paths of the rest, and `strokes` gives them their width and colour. `fills` finds
-//! the shapes of equal shade, and `hatch` lays strokes over them.
+//! `line_art` turns the ink's strokes into paths. For shade, `world` gathers the triangles, `fills`
+//! finds the shapes of equal tone by casting rays at `occluders`, and `hatch` lays strokes over them.
 
-mod calm;
-mod chain;
 pub(crate) mod fills;
 pub(crate) mod hatch;
 mod lighting;
-pub(crate) mod lines;
+pub(crate) mod line_art;
 mod mesh_cache;
 mod occluders;
+pub(crate) mod outline;
 pub(crate) mod pixel_lines;
 mod pixel_rows;
 pub(crate) mod polylines;
-mod screen;
-pub(crate) mod strokes;
 #[cfg(test)]
 mod tests;
 pub(crate) mod travel;
 pub(crate) mod world;
 
-pub use self::lines::LineKind;
 pub(crate) use self::world::World;

@@ -1,33 +1,15 @@
-//! Hidden-line removal: each segment is cut against each triangle that may lie over it.
-//!
-//! In screen space a triangle hides one interval of a segment, bounded by its three sides and by
-//! its plane (Roberts, "Machine Perception of Three-Dimensional Solids", 1963). The plane's bound
-//! is what ends an edge where it pierces a surface.
+//! What a ray through a pixel meets: the triangles of one view, in a tree of boxes.
 
 use std::cell::Cell;
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::screen::Screen;
+use crate::setup::screen::{DEPTH_SLACK, Screen, is_edge_on};
 use crate::geometry::bvh::{Aabb, Bvh};
-use crate::geometry::polyline::{Span, bisect, corner_areas, double_area};
+use crate::geometry::polyline::{corner_areas, double_area};
 use crate::scene::mesh::{Purpose, Role};
 use crate::shaders::MAX_DEPTH_BIAS;
-
-/// Triangles are taken to be this much larger, so that no line shows through a shared side.
-const OVERLAP_PX: f64 = 1e-6;
-/// A triangle thinner than this is seen edge-on: it has no depth to speak of, and hides nothing.
-const EDGE_ON_PX: f64 = 1e-4;
-/// Shorter pieces are rounding errors.
-pub(super) const DUST_PX: f64 = 1e-3;
-/// A triangle that is nowhere farther in front of a line than this share of the distance to it is
-/// the surface that the line lies on. The device allows as much.
-const SLACK: f64 = 4e-5;
-/// So is one that stays within the slack for this long. A steeper line ends exactly at the surface.
-const GRAZING_PX: f64 = 1.5;
-/// How closely a line is probed where it crosses a triangle with holes.
-const PROBE_PX: f64 = 0.5;
 
 /// The triangles of a scene, as things that may hide others.
 pub(crate) trait Surfaces: Sync {
@@ -75,7 +57,7 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
                 || matches!(surfaces.role(triangle).purpose, Purpose::Surface | Purpose::Front);
             if in_picture
                 && counts
-                && area.abs() > EDGE_ON_PX * (max - min).max_element()
+                && !is_edge_on(on_screen)
                 && (surfaces.hides(triangle, area < 0.0)
                     || from_any_side && surfaces.hides(triangle, area > 0.0))
             {
@@ -89,7 +71,7 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
                 continue;
             }
             let first = points.len() as u32;
-            points.extend(clip_near(&screen, corners.map(|corner| positions[corner as usize])));
+            points.extend(screen.clip_near(corners.map(|corner| positions[corner as usize])));
             for last in first + 2..points.len() as u32 {
                 add(&points, [first, last - 1, last], triangle);
             }
@@ -97,45 +79,12 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
         Self { bvh: Bvh::new(boxes), screen, surfaces, points, faces }
     }
 
-    /// Takes what is hidden out of `spans` of a segment in screen space.
-    pub(crate) fn hide(&self, ends: [DVec3; 2], spans: &mut Vec<Span>) {
-        let length_px = ends[0].truncate().distance(ends[1].truncate());
-        // What may hide a stretch lies in the column between it and the eye.
-        let column = |span: Span| {
-            let Aabb { min, max } = Aabb::around(span.of(ends));
-            Aabb { min, max: max.with_z(f32::INFINITY) }
-        };
-        let open = Cell::new(column(Span::WHOLE));
-        let enters = |aabb: &Aabb| aabb.overlaps(&open.get()) && aabb.meets_line(ends, OVERLAP_PX);
-        self.bvh.any(enters, |face| {
-            let face = &self.faces[face];
-            let covered = self.covered(face, ends).filter(|(span, _)| {
-                span.length() * length_px > DUST_PX / 10.0
-                    && spans.iter().any(|open| open.start < span.end && span.start < open.end)
-            });
-            let Some((span, on_face)) = covered else { return false };
-            if self.surfaces.has_holes(face.triangle as usize) {
-                for solid in spans_where(on_face, |point| self.is_solid(face, point)) {
-                    Span { start: span.at(solid.start), end: span.at(solid.end) }
-                        .remove_from(spans);
-                }
-            } else {
-                span.remove_from(spans);
-            }
-            if let Some((first, last)) = spans.first().zip(spans.last()) {
-                open.set(column(Span { start: first.start, end: last.end }));
-            }
-            spans.is_empty()
-        });
-        spans.retain(|span| span.length() * length_px > DUST_PX);
-    }
-
     /// The nearest solid triangle at a pixel position, and the point on it in screen space.
     pub(crate) fn nearest(&self, pixel: DVec2) -> Option<(usize, DVec3)> {
         let (mut best, nearness) = (None, Cell::new(f64::NEG_INFINITY));
         // A decal's bias counts as it does on the device.
         let biased = |z: f64, bias: u32| {
-            z + SLACK / f64::from(MAX_DEPTH_BIAS + 1)
+            z + DEPTH_SLACK / f64::from(MAX_DEPTH_BIAS + 1)
                 * f64::from(bias)
                 * self.screen.whole_distance(z)
         };
@@ -176,59 +125,9 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
         self.surfaces.is_solid_at(face.triangle as usize, self.screen.unproject(point))
     }
 
-    /// The stretch of a segment that lies behind `face`, and the points of the face over its ends.
-    fn covered(&self, face: &Occluder, ends: [DVec3; 2]) -> Option<(Span, [DVec3; 2])> {
-        let corners = face.corners.map(|corner| self.points[corner as usize]);
-        let flat @ [a, b, c] = corners.map(DVec3::truncate);
-        let turn = double_area(flat).signum();
-        let areas = ends.map(|end| corner_areas(flat, end.truncate()) * turn);
-        let sides = DVec3::from_array([b - c, c - a, a - b].map(|side| side.abs().element_sum()));
-        let inside = Span::inside_triangle(areas.map(|areas| areas + sides * OVERLAP_PX))?;
-
-        let on_line = inside.of(ends);
-        let surface = inside.of(areas).map(|areas| nearness_at(corners, areas.max(DVec3::ZERO)));
-        let leads = [0, 1].map(|end| surface[end] - on_line[end].z);
-        let slack = |end: usize| SLACK * self.screen.whole_distance(on_line[end].z);
-        let buried = Span::WHOLE.clipped([0, 1].map(|end| leads[end] - slack(end)))?;
-        let behind = Span::WHOLE.clipped(leads)?;
-        let sunk_px = (behind.length() - buried.length())
-            * on_line[0].truncate().distance(on_line[1].truncate());
-        let behind = if sunk_px > GRAZING_PX { buried } else { behind };
-        let on_face = behind.of([0, 1].map(|end| on_line[end].with_z(surface[end])));
-        Some((Span { start: inside.at(behind.start), end: inside.at(behind.end) }, on_face))
-    }
-}
-
-/// The stretches of a segment in screen space on which `holds` is true.
-pub(crate) fn spans_where(ends: [DVec3; 2], holds: impl Fn(DVec3) -> bool) -> Vec<Span> {
-    let steps = (ends[0].truncate().distance(ends[1].truncate()) / PROBE_PX).ceil().max(1.0);
-    let holds_at = |step: f64| holds(ends[0].lerp(ends[1], step / steps));
-    let mut spans = Vec::new();
-    let mut start = holds_at(0.0).then_some(0.0);
-    for step in (0..steps as usize).map(|step| step as f64) {
-        let held = start.is_some();
-        if holds_at(step + 1.0) != held {
-            let change = (step + bisect(|share| holds_at(step + share) == held)) / steps;
-            spans.extend(start.map(|start| Span { start, end: change }));
-            start = (!held).then_some(change);
-        }
-    }
-    spans.extend(start.map(|start| Span { start, end: 1.0 }));
-    spans
 }
 
 fn nearness_at(corners: [DVec3; 3], areas: DVec3) -> f64 {
     DVec3::from_array(corners.map(|corner| corner.z)).dot(areas) / areas.element_sum()
 }
 
-/// The corners, on the screen, of the part of a triangle that is beyond the near plane.
-fn clip_near(screen: &Screen, [a, b, c]: [DVec3; 3]) -> impl Iterator<Item = DVec3> {
-    let corners = [[a, b], [b, c], [c, a]].into_iter().flat_map(|side| {
-        let span = Span::WHOLE.clipped(side.map(|end| screen.clearance(end)));
-        // A side's last point is the next one's first, unless the plane cut it short.
-        span.into_iter().flat_map(move |span| {
-            span.of(side).into_iter().take(if span.end < 1.0 { 2 } else { 1 })
-        })
-    });
-    corners.map(|corner| screen.project(corner))
-}

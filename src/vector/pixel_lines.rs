@@ -2,17 +2,17 @@
 
 use glam::IVec2;
 
-use super::World;
-use super::lines::LineKind;
+use super::line_art::line_art;
 use super::pixel_rows::pixel_rows;
-use super::strokes::{Stroke, find_strokes};
-use crate::animation::pose::Pose;
+use crate::error::Result;
+use crate::ink::even::EvenStroke;
+use crate::ink::{LineKind, Medium};
 use crate::geometry::polyline::distance_to_segment;
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::scene::Scene;
 use crate::settings::style::{Outline, Style};
-use crate::setup::view::View;
+use crate::setup::frame::Frame;
 
 /// The eight neighbours in turn; the even ones share a side.
 const AROUND: [[i32; 2]; 8] =
@@ -20,12 +20,13 @@ const AROUND: [[i32; 2]; 8] =
 
 /// Inks `image`, the model drawn without lines or anti-aliasing over a transparent background.
 /// Only the model's own pixels change, so its outer contour is its outermost pixels.
-pub(crate) fn ink(scene: &Scene, pose: &Pose, view: &View, style: &Style, image: &mut Image) {
+pub(crate) fn ink(scene: &Scene, frame: &Frame, image: &mut Image) -> Result<()> {
+    let style = frame.style;
     // An avatar's own hulls are far thinner than a sprite's pixel, so its edges are inked instead.
     let outline = if style.outline == Outline::Auto { Outline::Edges } else { style.outline };
-    let style = &Style { outline, ..style.clone() };
-    let world = World::new(scene, pose, style, view.size);
-    let strokes = find_strokes(&world, &world.occluders(view), Some(1.0));
+    // A line that cannot be faint would make too much of a fold.
+    let style = &Style { outline, form_lines: 0.0, ..style.clone() };
+    let strokes = line_art(scene, &Frame { style, ..*frame }, Medium::Bare(1.0))?.even;
     let covered: Vec<bool> =
         image.rgba.as_chunks::<4>().0.iter().map(|rgba| rgba[3] >= 128).collect();
     let colors = mask(&strokes, &covered, IVec2::new(image.width as i32, image.height as i32));
@@ -34,6 +35,7 @@ pub(crate) fn ink(scene: &Scene, pose: &Pose, view: &View, style: &Style, image:
         let mixed = Color(*pixel).linear().lerp(color.linear(), color.encoded().w);
         *pixel = Color::from_linear(mixed).0;
     }
+    Ok(())
 }
 
 /// The stroke nearest to a pixel's centre.
@@ -47,7 +49,7 @@ struct Nearest {
 }
 
 /// The ink of each pixel, row by row.
-fn mask(strokes: &[Stroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>> {
+fn mask(strokes: &[EvenStroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>> {
     let index = |pixel: IVec2| {
         let is_inside = pixel.cmpge(IVec2::ZERO).all() && pixel.cmplt(size).all();
         is_inside.then(|| pixel.y as usize * size.x as usize + pixel.x as usize)
@@ -90,7 +92,7 @@ fn mask(strokes: &[Stroke], covered: &[bool], size: IVec2) -> Vec<Option<Color>>
 
 /// For the pixels that a stroke passes through, and their neighbours.
 fn nearest_strokes(
-    strokes: &[Stroke],
+    strokes: &[EvenStroke],
     covered: &[bool],
     index: impl Fn(IVec2) -> Option<usize>,
 ) -> Vec<Option<Nearest>> {
@@ -132,8 +134,7 @@ mod tests {
     use glam::DVec2;
 
     use super::*;
-    use crate::vector::LineKind;
-    use crate::vector::strokes::Ink;
+    use crate::ink::stroke::Ink;
 
     const SIDE: i32 = 48;
 
@@ -144,10 +145,10 @@ mod tests {
             kind: LineKind::Silhouette,
             is_hidden: false,
             color: Color::BLACK,
-            width_px: 1.0,
-            is_even: true,
+            pen: 0,
         };
-        let colors = mask(&[Stroke { ink, path }], &covered, IVec2::splat(SIDE));
+        let path = path.iter().map(|point| point.extend(0.0)).collect();
+        let colors = mask(&[EvenStroke { ink, width_px: 1.0, path }], &covered, IVec2::splat(SIDE));
         pixels.zip(colors).filter_map(|(pixel, color)| color.map(|_| pixel)).collect()
     }
 

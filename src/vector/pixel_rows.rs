@@ -3,8 +3,9 @@
 use glam::{DVec2, I64Vec2, IVec2};
 use hashbrown::HashMap;
 
-use super::lines::LineKind;
-use super::strokes::{Ink, Stroke};
+use crate::ink::LineKind;
+use crate::ink::even::EvenStroke;
+use crate::ink::stroke::Ink;
 use crate::geometry::polyline::simplify;
 
 /// A path is drawn as the straight lines that stay this near it.
@@ -20,15 +21,15 @@ pub(super) struct PixelRow<'a> {
 }
 
 pub(super) fn pixel_rows(
-    strokes: &[Stroke],
+    strokes: &[EvenStroke],
     is_covered: impl Fn(IVec2) -> bool,
 ) -> Vec<PixelRow<'_>> {
     let joint = |end: DVec2| (end * 64.0).round().as_i64vec2();
     let mut joint_shifts = HashMap::<I64Vec2, DVec2>::new();
     let mut rows = Vec::new();
-    for Stroke { ink, path } in strokes {
+    for stroke @ EvenStroke { ink, .. } in strokes {
         let is_outline = matches!(ink.kind, LineKind::Silhouette | LineKind::Border);
-        for ends in simplify(path, STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]]) {
+        for ends in simplify(&stroke.flat(), STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]]) {
             let shift = if is_outline { inwards(ends, &is_covered) } else { DVec2::ZERO };
             ends.into_iter().for_each(|end| *joint_shifts.entry(joint(end)).or_default() += shift);
             let pixels = crossings(ends).map(|point| pixel_at(point + shift)).collect();

@@ -1,15 +1,15 @@
 //! A picture's lines as plain data, for programs that draw or measure them.
 
-use glam::DVec3;
-
-use super::lines::{Line, LineKind};
-use super::strokes::{Ink, find_paths};
-use super::world::World;
+use super::line_art::style_for_line_art;
+use super::mesh_cache::MeshCache;
 use crate::error::Result;
+use crate::ink::even::{self, EvenStroke};
+use crate::ink::{self, LineKind, Medium, Stage};
 use crate::raster::color::Color;
 use crate::scene::Scene;
+use crate::settings::style::{HiddenLines, Style};
 use crate::setup::frame::Frame;
-use crate::setup::pen::Lining;
+use crate::setup::screen::Screen;
 
 /// One line of a picture, from where it begins to where it ends or passes behind something.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,29 +27,25 @@ pub struct Polyline {
 
 /// The visible lines by kind, and then the hidden ones.
 pub(crate) fn polylines(scene: &Scene, frame: &Frame) -> Result<Vec<Polyline>> {
-    let world = World::for_line_art(scene, frame)?;
-    let seen = world.occluders(&frame.view);
-    let ink = |line: &Line, is_hidden| {
-        let has_kind =
-            line.material.is_none_or(|material| match world.materials[material].lining {
-                Lining::None => false,
-                Lining::Edges(_) => true,
-                Lining::Hull(_) => line.kind.is_outline(),
-            });
-        has_kind.then_some(Ink {
-            kind: line.kind,
-            is_hidden,
-            color: Color::BLACK,
-            width_px: 1.0,
-            is_even: true,
-        })
+    // A line is there whatever its weight and colour.
+    let mut style = Style {
+        hidden_lines: HiddenLines::Faint,
+        silhouette_weight: 1.0,
+        crease_weight: 1.0,
+        contour_weight: 1.0,
+        line_color: Color::BLACK,
+        ..style_for_line_art(scene, frame)?
     };
-    let width_px = frame.style.line_width_px(frame.view.size).into();
-    let polyline = |(ink, path): (Ink, Vec<DVec3>)| Polyline {
+    style.materials.values_mut().for_each(|own| own.line_color = None);
+    let (meshes, screen) = (MeshCache::of(scene, &style), Screen::new(&frame.view));
+    let medium = Medium::Bare(style.line_width_px(frame.view.size).max(1.0));
+    let mut strokes = ink::draw(&Stage::new(meshes.drawn(scene), &meshes.ink, &Frame { style: &style, ..*frame }, medium)?);
+    strokes.iter_mut().for_each(|stroke| stroke.ink.color = Color::BLACK);
+    let polyline = |EvenStroke { ink, path, .. }| Polyline {
         kind: ink.kind,
         hidden: ink.is_hidden,
         pixels: path.iter().map(|point| point.truncate().into()).collect(),
-        positions: path.iter().map(|&point| seen.screen.unproject(point).into()).collect(),
+        positions: path.iter().map(|&point| screen.unproject(point).into()).collect(),
     };
-    Ok(find_paths(&world, &seen, width_px, ink).into_iter().map(polyline).collect())
+    Ok(even::paths(strokes.iter(), |_| true).into_iter().map(polyline).collect())
 }

@@ -2,32 +2,25 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
+use glam::{DMat3, DMat4, DVec3, Vec4};
 
 use super::mesh_cache::MeshCache;
 use super::occluders::{Occluders, Surfaces};
-use super::screen::Screen;
 use crate::animation::deform::posed_positions;
 use crate::animation::pose::{Pose, joint_matrices};
-use crate::error::{Error, Result};
 use crate::geometry::cutout::Opacity;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
 use crate::scene::mesh::Role;
-use crate::settings::style::{Outline, Style};
-use crate::setup::frame::Frame;
+use crate::settings::style::Style;
 use crate::setup::material::{StyledMaterial, styled_materials};
-use crate::setup::pen::Lining;
-use crate::setup::pen::Pen;
+use crate::geometry::polyline::weights_in;
+use crate::setup::screen::Screen;
 use crate::setup::view::View;
-
-/// Each node's copy of a mesh takes memory here, so a small file could otherwise exhaust it.
-const MAX_TRIANGLES: usize = 50_000_000;
 
 /// One node's copy of a mesh.
 pub(super) struct Instance {
     pub(super) mesh: usize,
-    pub(super) first_vertex: usize,
     pub(super) first_triangle: usize,
     /// Turns normals into the world's: one matrix, or with a skin one for each joint.
     normal_matrices: Vec<DMat3>,
@@ -46,8 +39,6 @@ struct TriangleInfo {
 pub(crate) struct World<'a> {
     pub(crate) style: &'a Style,
     stored: &'a Scene,
-    /// For the file's own lines and points, if they are shown.
-    pub(super) stored_pen: Option<Pen>,
     pub(crate) materials: Vec<StyledMaterial<'a>>,
     pub(crate) positions: Vec<DVec3>,
     pub(super) meshes: Arc<MeshCache>,
@@ -61,7 +52,6 @@ impl<'a> World<'a> {
         let mut world = Self {
             style,
             stored: scene,
-            stored_pen: Pen::for_stored_lines(scene, style, size),
             materials: styled_materials(scene, pose, style, size),
             positions: Vec::new(),
             meshes: MeshCache::of(scene, style),
@@ -74,30 +64,9 @@ impl<'a> World<'a> {
         world
     }
 
-    /// For output that may hold nothing but lines. If the model's author gave no material an
-    /// outline, its edges are inked all the same.
-    pub(crate) fn for_line_art(scene: &'a Scene, frame: &Frame<'a>) -> Result<Self> {
-        let count: usize =
-            scene.instances().map(|(_, mesh)| scene.meshes[mesh].triangles.len()).sum();
-        if count > MAX_TRIANGLES {
-            return Err(Error::usage(format!(
-                "line art can be made of at most {MAX_TRIANGLES} triangles, and the scene draws {count}"
-            )));
-        }
-        let Frame { pose, style, view, .. } = *frame;
-        let mut world = Self::new(scene, pose, style, view.size);
-        let is_lined =
-            |face: &TriangleInfo| world.materials[face.material as usize].lining != Lining::None;
-        if style.outline == Outline::Auto && !world.faces.iter().any(is_lined) {
-            let style = Style { outline: Outline::Edges, ..style.clone() };
-            world.materials = styled_materials(scene, pose, &style, view.size);
-        }
-        Ok(world)
-    }
-
     fn add(&mut self, node: usize, mesh: usize, pose: &Pose) {
         let meshes = self.meshes.clone();
-        let (scene, opacities) = (meshes.drawn(self.stored), &meshes.opacities[mesh]);
+        let (scene, ink) = (meshes.drawn(self.stored), &meshes.ink[mesh]);
         let skin = scene.skin_of(node);
         let matrices =
             skin.map_or(vec![pose.world[node]], |skin| joint_matrices(scene, skin, pose));
@@ -109,7 +78,6 @@ impl<'a> World<'a> {
         let (instance, base) = (self.instances.len() as u32, self.positions.len() as u32);
         self.instances.push(Instance {
             mesh,
-            first_vertex: self.positions.len(),
             first_triangle: self.triangles.len(),
             normal_matrices: matrices.iter().map(cofactors).collect(),
             is_skinned: skin.is_some(),
@@ -123,7 +91,7 @@ impl<'a> World<'a> {
             self.faces.extend(part.triangles.clone().map(|triangle| TriangleInfo {
                 instance,
                 material: part.material as u32,
-                opacity: if is_opaque { Opacity::Opaque } else { opacities[triangle] },
+                opacity: if is_opaque { Opacity::Opaque } else { ink.opacity(triangle) },
                 role: mesh.role(triangle),
             }));
         }
@@ -207,16 +175,6 @@ impl<'a> World<'a> {
         self.materials[material].material.color_at(mesh, own, self.weights(triangle, point))
     }
 
-    /// Each material's colour, averaged over the middles of its triangles.
-    pub(super) fn mean_colors(&self) -> Vec<Vec3> {
-        let mut sums = vec![Vec4::ZERO; self.materials.len()];
-        for triangle in 0..self.triangles.len() {
-            let color = self.color_at(triangle, self.corners(triangle).iter().sum::<DVec3>() / 3.0);
-            sums[self.material_index(triangle)] += color.with_w(1.0) * color.w.max(1e-3);
-        }
-        sums.iter().map(|sum| sum.truncate() / sum.w.max(1e-3)).collect()
-    }
-
     /// Whether the triangle's colour varies, by a texture or by vertex colours.
     pub(crate) fn is_patterned(&self, triangle: usize) -> bool {
         let (material, mesh) = (self.material_index(triangle), self.instance(triangle).mesh);
@@ -230,9 +188,7 @@ impl<'a> World<'a> {
     }
 
     fn weights(&self, triangle: usize, point: DVec3) -> DVec3 {
-        let [a, b, c] = self.corners(triangle).map(|corner| corner - point);
-        let areas = DVec3::from_array([b.cross(c), c.cross(a), a.cross(b)].map(DVec3::length));
-        Some(areas / areas.element_sum()).filter(|weights| weights.is_finite()).unwrap_or(DVec3::X)
+        weights_in(self.corners(triangle), point)
     }
 }
 

@@ -165,7 +165,7 @@ impl App {
         let (Some(state), Some(canvas)) = (&mut self.state, &mut self.canvas) else {
             return Ok(());
         };
-        if state.shot.style.ramp.as_ref().is_some_and(|ramp| saved.contains(ramp)) {
+        if state.shot.style.images().any(|image| saved.contains(image)) {
             canvas.invalidate();
         }
         let mut style_files = state.style_source.iter().flat_map(|source| &source.files);
@@ -250,7 +250,7 @@ impl App {
         let (input, request) = (state.loaded.input().to_owned(), state.loaded.request.clone());
         match action {
             Action::Open(path) if is_image(&path) => {
-                crate::load::ramp(&path)?;
+                crate::load::style_image(&path)?;
                 state.shot.style.ramp = Some(path);
             }
             Action::Open(path) if has_extension(&path, "vrma") => {

@@ -15,6 +15,7 @@ use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
 use crate::settings::style::Style;
 use crate::setup::extent::Extent;
+use crate::setup::shaping::geometry_for;
 use crate::setup::framing::place_camera;
 
 /// Which model to load.
@@ -106,7 +107,7 @@ impl PendingLoad {
                 None => Framing::of(&scene, &opening_motion(&scene, &first_shot.motion))?,
             };
             place_camera(&scene, &first_shot, &framing.extent)?;
-            let geometry = Arc::new(Geometry::for_style(scene, &first_shot.style));
+            let geometry = Arc::new(geometry_for(scene, &first_shot.style));
             // Flags and the style live in the viewer's state: a reload must not read them again.
             let request = LoadRequest { clips: request.clips, ..LoadRequest::new(&request.input) };
             Ok(LoadedModel { request, geometry, first_shot, framing })

@@ -110,7 +110,7 @@ impl ViewerState {
             .sources
             .iter()
             .chain(style)
-            .chain(&self.shot.style.ramp)
+            .chain(self.shot.style.images())
             .cloned()
             .collect()
     }

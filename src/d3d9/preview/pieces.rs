@@ -99,7 +99,7 @@ impl Parts {
             if mesh.triangles.is_empty() {
                 return Vec::new();
             }
-            let normals = corner_normals(&Surface::new(mesh, &scene.materials, &opacities));
+            let normals = corner_normals(&Surface::new(mesh, &scene.materials, &opacities), None);
             let parts = mesh.parts.iter().map(|part| {
                 let (mut corners, mut known) = (Vec::new(), HashMap::new());
                 let mut index = |vertex: u32, normal: Vec3| {

@@ -23,36 +23,57 @@ use crate::setup::view::View;
 use crate::vector::World;
 use crate::vector::fills::{Region, regions};
 use crate::vector::hatch::hatch;
-use crate::vector::lines::LineKind;
-use crate::vector::strokes::{Stroke, find_strokes};
+use crate::ink::stroke::Ink;
+use crate::ink::{LineKind, Medium};
+use crate::vector::line_art::{LineArt, line_art, style_for_line_art};
+use crate::vector::outline::outline;
 
-/// The numbers of the layers that follow those of the kinds of line.
-const HIDDEN_LAYER: usize = 7;
-const HATCHING_LAYER: usize = HIDDEN_LAYER + 1;
-const FILLS_LAYER: usize = HATCHING_LAYER + 1;
-const STORED_LAYER: usize = FILLS_LAYER + 1;
+/// Each layer's number, by which plotter programs choose it, and its name.
+const HIDDEN_LAYER: (usize, &str) = (7, "Hidden");
+const HATCHING_LAYER: (usize, &str) = (8, "Hatching");
+const FILLS_LAYER: (usize, &str) = (9, "Fills");
+
+fn layer_of(ink: &Ink) -> (usize, &'static str) {
+    match ink.kind {
+        _ if ink.is_hidden => HIDDEN_LAYER,
+        LineKind::Silhouette => (1, "Silhouettes"),
+        LineKind::Border => (2, "Borders"),
+        LineKind::Crease => (3, "Creases"),
+        LineKind::Material => (4, "Materials"),
+        LineKind::Intersection => (5, "Intersections"),
+        LineKind::Cutout => (6, "Cutouts"),
+        LineKind::Hatching => HATCHING_LAYER,
+        LineKind::Stored => (10, "Stored"),
+        LineKind::Form => (11, "Form"),
+    }
+}
 
 pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -> Result<String> {
     let Frame { ref view, style, .. } = *frame;
     options.check()?;
-    if style.outline == Outline::None && options.svg_fill == SvgFill::None {
+    let is_hatched = style.hatching > 0.0 || style.materials.values().any(|it| it.hatching > Some(0.0));
+    if style.outline == Outline::None && options.svg_fill == SvgFill::None && !is_hatched {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
     }
-    let world = World::for_line_art(scene, frame)?;
+    let frame = &Frame { style: &style_for_line_art(scene, frame)?, ..*frame };
     let size = DVec2::from_array(view.size.map(f64::from));
     // The drawing's own bounds are not known yet; the picture's give a close enough pen.
     let rough_page = PaperFit::new(size, [DVec2::ZERO, size], options)?;
     let one_width_px = options.pen_width.map(|mm| rough_page.px_of_mm(mm) as f32);
 
-    let seen = world.occluders(view);
+    let art = line_art(scene, frame, one_width_px.map_or(Medium::Paths, Medium::OneWidth))?;
+    let world = || World::new(scene, frame.pose, style, view.size);
+    let shades = |world: &World, in_color| regions(world, &world.occluders(view), frame, in_color);
     let mut layers = match options.svg_fill {
-        SvgFill::None => Vec::new(),
-        SvgFill::Flat => vec![fill_layer(&world, regions(&world, &seen, frame, true)?)],
-        SvgFill::Hatch => {
-            vec![hatch_layer(&regions(&world, &seen, frame, false)?, style, view)]
+        SvgFill::Flat => {
+            let world = world();
+            vec![fill_layer(&world, shades(&world, true)?)]
         }
+        // Hatching that follows the form takes the place of straight strokes.
+        SvgFill::Hatch if !is_hatched => vec![hatch_layer(&shades(&world(), false)?, style, view)],
+        SvgFill::Hatch | SvgFill::None => Vec::new(),
     };
-    layers.extend(line_layers(find_strokes(&world, &seen, one_width_px)));
+    layers.extend(line_layers(art));
     layers
         .par_iter_mut()
         .flat_map(|layer| &mut layer.groups)
@@ -73,23 +94,21 @@ pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -
 }
 
 /// A layer for each kind of line, with silhouettes on top.
-fn line_layers(mut strokes: Vec<Stroke>) -> Vec<Layer> {
-    strokes.sort_by_key(|stroke| stroke.ink.rank());
-    let layer_of = |Stroke { ink, .. }: &Stroke| match ink.kind {
-        _ if ink.is_hidden => (HIDDEN_LAYER, "Hidden"),
-        LineKind::Stored => (STORED_LAYER, ink.kind.plural()),
-        kind => (kind as usize + 1, kind.plural()),
-    };
-    let layer = |strokes: &[Stroke]| {
-        let groups = strokes.chunk_by(|a, b| a.ink == b.ink).map(|alike| Group {
-            paint: Paint::Pen { width_px: alike[0].ink.width_px.into() },
-            color: alike[0].ink.color,
-            paths: alike.iter().map(|stroke| stroke.path.clone()).collect(),
+fn line_layers(LineArt { even, shaped }: LineArt) -> Vec<Layer> {
+    // A shape has a width of zero.
+    let even = even.iter().map(|it| (it.ink, it.width_px, it.flat()));
+    let mut paths: Vec<_> = even.chain(shaped.iter().map(|it| (it.ink, 0.0, outline(&it.nibs)))).collect();
+    paths.sort_by_key(|(ink, width_px, _)| ink.rank(*width_px));
+    let layer = |paths: &[(Ink, f32, Vec<DVec2>)]| {
+        let groups = paths.chunk_by(|a, b| a.0.rank(a.1) == b.0.rank(b.1)).map(|alike| Group {
+            paint: if alike[0].1 > 0.0 { Paint::Pen { width_px: alike[0].1.into() } } else { Paint::Brush },
+            color: alike[0].0.color,
+            paths: alike.iter().map(|(.., path)| path.clone()).collect(),
         });
-        let (number, name) = layer_of(&strokes[0]);
+        let (number, name) = layer_of(&paths[0].0);
         Layer { number, name, groups: groups.collect() }
     };
-    strokes.chunk_by(|a, b| layer_of(a) == layer_of(b)).rev().map(layer).collect()
+    paths.chunk_by(|a, b| layer_of(&a.0) == layer_of(&b.0)).rev().map(layer).collect()
 }
 
 fn fill_layer(world: &World<'_>, regions: Vec<Region>) -> Layer {
@@ -99,7 +118,7 @@ fn fill_layer(world: &World<'_>, regions: Vec<Region>) -> Layer {
             .map_or("ground", |material| &world.materials[material as usize].material.name);
         Group { paint: Paint::Fill { label: name.to_owned() }, color: Color(shade.rgba), paths }
     });
-    Layer { number: FILLS_LAYER, name: "Fills", groups: groups.collect() }
+    Layer { number: FILLS_LAYER.0, name: FILLS_LAYER.1, groups: groups.collect() }
 }
 
 fn hatch_layer(regions: &[Region], style: &Style, view: &View) -> Layer {
@@ -114,7 +133,7 @@ fn hatch_layer(regions: &[Region], style: &Style, view: &View) -> Layer {
     });
     let paint = Paint::Pen { width_px: (style.line_width_px(view.size) * WEIGHT).into() };
     let groups = vec![Group { paint, color: style.line_color, paths: paths.collect() }];
-    Layer { number: HATCHING_LAYER, name: "Hatching", groups }
+    Layer { number: HATCHING_LAYER.0, name: HATCHING_LAYER.1, groups }
 }
 
 fn tidy(group: &mut Group, tolerance_px: f64) {

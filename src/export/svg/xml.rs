@@ -39,6 +39,8 @@ pub(super) enum Paint {
     Pen {
         width_px: f64,
     },
+    /// Each path is the outline of a stroke.
+    Brush,
     /// The paths are the outlines and holes of one shape.
     Fill {
         label: String,
@@ -87,6 +89,10 @@ impl Document {
         match &group.paint {
             Paint::Pen { width_px } => {
                 writeln!(out, r#" stroke="{color}" stroke-width="{}">"#, width(*width_px))?;
+                group.paths.chunks(1).try_for_each(|path| self.write_path(out, path))?;
+            }
+            Paint::Brush => {
+                writeln!(out, r#" fill="{color}">"#)?;
                 group.paths.chunks(1).try_for_each(|path| self.write_path(out, path))?;
             }
             Paint::Fill { label } => {

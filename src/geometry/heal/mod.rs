@@ -13,6 +13,7 @@ mod draft;
 mod edit;
 mod hulls;
 mod merge;
+mod refine;
 mod stitch;
 mod stretch;
 
@@ -23,6 +24,7 @@ use super::cutout::Opacities;
 use super::surface::Surface;
 use crate::scene::Scene;
 use crate::scene::material::Alpha;
+use crate::settings::refine::Refine;
 use crate::settings::style::Style;
 
 /// How much is done to a scene before it is drawn.
@@ -47,13 +49,14 @@ impl Healing {
 
 /// The healed scene, if it differs from `stored`, and what `prepare` makes of each of its meshes.
 /// Meshes that no node draws, or that have no triangles, get the default.
-pub(crate) fn heal<T: Default + Send>(
+pub(super) fn heal<T: Default + Send>(
     stored: &Scene,
+    opacities: &Opacities,
     healing: Healing,
+    refine: Refine,
     prepare: impl Fn(&Surface) -> T + Sync,
 ) -> (Option<Scene>, Vec<T>) {
-    let opacities = Opacities::new(&stored.materials);
-    let mut draft = Draft::new(stored, &opacities);
+    let mut draft = Draft::new(stored, opacities);
     if healing != Healing::Off {
         let seams = merge::merge_touching(&mut draft);
         draft.replace_each(|_, surface| doubled::separate_sides(surface));
@@ -61,6 +64,9 @@ pub(crate) fn heal<T: Default + Send>(
         hulls::mark_baked_hulls(&mut draft);
         decals::mark_decals(&mut draft);
         stretch::smooth_stretched(&mut draft);
+    }
+    refine::refine(&mut draft, refine, healing != Healing::Off);
+    if healing != Healing::Off {
         draft.replace_each(|_, surface| cutout_edges::split_at_rims(surface));
     }
     if healing == Healing::WithCasters {

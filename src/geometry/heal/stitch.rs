@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::borders::{Meeting, borders, seams};
 use super::draft::Draft;
 use super::edit::{Split, split_sides};
-use crate::geometry::normals::SMOOTH_COSINE;
+use crate::geometry::facets::SMOOTH_COSINE;
 use crate::geometry::surface::Surface;
 use crate::geometry::topology::{next, previous};
 use crate::geometry::union_find::DisjointSets;

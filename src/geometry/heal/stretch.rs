@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use super::draft::Draft;
 use super::edit::copy_vertex;
 use crate::geometry::cutout::Opacities;
-use crate::geometry::normals::{corner_normals, is_smooth};
+use crate::geometry::facets::is_smooth;
+use crate::geometry::normals::corner_normals;
 use crate::geometry::surface::Surface;
 use crate::scene::mesh::{BY_ANGLE, FLAT, Mesh, PointKey};
 
@@ -79,7 +80,7 @@ fn with_normals(surface: &Surface, linear: Mat3, opacities: &Opacities) -> Mesh 
     let mut mesh = Mesh::clone(&surface.mesh);
     let centre = surface.bounds.centre();
     mesh.positions.iter_mut().for_each(|point| *point = linear * (*point - centre));
-    let normals = corner_normals(&Surface::new(&mesh, surface.materials, opacities));
+    let normals = corner_normals(&Surface::new(&mesh, surface.materials, opacities), None);
     mesh.positions.clone_from(&surface.mesh.positions);
     mesh.normals = vec![Vec3::ZERO; mesh.positions.len()];
 

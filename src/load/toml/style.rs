@@ -34,6 +34,9 @@ fn named(name: &str) -> Option<Result<Style>> {
         "manga" => include_str!("../../../assets/styles/manga.toml"),
         "blueprint" => include_str!("../../../assets/styles/blueprint.toml"),
         "technical" => include_str!("../../../assets/styles/technical.toml"),
+        "pen" => include_str!("../../../assets/styles/pen.toml"),
+        "brush" => include_str!("../../../assets/styles/brush.toml"),
+        "pencil" => include_str!("../../../assets/styles/pencil.toml"),
         _ => return None,
     };
     let read = |document: TomlFile| from_entries(&document.entries(), &[], &mut Vec::new());
@@ -65,7 +68,11 @@ pub(super) fn from_entries(
     sources: &mut Vec<PathBuf>,
 ) -> Result<Style> {
     let base = entries.iter().find(|entry| entry.name == "base");
-    let mut style = base.map_or(Ok(Style::default()), |base| referred(base, chain, sources))?;
+    let mut style = match base {
+        Some(base) => referred(base, chain, sources)?,
+        None if was_saved_before_pens(entries) => Style::mesh_edges(),
+        None => Style::default(),
+    };
     let is_light =
         |entry: &&TomlEntry| matches!(entry.name.as_str(), "light" | "light-dir" | "light-at");
     let first_light = entries.iter().find(is_light);
@@ -76,12 +83,12 @@ pub(super) fn from_entries(
         match entry.name.as_str() {
             "base" => {}
             "light" if entry.tables().is_some() => style.light = lights(entry)?,
-            "material" => set_materials(entry, &mut style)?,
+            "material" => set_materials(entry, &mut style, sources)?,
             "model" => return Err(entry.error("this is a scene; give it as the input")),
             // Settings pass through text, which a path need not be.
-            "ramp" if !entry.text()?.is_empty() => {
-                style.ramp = Some(entry.file()?);
-                sources.extend(style.ramp.clone());
+            "ramp" if !entry.text()?.is_empty() => style.ramp = Some(image(entry, sources)?),
+            "brush-image" if !entry.text()?.is_empty() => {
+                style.brush_image = Some(image(entry, sources)?);
             }
             _ => entry.set(&mut style, &["base", "material", "version"])?,
         }
@@ -92,18 +99,39 @@ pub(super) fn from_entries(
     Ok(style)
 }
 
+/// A saved style lists every setting, so that it keeps its look when the defaults change. One that
+/// lists even the obscure old settings, but not `refine`, was saved when there were only edges.
+fn was_saved_before_pens(entries: &[TomlEntry]) -> bool {
+    let has = |name: &str| entries.iter().any(|entry| entry.name == name);
+    ["debug", "power", "hull-strength", "file-lights", "fog-height"].into_iter().all(has)
+        && !has("refine")
+}
+
+fn image(entry: &TomlEntry, sources: &mut Vec<PathBuf>) -> Result<PathBuf> {
+    let path = entry.file()?;
+    sources.push(path.clone());
+    Ok(path)
+}
+
 pub(super) fn lights(entry: &TomlEntry) -> Result<Vec<Light>> {
     let tables = entry.tables().ok_or_else(|| entry.error("expected [[light]] tables"))?;
     tables.iter().map(|table| settings(table)).collect()
 }
 
-fn set_materials(entry: &TomlEntry, style: &mut Style) -> Result<()> {
+fn set_materials(entry: &TomlEntry, style: &mut Style, sources: &mut Vec<PathBuf>) -> Result<()> {
     for material in entry.table()? {
         if !material.is_table() {
             return Err(material.error("expected under a heading such as [material.\"Hair\"]"));
         }
         let target = style.materials.entry(material.key().to_owned()).or_default();
-        material.table()?.iter().try_for_each(|entry| entry.set(target, &[]))?;
+        for entry in material.table()? {
+            match entry.name.as_str() {
+                "brush-image" if !entry.text()?.is_empty() => {
+                    target.brush_image = Some(image(&entry, sources)?);
+                }
+                _ => entry.set(target, &[])?,
+            }
+        }
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 pub(super) mod blended;
 mod depth_complexity;
 mod ground;
+pub(super) mod marks;
 pub(super) mod material;
 pub(super) mod placement;
 pub(crate) mod posed_node;
@@ -16,6 +17,7 @@ use glam::{DMat4, DVec3, Vec4};
 
 use self::blended::Blended;
 use self::ground::Ground;
+use self::marks::Marks;
 use self::material::{MaterialPlan, pen_record};
 use self::placement::Placement;
 use self::posed_node::PosedNode;
@@ -55,6 +57,8 @@ pub(crate) struct Plan<'a> {
     pub(crate) blended: Blended,
     /// For the file's own lines and points, if they are shown.
     stored_pen: Option<Pen>,
+    /// Its strokes; none if its lines are bare edges, which the device finds.
+    pub(crate) marks: Option<&'a Marks>,
     pub(crate) lights: Vec<PlacedLight>,
     /// For each light, if it casts.
     pub(crate) volumes: Vec<Option<Volumes>>,
@@ -68,7 +72,7 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(crate) fn new(gpu: &Gpu, model: &'a Model, frame: &Frame<'a>) -> Result<Self> {
+    pub(crate) fn new(gpu: &Gpu, model: &'a Model, frame: &Frame<'a>, marks: Option<&'a Marks>) -> Result<Self> {
         let (scene, style, view) = (&*model.geometry.drawn, frame.style, frame.view);
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
         let styled = styled_materials(scene, frame.pose, style, view.size);
@@ -80,18 +84,11 @@ impl<'a> Plan<'a> {
         let widest = |width: fn(&MaterialPlan) -> f32| {
             f64::from(materials.iter().map(width).fold(0.0, f32::max))
         };
-        let max_width = |pen: Pen| {
-            f64::from(pen.width_px) * f64::from(pen.max_weight() * pen.falloff_at(f32::MAX))
-        };
-        let line_radius = materials
-            .iter()
-            .filter_map(|it| it.pen)
-            .chain(stored_pen)
-            .map(max_width)
-            .fold(0.0, f64::max)
-            / 2.0;
-        let line_radius = line_radius.min(MAX_RADIUS_PX.into());
-        let margin_px = line_radius.max(widest(|material| material.uniform.outline_px)) + 6.0;
+        let hatching = styled.iter().filter_map(|it| Some(it.hatching?.pen));
+        let pens = materials.iter().filter_map(|it| it.pen).chain(stored_pen).chain(hatching);
+        let line_radius = pens.clone().map(|pen| pen.max_radius_px()).fold(0.0, f32::max);
+        let reach_px = f64::from(pens.map(|pen| pen.reach_px()).fold(0.0, f32::max));
+        let margin_px = reach_px.max(widest(|material| material.uniform.outline_px)) + 6.0;
         // Even, so that the 2×2 pixels of derivatives are the same in every tile.
         let margin = (line_radius as u32 + PIECE_PX + 7).next_multiple_of(2);
 
@@ -144,6 +141,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self {
             blended,
             stored_pen,
+            marks,
             baked: BakedRamps::default(),
             blends,
             frame: *frame,
@@ -186,7 +184,7 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn has_ink(&self) -> bool {
         !self.frame.wide_depth
-            && (self.stored_pen.is_some() || self.materials.iter().any(MaterialPlan::is_inked))
+            && (self.marks.is_some() || self.stored_pen.is_some() || self.materials.iter().any(MaterialPlan::is_inked))
     }
 
     pub(crate) fn has_hulls(&self) -> bool {
@@ -263,7 +261,6 @@ impl<'a> Plan<'a> {
     pub(crate) fn ink_switches(&self) -> u32 {
         let style = self.frame.style;
         let switches = [
-            (style.calm && style.debug == DebugView::Off, INK_CALM),
             (style.contour_weight != 1.0, INK_CONTOUR),
             (style.line_tint > 0.0, INK_TINT),
             (style.hidden_lines == HiddenLines::Dashed, INK_HIDDEN_DASHED),
@@ -291,16 +288,17 @@ impl<'a> Plan<'a> {
         of_materials.chain([pen_record(self.stored_pen, 0)]).collect()
     }
 
-    pub(crate) fn loose_lines(&self) -> LooseKinds {
+    /// Those that the device is to ink.
+    pub(crate) fn loose_lines(&self) -> Option<LooseKinds> {
         let style = self.frame.style;
         let is_rimmed = |it: &MaterialPlan| {
             style.cutout_lines && it.is_inked() && matches!(it.alpha, Alpha::Cutout(_))
         };
-        LooseKinds {
+        self.marks.is_none().then(|| LooseKinds {
             crossings: style.intersection_lines
                 && self.materials.iter().any(MaterialPlan::is_inked),
             stored: self.stored_pen.is_some(),
             rimmed: self.materials.iter().map(is_rimmed).collect(),
-        }
+        })
     }
 }

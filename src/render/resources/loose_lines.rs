@@ -15,7 +15,6 @@ use crate::geometry::intersections::intersections;
 use crate::gpu::{Buffer, DescriptorSet, Gpu, Upload};
 use crate::scene::Scene;
 use crate::scene::material::Alpha;
-use crate::scene::mesh::Mesh;
 use crate::setup::frame::Frame;
 use crate::shaders::{LINE_INNER, LINE_MATERIAL_SHIFT, LINE_ON_CUTOUT};
 
@@ -115,7 +114,7 @@ impl LooseCache {
                 start,
                 end,
                 flags: flags | (material as u32) << LINE_MATERIAL_SHIFT,
-                line_length: 0.0,
+                padding: 0,
             }
         };
         if kinds.rimmed.contains(&true) && self.rims.is_none() {
@@ -136,7 +135,7 @@ impl LooseCache {
             let ends = stored.iter().map(|ends| ends.map(|vertex| posed[vertex as usize]));
             lines.extend(ends.map(|ends| line(ends, scene.materials.len())));
             for rim in rims {
-                let material = material_of(mesh, rim.triangle as usize);
+                let material = mesh.material_of(rim.triangle as usize);
                 let [a, b, c] =
                     mesh.triangles[rim.triangle as usize].map(|vertex| posed[vertex as usize]);
                 let ends =
@@ -158,8 +157,4 @@ impl LooseCache {
         lines.extend(crossings.iter().map(|it| line(it.ends, materials[it.triangles[0] as usize])));
         lines
     }
-}
-
-fn material_of(mesh: &Mesh, triangle: usize) -> usize {
-    mesh.parts[mesh.parts.partition_point(|part| part.triangles.end <= triangle)].material
 }

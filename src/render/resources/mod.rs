@@ -11,5 +11,6 @@ mod rig;
 pub(super) mod scratch;
 pub(super) mod targets;
 pub(super) mod textures;
+pub(super) mod tips;
 pub(super) mod uniforms;
 pub(super) mod vertices;

@@ -11,19 +11,19 @@ use super::scratch::Scratch;
 use super::textures::Textures;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::geometry::heal::Healing;
 use crate::gpu::{DescriptorSet, Gpu};
 use crate::scene::Scene;
 use crate::settings::style::Style;
 use crate::setup::frame::Frame;
+use crate::setup::shaping;
 
 /// A [`Scene`] that a [`Renderer`](crate::Renderer) has uploaded, to be drawn any number of times.
 #[derive(Clone)]
 pub struct Model {
     pub(crate) geometry: Arc<Geometry>,
     pub(crate) device: Arc<DeviceModel>,
-    /// The same scene with other healing, as styles have asked for it.
-    others: Arc<Mutex<Vec<(Healing, Model)>>>,
+    /// The same scene shaped in other ways, as the last few styles have asked for it.
+    others: Arc<Mutex<Vec<Model>>>,
 }
 
 pub(crate) struct DeviceModel {
@@ -43,24 +43,25 @@ impl Model {
         Self::with_textures(gpu, Arc::new(layouts), geometry, Arc::new(textures))
     }
 
-    /// This model with the healing that `style` asks for.
+    /// This model, shaped as `style` asks.
     pub(crate) fn for_style(&self, style: &Style) -> Result<Self> {
-        let (own, healing) = (&self.geometry, Healing::of(style, self.scene()));
-        if own.healing == healing || healing == Healing::Off && own.is_as_stored() {
-            return Ok(self.clone());
-        }
+        const MAX_OTHERS: usize = 3;
+        let (own, wanted) = (&self.geometry, shaping::for_pixels(self.scene(), style));
         let others = || self.others.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, model)) = others().iter().find(|(other, _)| *other == healing) {
+        if let Some(model) = [self].into_iter().chain(&*others()).find(|it| it.geometry.serves(wanted)) {
             return Ok(model.clone());
         }
-        let geometry = Geometry::healed(own.stored.clone(), healing);
-        let model = if geometry.is_as_stored() && own.is_as_stored() {
-            Self { others: Arc::default(), ..self.clone() }
+        let geometry = Arc::new(Geometry::shaped(own.stored.clone(), wanted));
+        let is_shaded_alike = own.shaping.band_smoothing == wanted.band_smoothing;
+        let model = if geometry.is_as_stored() && own.is_as_stored() && is_shaded_alike {
+            Self { geometry, device: self.device.clone(), others: Arc::default() }
         } else {
             let DeviceModel { gpu, layouts, textures, .. } = &*self.device;
-            Self::with_textures(gpu, layouts.clone(), Arc::new(geometry), textures.clone())?
+            Self::with_textures(gpu, layouts.clone(), geometry, textures.clone())?
         };
-        others().push((healing, model.clone()));
+        let mut others = others();
+        others.truncate(MAX_OTHERS - 1);
+        others.insert(0, model.clone());
         Ok(model)
     }
 

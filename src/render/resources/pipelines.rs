@@ -16,6 +16,7 @@ pub(crate) struct SetLayouts {
     pub(crate) material: SetLayout,
     pub(crate) page: SetLayout,
     pub(crate) rig: SetLayout,
+    pub(crate) marks: SetLayout,
 }
 
 impl SetLayouts {
@@ -26,7 +27,7 @@ impl SetLayouts {
         let mut frame = vec![(Type::UNIFORM_BUFFER, graphics | compute)];
         frame.extend([(Type::UNIFORM_BUFFER_DYNAMIC, graphics | compute); 2]);
         frame.extend([storage; 4]);
-        frame.extend([texture(Stage::FRAGMENT | compute); 7]);
+        frame.extend([texture(graphics | compute); 7]);
         frame.push((Type::STORAGE_BUFFER, compute));
         let mut page = [storage; 11];
         // The indices, which only the caps of shadow volumes read.
@@ -36,6 +37,7 @@ impl SetLayouts {
             material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
             page: SetLayout::new(gpu, "page", &page)?,
             rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
+            marks: SetLayout::new(gpu, "marks", &[(Type::STORAGE_BUFFER, Stage::VERTEX), texture(Stage::FRAGMENT)])?,
         })
     }
 }
@@ -48,6 +50,7 @@ pub(crate) struct Pipelines {
     pub(crate) with_material: PipelineLayout,
     pub(crate) with_page: PipelineLayout,
     pub(crate) with_rig: PipelineLayout,
+    pub(crate) with_marks: PipelineLayout,
     made: Mutex<HashMap<Key, Arc<Pipeline>>>,
 }
 
@@ -62,6 +65,7 @@ impl Pipelines {
             with_material: layout("frame and material", &sets.material)?,
             with_page: layout("frame and page", &sets.page)?,
             with_rig: layout("frame and rig", &sets.rig)?,
+            with_marks: layout("frame and marks", &sets.marks)?,
             sets,
             made: Mutex::default(),
         })

@@ -139,7 +139,18 @@ shader_structs! {
         start: Vec3,
         flags: u32,
         end: Vec3,
-        line_length: f32,
+        padding: u32,
+    }
+
+    struct MarkRecord {
+        color: Vec4,
+        start: Vec2,
+        end: Vec2,
+        radii: Vec2,
+        distances: Vec2,
+        along_tip: Vec2,
+        tint: f32,
+        tip: u32,
     }
 
     /// `VkDrawIndexedIndirectCommand`.

@@ -7,7 +7,7 @@ use crate::gpu::Shader;
 use crate::render::resources::uniforms::{
     COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES, WORK_BYTES,
 };
-use crate::shaders::{CULL_COMP, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
+use crate::shaders::{CULL_COMP, MARKS_VERT, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
 
 #[derive(Default)]
 struct Struct {
@@ -57,7 +57,7 @@ fn reflect(shader: Shader) -> Vec<Struct> {
 
 #[test]
 fn every_field_is_where_the_shaders_read_it() {
-    let shaders = [CULL_COMP, STROKES_COMP, SHADE_VERT, SHADE_FRAG];
+    let shaders = [CULL_COMP, STROKES_COMP, MARKS_VERT, SHADE_VERT, SHADE_FRAG];
     let structs: Vec<Struct> = shaders.into_iter().flat_map(reflect).collect();
     let find =
         |name: &str| structs.iter().find(|it| it.name == name).unwrap_or_else(|| panic!("{name}"));

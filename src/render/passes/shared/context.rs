@@ -21,6 +21,8 @@ pub(crate) struct Offsets {
     pub(crate) ink: u32,
     pub(crate) loose_lines: u32,
     pub(crate) sorted_triangles: u32,
+    /// How many marks there are.
+    pub(crate) mark_count: u32,
     /// For each light, its two searches.
     pub(crate) lights: Vec<[u32; 2]>,
 }
@@ -42,6 +44,7 @@ pub(crate) struct PassContext<'a> {
     pub(crate) plan: &'a Plan<'a>,
     pub(crate) targets: &'a Targets,
     pub(crate) frame_set: &'a DescriptorSet,
+    pub(crate) marks_set: &'a DescriptorSet,
     pub(crate) frame_buffer: &'a Buffer,
     pub(crate) offsets: &'a Offsets,
     pub(crate) loose_lines: Option<&'a LooseLines>,

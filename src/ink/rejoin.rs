@@ -1,16 +1,18 @@
 //! From loose segments on the screen to long paths, with nothing drawn twice.
 
 use glam::{DVec2, DVec3};
+use rayon::prelude::*;
 
-use super::occluders::DUST_PX;
 use crate::geometry::bvh::{Aabb, Bvh};
-use crate::geometry::polyline::{Span, distance_to_segment};
+use crate::geometry::polyline::{DUST_PX, Span};
 
 /// Points in screen space; at least two. A closed path ends with its first point.
 pub(crate) type Path = Vec<DVec3>;
 
 /// Lines that run together within this distance are one line.
 const DOUBLED_PX: f64 = 0.2;
+/// The steepest slope between two segments that still run together.
+const SLOPE: f64 = 0.35;
 /// Ends this near each other are joined.
 const JOIN_PX: f64 = 0.6;
 /// Where thousands of segments crowd one spot, each looks at no more than this many.
@@ -24,21 +26,27 @@ fn flat_bounds(ends: &[DVec3]) -> Aabb {
     Aabb::around(ends.iter().map(|end| end.with_z(0.0)))
 }
 
-/// For each segment, the stretches that no earlier one has already drawn.
-pub(super) fn undoubled(segments: &[[DVec3; 2]]) -> Vec<Vec<Span>> {
+/// For each segment that is `wanted`, the stretches that no earlier one has already drawn.
+pub(super) fn undoubled(segments: &[[DVec3; 2]], wanted: impl Fn(usize) -> bool + Sync) -> Vec<Vec<Span>> {
     let bvh = Bvh::new(segments.iter().map(|ends| flat_bounds(ends)));
-    let mut drawn: Vec<Vec<Span>> = Vec::with_capacity(segments.len());
-    for &ends in segments {
-        let (mut spans, mut rivals) = (vec![Span::WHOLE], 0);
+    // Finding the rivals is nearly all the work, and needs no order.
+    let rivals_of = |(index, &ends): (usize, &[DVec3; 2])| {
+        let (mut rivals, mut met) = (Vec::new(), 0);
         let bounds = flat_bounds(&ends).grown(DOUBLED_PX as f32);
-        let enters = |aabb: &Aabb| aabb.overlaps(&bounds) && aabb.meets_line(ends, DOUBLED_PX);
+        let enters = |aabb: &Aabb| wanted(index) && aabb.overlaps(&bounds) && aabb.meets_line(ends, DOUBLED_PX);
         bvh.any(enters, |other| {
-            let pieces = drawn.get(other).into_iter().flatten();
-            let shared = pieces.filter_map(|piece| shared_span(ends, piece.of(segments[other])));
-            shared.for_each(|span| span.remove_from(&mut spans));
-            rivals += 1;
-            spans.is_empty() || rivals > MAX_RIVALS
+            rivals.extend(Some(other).filter(|&it| it < index && may_share(ends, segments[it])));
+            met += 1;
+            met > MAX_RIVALS
         });
+        rivals
+    };
+    let rivals: Vec<Vec<usize>> = segments.par_iter().enumerate().with_min_len(256).map(rivals_of).collect();
+    let mut drawn: Vec<Vec<Span>> = Vec::with_capacity(segments.len());
+    for (&ends, rivals) in segments.iter().zip(rivals) {
+        let mut spans = vec![Span::WHOLE];
+        let pieces = rivals.iter().flat_map(|&other| drawn[other].iter().map(move |it| it.of(segments[other])));
+        pieces.filter_map(|piece| shared_span(ends, piece)).for_each(|span| span.remove_from(&mut spans));
         let length_px = length_px(&ends);
         spans.retain(|span| span.length() * length_px > DUST_PX);
         drawn.push(spans);
@@ -46,10 +54,14 @@ pub(super) fn undoubled(segments: &[[DVec3; 2]]) -> Vec<Vec<Span>> {
     drawn
 }
 
+/// Whether `other` is aligned with a segment, so that some part of it may run along that.
+fn may_share([start, end]: [DVec3; 2], other: [DVec3; 2]) -> bool {
+    let [own, theirs] = [end - start, other[1] - other[0]].map(DVec3::truncate);
+    own.perp_dot(theirs).abs() <= SLOPE * own.dot(theirs).abs()
+}
+
 /// The stretch of a segment that `other` runs along.
 fn shared_span([start, end]: [DVec3; 2], other: [DVec3; 2]) -> Option<Span> {
-    /// The steepest slope between two segments that still run together.
-    const SLOPE: f64 = 0.35;
     let (direction, length) = (end - start).truncate().normalize_and_length();
     let other = other.map(|point| {
         let offset = (point - start).truncate();
@@ -135,25 +147,3 @@ fn partners(paths: &[Path], tolerance: f64) -> Vec<Option<usize>> {
     partners
 }
 
-/// Also marks as `kept` each path whose two ends lie on kept ones, as a short edge of a part does.
-pub(super) fn keep_bridges(paths: &[&Path], kept: &mut [bool]) {
-    /// One bridge may carry another.
-    const ROUNDS: usize = 3;
-    let pieces = paths.iter().enumerate();
-    let pieces: Vec<_> =
-        pieces.flat_map(|(owner, path)| path.windows(2).map(move |ends| (owner, ends))).collect();
-    let bvh = Bvh::new(pieces.iter().map(|(_, ends)| flat_bounds(ends).grown(JOIN_PX as f32)));
-    for (index, path) in (0..ROUNDS).flat_map(|_| paths.iter().enumerate()) {
-        let touches = |tip: DVec2| {
-            let carries = |piece: usize| {
-                let (owner, ends) = pieces[piece];
-                kept[owner]
-                    && distance_to_segment(tip, [ends[0].truncate(), ends[1].truncate()]) <= JOIN_PX
-            };
-            bvh.any(|aabb| aabb.holds(tip), carries)
-        };
-        let tips = [path[0], path[path.len() - 1]].map(DVec3::truncate);
-        kept[index] =
-            kept[index] || (tips[0].distance(tips[1]) > JOIN_PX && tips.into_iter().all(touches));
-    }
-}

@@ -1,12 +1,16 @@
 //! Projection to pixels, with a depth that is linear across them.
 
-use glam::{DAffine3, DMat3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Vec3};
 
-use crate::geometry::polyline::Span;
-use crate::setup::view::View;
+use crate::geometry::polyline::{Span, double_area};
+use super::view::View;
 
 /// The near plane's depth, as a share of the distance to the target.
 const NEAR: f64 = 1e-5;
+
+/// A triangle that is nowhere farther in front of a line than this share of the distance to it is
+/// the surface that the line lies on. The device allows as much.
+pub(crate) const DEPTH_SLACK: f64 = 4e-5;
 
 /// A view's screen space: x and y in pixels, and z the nearness, which grows towards the eye.
 /// Lines and planes in the world are lines and planes here too.
@@ -54,7 +58,7 @@ impl Screen {
     }
 
     /// How far `point` lies beyond the near plane.
-    pub(super) fn clearance(&self, point: DVec3) -> f64 {
+    pub(crate) fn clearance(&self, point: DVec3) -> f64 {
         self.near.map_or(1.0, |near| -self.in_view(point).z - near)
     }
 
@@ -78,7 +82,7 @@ impl Screen {
     }
 
     /// How many pixels a unit at the camera's target spans.
-    pub(super) fn px_per_unit_at_target(&self) -> f64 {
+    pub(crate) fn px_per_unit_at_target(&self) -> f64 {
         self.near.map_or(self.focal_px, |near| self.focal_px * NEAR / near)
     }
 
@@ -89,27 +93,75 @@ impl Screen {
 
     /// What a share of the distance to a point is multiplied by, to give the nearness gained by coming
     /// that much closer. Without perspective, three heights of the picture stand for the distance.
-    pub(super) fn whole_distance(&self, nearness: f64) -> f64 {
+    pub(crate) fn whole_distance(&self, nearness: f64) -> f64 {
         self.near.map_or(3.0, |_| nearness)
     }
 
     /// The nearness gained by coming a pixel's width closer.
-    pub(super) fn pixel_of_depth(&self, nearness: f64) -> f64 {
+    pub(crate) fn pixel_of_depth(&self, nearness: f64) -> f64 {
         self.near.map_or(1.0 / self.size.y, |_| nearness / self.focal_px)
     }
 
-    /// The part of a segment in the world that is in the picture.
-    pub(crate) fn segment(&self, ends: [DVec3; 2]) -> Option<[DVec3; 2]> {
-        let in_front = Span::WHOLE.clipped(ends.map(|end| self.clearance(end)))?;
-        let ends = in_front.of(ends).map(|end| self.project(end));
-        let inside = (0..2).try_fold(Span::WHOLE, |span, axis| {
-            span.clipped(ends.map(|end| end[axis]))?
-                .clipped(ends.map(|end| self.size[axis] - end[axis]))
-        })?;
-        Some(inside.of(ends)).filter(|ends| ends.iter().all(|end| end.is_finite()))
+    /// From the world to screen space times w. That is at least [`Self::near`] beyond the near plane.
+    pub(crate) fn matrix(&self) -> DMat4 {
+        let (w, nearness) = match self.near {
+            Some(near) => (DVec4::NEG_Z, DVec4::W * near),
+            None => (DVec4::W, DVec4::Z * self.focal_px / self.size.y),
+        };
+        let [x, y] = [(DVec4::X, self.size.x), (DVec4::NEG_Y, self.size.y)].map(|(axis, side)| axis * self.focal_px + w * side / 2.0);
+        DMat4::from_cols(x, y, nearness, w).transpose()
+            * DMat4::from_mat3(self.world_to_view)
+            * DMat4::from_translation(-self.view_to_world.translation)
+    }
+
+    pub(crate) fn near(&self) -> f64 {
+        self.near.unwrap_or(0.0)
+    }
+
+    /// How far along the view things of this nearness are.
+    pub(crate) fn distance(&self, nearness: f64) -> f64 {
+        self.near.map_or(-nearness * self.size.y / self.focal_px, |near| near / nearness)
+    }
+
+    /// How many pixels a unit at `point` spans.
+    pub(crate) fn px_per_unit(&self, point: DVec3) -> f32 {
+        self.near.map_or(self.focal_px, |near| self.focal_px / (-self.in_view(point).z).max(near)) as f32
+    }
+
+    /// The way on the screen that a vector in the world points, from a point in screen space.
+    pub(crate) fn direction(&self, vector: Vec3, from: DVec3) -> DVec2 {
+        let vector = self.world_to_view * vector.as_dvec3();
+        let outwards = self.near.map_or(DVec2::ZERO, |_| (from.truncate() - self.size / 2.0) / self.focal_px);
+        (DVec2::new(vector.x, -vector.y) + outwards * vector.z).normalize_or_zero()
+    }
+
+    /// How far along a segment in the world is the point that is `share` of the way along it on the
+    /// screen, given the nearness of its ends.
+    pub(crate) fn share_in_world(&self, [from, to]: [f64; 2], share: f64) -> f64 {
+        self.near.map_or(share, |_| share * to / (from + (to - from) * share))
+    }
+
+    /// The corners, on the screen, of the part of a triangle that is beyond the near plane.
+    pub(crate) fn clip_near(&self, [a, b, c]: [DVec3; 3]) -> impl Iterator<Item = DVec3> {
+        let corners = [[a, b], [b, c], [c, a]].into_iter().flat_map(|side| {
+            let span = Span::WHOLE.clipped(side.map(|end| self.clearance(end)));
+            // A side's last point is the next one's first, unless the plane cut it short.
+            span.into_iter().flat_map(move |span| {
+                span.of(side).into_iter().take(if span.end < 1.0 { 2 } else { 1 })
+            })
+        });
+        corners.map(|corner| self.project(corner))
     }
 
     fn in_view(&self, point: DVec3) -> DVec3 {
         self.world_to_view * (point - self.view_to_world.translation)
     }
+}
+
+/// Whether a triangle on the screen is too thin to have a depth to speak of, or to hide anything.
+pub(crate) fn is_edge_on(corners: [DVec3; 3]) -> bool {
+    const THINNEST_PX: f64 = 1e-4;
+    let flat @ [a, b, c] = corners.map(DVec3::truncate);
+    let has_width = double_area(flat).abs() > THINNEST_PX * (a.max(b).max(c) - a.min(b).min(c)).max_element();
+    !has_width
 }

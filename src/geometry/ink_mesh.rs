@@ -1,0 +1,102 @@
+//! All that strokes are drawn from, for one mesh at rest.
+
+use std::sync::OnceLock;
+
+use super::cutout::{Opacities, Opacity};
+use super::edges::{CornerEdge, edges_of};
+use super::form::fillets::{Fillet, fillets};
+use super::form::folds::Form;
+use super::form::hatching::Hatching;
+use super::kept::kept;
+use super::smooth::SmoothMesh;
+use super::smooth::sides::{Side, Sides, Verdict, bend_cosine};
+use super::surface::Surface;
+use crate::scene::material::Alpha;
+use crate::shaders::{EDGE_MATERIAL, EDGE_SHADOW_ONLY, SHARP_DEGREES};
+
+/// Which edges are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum EdgeList {
+    /// Those that can be inked when contours are smooth and the crease angle is a usual one.
+    Sharp,
+    All,
+}
+
+#[derive(Default)]
+pub(crate) struct InkMesh {
+    pub(crate) smooth: SmoothMesh,
+    pub(crate) edges: Vec<InkEdge>,
+    pub(crate) fillets: Vec<Fillet>,
+    /// For each face; or empty, if all its materials are opaque.
+    opacities: Vec<Opacity>,
+    form: OnceLock<Form>,
+    hatching: OnceLock<Hatching>,
+}
+
+/// An edge that can be inked, in terms of the smooth mesh's vertices and faces.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InkEdge {
+    /// The first face runs from the first end to the second.
+    pub(crate) ends: [u32; 2],
+    /// On a border both wings, and both faces, are the same.
+    pub(crate) wings: [u32; 2],
+    pub(crate) faces: [u32; 2],
+    /// `EDGE_*` in constants.glsl.
+    pub(crate) flags: u16,
+    pub(crate) side: Side,
+}
+
+impl InkMesh {
+    pub(super) fn new(surface: &Surface, opacities: &Opacities, sides: &Sides, smooth: SmoothMesh, list: EdgeList) -> Self {
+        let is_opaque = |part: &crate::scene::mesh::Part| surface.materials[part.material].alpha == Alpha::Opaque;
+        let (edges, fillets) = rayon::join(|| edges(surface, sides, &smooth, list), || fillets(surface, &smooth));
+        Self {
+            edges,
+            fillets,
+            opacities: match surface.mesh.parts.iter().all(is_opaque) {
+                true => Vec::new(),
+                false => opacities.triangle_opacity(&surface.mesh),
+            },
+            smooth,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn opacity(&self, face: usize) -> Opacity {
+        self.opacities.get(face).copied().unwrap_or(Opacity::Opaque)
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        kept(&self.form, || Form::new(&self.smooth))
+    }
+
+    pub(crate) fn hatching(&self) -> &Hatching {
+        kept(&self.hatching, || Hatching::new(&self.smooth))
+    }
+}
+
+fn edges(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, list: EdgeList) -> Vec<InkEdge> {
+    let sharp_cosine = (SHARP_DEGREES as f32).to_radians().cos();
+    let vertex = |corner: u32| smooth.faces.as_flattened()[corner as usize];
+    let mut edges = Vec::new();
+    for (side, &own) in (0..).zip(&sides.0) {
+        let twin = surface.topology.twins[side as usize];
+        let is_listed = list == EdgeList::All
+            || own.is_hard
+            || side < twin
+                && (smooth.shell_at(vertex(side)).is_coarse
+                    || surface.face(side).part != surface.face(twin).part
+                    || own.verdict != Verdict::SmoothInFile && bend_cosine(surface, side) <= Some(sharp_cosine));
+        if !is_listed {
+            continue;
+        }
+        edges_of(surface, side, |CornerEdge { ends, wings, flags, bend_cosine }| {
+            let is_flat = bend_cosine > 0.999_999_9 && !own.is_hard && flags & EDGE_MATERIAL == 0;
+            if flags & EDGE_SHADOW_ONLY == 0 && !(is_flat && list == EdgeList::Sharp) {
+                let (faces, flags) = (wings.map(|wing| wing / 3), flags as u16);
+                edges.push(InkEdge { ends: ends.map(vertex), wings: wings.map(vertex), faces, flags, side: own });
+            }
+        });
+    }
+    edges
+}

@@ -1,0 +1,158 @@
+//! Form lines: which folds and fillets this view shows, and its suggestive contours (DeCarlo and
+//! others, "Suggestive Contours for Conveying Shape", 2003).
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::has_pen;
+use crate::geometry::chains::{chains, edge_key, gradient, zero_crossings};
+use crate::geometry::cutout::Opacity;
+use crate::geometry::form::SurfacePoint;
+use crate::geometry::form::folds::{Fold, Form, ridge_share, scale};
+use crate::geometry::noise::smoothstep;
+use crate::ink::curve::{Curve, End, Knot, Line, LineKind};
+use crate::ink::stage::{Placed, Stage};
+use crate::tune;
+
+/// How many form lines each material of one mesh asks for.
+struct Demand<'a> {
+    stage: &'a Stage<'a>,
+    placed: &'a Placed<'a>,
+}
+
+impl<'a> Demand<'a> {
+    fn of(stage: &'a Stage<'a>, index: usize) -> Option<Self> {
+        let placed = &stage.placed[index];
+        has_pen(stage, placed, |pen| pen.form_lines > 0.0).then_some(Self { stage, placed })
+    }
+
+    /// The same, if the mesh is large enough on the screen for its folds to be seen.
+    fn of_folds(stage: &'a Stage<'a>, index: usize) -> Option<(Self, &'a Form)> {
+        let demand = Self::of(stage, index)?;
+        let placed = demand.placed;
+        let corners = placed.bounds.corners().map(|corner| stage.screen.px_per_unit(placed.place(corner)));
+        let radius_px = corners.into_iter().fold(0.0, f32::max) * placed.bounds.radius() * placed.scale;
+        (radius_px * scale() > SEEN_PX[0]).then(|| (demand, placed.ink.form()))
+    }
+
+    /// From 0 to 1.
+    fn amount(&self, face: u32) -> f32 {
+        let (placed, face) = (self.placed, face as usize);
+        let is_lined = placed.mesh.role(face).is_lined() && self.stage.opacity(placed, face) == Opacity::Opaque;
+        self.stage.pens[placed.mesh.material_of(face)].filter(|_| is_lined).map_or(0.0, |pen| pen.form_lines)
+    }
+
+    fn line(&self, face: u32) -> Line {
+        let line = Line::new(LineKind::Form, self.placed.mesh.material_of(face as usize), self.placed.part(face as usize));
+        Line { is_smooth: true, ..line }
+    }
+
+    /// A knot on the side that is seen, if there is one, with the cosine at which its front is seen.
+    /// Its strength falls as the model gets too small on the screen for such detail.
+    fn knot(&self, point: &SurfacePoint) -> (Knot, f32) {
+        let (placed, smooth) = (self.placed, &self.placed.ink.smooth);
+        let (knot, facing) = placed.surface_knot(point);
+        let size = smooth.shell_at(smooth.faces[point.face as usize][0]).size * placed.scale;
+        let feature_px = scale() * size * self.stage.screen.px_per_unit(knot.place);
+        let is_seen = facing > 0.0 || !placed.has_inside(point.face) && self.stage.is_double_sided(placed, point.face as usize);
+        (Knot { strength: f32::from(is_seen) * smoothstep(SEEN_PX[0], SEEN_PX[1], feature_px), ..knot }, facing)
+    }
+}
+
+/// Folds begin to show, and show in full, when their scale spans so many pixels.
+const SEEN_PX: [f32; 2] = [0.5, 1.3];
+
+/// The sharpness from which a fold is drawn. A rough model gets a higher bar, or it would be buried.
+fn least_sharpness(form: &Form, amount: f32) -> f32 {
+    if amount == 0.0 {
+        return f32::INFINITY;
+    }
+    let more = (tune("MORE", 3.0) * (amount - 0.5)).exp2() * (4.0 * amount).min(1.0);
+    (tune("BAR", 7.0) / more).max(form.sharpness_for(tune("BUDGET", 2.2) * more))
+}
+
+pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
+    let Some((demand, form)) = Demand::of_folds(stage, index) else { return Vec::new() };
+    let bars: Vec<f32> = stage.pens.iter().map(|pen| least_sharpness(form, pen.map_or(0.0, |it| it.form_lines))).collect();
+    let lowest = demand.placed.mesh.parts.iter().map(|part| bars[part.material]).fold(f32::INFINITY, f32::min);
+    let curves = |fold: &Fold| {
+        let knots = fold.points.iter().map(|point| {
+            let (knot, facing) = demand.knot(&point.at);
+            let share = if fold.is_ridge == (facing > 0.0) { ridge_share() } else { 1.0 };
+            // A bend that is seen aslant looks sharper. Next to the outline it would only double that.
+            let slant = (1.0 + tune("SLANT", 0.6) * (1.0 - facing.abs())) * smoothstep(0.12, 0.38, facing.abs());
+            let bar = bars[demand.placed.mesh.material_of(point.at.face as usize)];
+            let strength = smoothstep(FADE[0], FADE[1], point.sharpness * share * slant / bar);
+            Knot { strength: knot.strength * strength * f32::from(demand.amount(point.at.face) > 0.0), ..knot }
+        });
+        let end = if fold.is_closed { End::Closed } else { End::Loose };
+        Curve::runs(&Vec::from_iter(knots), [end; 2], 0, |at| demand.line(fold.points[at].at.face))
+    };
+    let sharp = form.folds.par_iter().with_min_len(64).filter(|fold| fold.sharpness * 1.6 > FADE[0] * lowest);
+    sharp.flat_map_iter(curves).collect()
+}
+
+/// A line fades in between these multiples of its bar.
+const FADE: [f32; 2] = [0.7, 1.5];
+
+/// Where the surface would turn away from the eye if that moved a little.
+pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
+    let Some((demand, form)) = Demand::of_folds(stage, index) else { return Vec::new() };
+    let (placed, patches) = (demand.placed, &form.proxy.patches);
+    let piece = |&(corners, face): &([u32; 3], u32)| {
+        let own = corners.map(|patch| &patches[patch as usize]);
+        let (position, turn) = placed.carry(own[0].centre, face);
+        let sight = turn.transpose() * placed.towards_eye(position);
+        let facing = own[0].normal.dot(sight.normalize_or_zero());
+        if !(0.0..0.93).contains(&facing) && (facing > 0.0 || placed.has_inside(face)) {
+            return None;
+        }
+        // The radial curvature: that along the line of sight, as it falls on the surface.
+        let ways = own.map(|it| (sight - (it.centre - own[0].centre) * placed.eye.w as f32).reject_from_normalized(it.normal).normalize_or_zero());
+        let curvatures = [0, 1, 2].map(|at| ways[at].dot(own[at].shape * ways[at]) * own[at].size);
+        let crossings = zero_crossings(corners, curvatures)?;
+        let growth = gradient(own.map(|it| it.centre), curvatures).dot(ways[0]) * own[0].size * facing.signum();
+        let resolved = corners.map(|patch| form.resolved[patch as usize]).into_iter().fold(1.0, f32::min);
+        // A dip of N·V is deep and narrow where the curvature grows quickly.
+        let sharpness = growth.max(0.0).sqrt() * resolved;
+        let points = crossings.map(|(ends, share)| Form::point(&form.proxy, &placed.ink.smooth, ends, share, face));
+        (growth > 0.0).then_some((crossings.map(|([from, to], _)| edge_key(from, to)), (points, sharpness)))
+    };
+    let (keys, pieces): (Vec<_>, Vec<_>) = form.saddles.par_iter().with_min_len(2048).filter_map(piece).unzip();
+    let chains = chains(&keys, |_, _| Some(0.0));
+    let curves = chains.par_iter().with_min_len(32).filter(|chain| chain.links.len() > 2).flat_map_iter(|chain| {
+        let ends = chain.links.iter().map(|link| (link.ordered(pieces[link.segment].0), pieces[link.segment].1));
+        let row: Vec<(SurfacePoint, f32)> = ends.clone().take(1).map(|([start, _], it)| (start, it)).chain(ends.map(|([_, end], it)| (end, it))).collect();
+        let knots = (0..row.len()).map(|at| {
+            let (knot, facing) = demand.knot(&row[at].0);
+            let near = &row[at.saturating_sub(3)..row.len().min(at + 4)];
+            let sharpness = near.iter().map(|it| it.1).sum::<f32>() / 7.0;
+            let bar = tune("SCBAR", 2.0) * least_sharpness(form, demand.amount(row[at].0.face));
+            let slant = smoothstep(tune("SC0", 0.9), tune("SC1", 0.4), facing.abs());
+            Knot { strength: knot.strength * smoothstep(FADE[0], FADE[1], sharpness * slant / bar), ..knot }
+        });
+        Curve::runs(&Vec::from_iter(knots), [End::Loose; 2], 0, |at| demand.line(row[at].0.face))
+    });
+    curves.collect()
+}
+
+/// A fillet is drawn as the crease that it rounds would be: where both its sides can be seen.
+pub(super) fn fillets(stage: &Stage, index: usize) -> Vec<Curve> {
+    let Some(demand) = Demand::of(stage, index) else { return Vec::new() };
+    let placed = demand.placed;
+    let curves = placed.ink.fillets.iter().flat_map(|fillet| {
+        let knots = fillet.points.iter().map(|point| {
+            let (knot, facing) = placed.surface_knot(&point.at);
+            let (position, turn) = placed.carry(point.at.position, point.at.face);
+            let sight = placed.towards_eye(position).normalize_or_zero() * if placed.has_inside(point.at.face) { 1.0 } else { facing.signum() };
+            let [first, second] = point.sides.map(|side: Vec3| (turn * side).dot(sight));
+            let shown = if point.is_convex { smoothstep(0.0, 0.12, first.min(second)) } else { smoothstep(0.05, 0.25, (turn * point.at.normal).dot(sight)) };
+            let amount = demand.amount(point.at.face);
+            let bar = 5.0 * (3.0 * (0.5 - amount)).exp2() / (4.0 * amount).min(1.0);
+            Knot { strength: shown * smoothstep(FADE[0], FADE[1], point.sharpness / bar), ..knot }
+        });
+        let end = if fillet.is_closed { End::Closed } else { End::Corner };
+        Curve::runs(&Vec::from_iter(knots), [end; 2], 0, |at| Line { is_smooth: false, ..demand.line(fillet.points[at].at.face) })
+    });
+    curves.collect()
+}

@@ -1,0 +1,37 @@
+//! Which lines a style inks from one point of view, before anything hides them.
+
+mod contours;
+mod crossings;
+mod edges;
+mod form;
+mod hatching;
+mod loose;
+
+use rayon::prelude::*;
+
+use super::curve::Curve;
+use super::stage::{Placed, Stage};
+
+/// A face at a smaller angle to the line of sight is seen edge-on, whatever rounding says.
+const EDGE_ON_SINE: f64 = 1e-5;
+
+/// What `finish` makes of every curve.
+pub(super) fn find<T: Send>(stage: &Stage, finish: impl Fn(Curve) -> Vec<T> + Sync) -> Vec<T> {
+    type Finder = fn(&Stage, usize) -> Vec<Curve>;
+    const FINDERS: [Finder; 7] =
+        [edges::find, contours::find, form::folds, form::suggestive_contours, form::fillets, loose::rims, hatching::find];
+    let shown = (0..stage.placed.len()).into_par_iter().filter(|&index| stage.placed[index].is_in_view);
+    let of_meshes = shown.flat_map(|index| FINDERS.par_iter().flat_map(move |find| find(stage, index)));
+    let others = [crossings::find, loose::stored].into_par_iter().flat_map(|find| find(stage));
+    of_meshes.chain(others).flat_map_iter(&finish).collect()
+}
+
+/// Whether any of a mesh's materials has a pen for which `holds`.
+fn has_pen(stage: &Stage, placed: &Placed, holds: impl Fn(&crate::setup::pen::Pen) -> bool) -> bool {
+    placed.mesh.parts.iter().any(|part| stage.pens[part.material].as_ref().is_some_and(&holds))
+}
+
+/// Whether a face has one side only, and the eye is on the other.
+fn is_culled(stage: &Stage, placed: &Placed, face: usize) -> bool {
+    !stage.is_double_sided(placed, face) && placed.facing(face) < -EDGE_ON_SINE
+}

@@ -1,0 +1,288 @@
+//! Hidden-line removal: each segment is cut against each triangle that may lie over it.
+//!
+//! Lines are few and triangles many. So the lines are sorted into a grid on the screen, and the
+//! triangles are streamed past it. Nothing is built from the triangles, and so an animated model
+//! costs no more than a still one.
+
+use glam::{DVec2, DVec3, UVec2, Vec4};
+use rayon::prelude::*;
+
+use super::occluder::{Occluder, occluders};
+use super::project::Stretch;
+use super::stage::Stage;
+use crate::geometry::counting_sort::Buckets;
+use crate::geometry::polyline::Span;
+
+const MIN_CELL_PX: f64 = 8.0;
+const MAX_CELLS_A_SIDE: f64 = 256.0;
+/// Faces are taken this many to a thread, and that many at a time.
+const JOB_FACES: usize = 4096;
+const BATCH_FACES: usize = 1 << 18;
+
+/// What lies behind an outline, just outside it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Behind {
+    /// How far behind, in pixels' widths; infinite for the background.
+    pub(super) gap_px: f32,
+    pub(super) part: u32,
+}
+
+/// What is seen of all stretches.
+pub(super) struct Sights {
+    /// For each stretch, the numbers of its first piece and of its first probe.
+    firsts: Vec<[u32; 2]>,
+    visible: Buckets<[f64; 2]>,
+    behind: Vec<Behind>,
+}
+
+/// What is seen of one.
+#[derive(Clone, Copy)]
+pub(super) struct Sight<'a> {
+    all: &'a Sights,
+    first_piece: usize,
+    /// One for each step of each piece that looks aside.
+    pub(super) behind: &'a [Behind],
+}
+
+impl Sights {
+    pub(super) fn of(&self, stretch: usize) -> Sight<'_> {
+        let [first_piece, first_probe] = self.firsts[stretch].map(|it| it as usize);
+        Sight { all: self, first_piece, behind: &self.behind[first_probe..] }
+    }
+}
+
+impl Sight<'_> {
+    /// The starts and ends of what is visible of a piece, in order.
+    pub(super) fn visible(&self, piece: usize) -> &[[f64; 2]] {
+        self.all.visible.get(self.first_piece + piece)
+    }
+}
+
+/// A part of a piece that lies in one cell, and that nothing has hidden yet.
+#[derive(Clone, Copy)]
+struct Open {
+    piece: u32,
+    span: Span,
+    /// Its least x and y, and its greatest negated, so that one comparison tests for overlap.
+    bounds: Vec4,
+    farthest: f32,
+}
+
+/// A place beside an outline, and the nearest surface found there so far that is behind the line.
+struct Probe {
+    number: u32,
+    at: DVec2,
+    line: DVec3,
+    nearness: f64,
+    behind: Behind,
+}
+
+#[derive(Default)]
+struct Cell {
+    open: Vec<Open>,
+    probes: Vec<Probe>,
+}
+
+struct Grid {
+    origin: DVec2,
+    cell_px: f64,
+    size: UVec2,
+    /// For each square, its cell and how near a triangle must come to matter there.
+    squares: Vec<(u32, f32)>,
+    cells: Vec<Cell>,
+}
+
+pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
+    let (mut grid, mut firsts) = (Grid::new(stage), Vec::with_capacity(stretches.len()));
+    let (mut tested, mut probes) = (Vec::new(), 0);
+    for stretch in stretches {
+        firsts.push([tested.len() as u32, probes]);
+        for piece in &stretch.pieces {
+            if !piece.line.is_culled {
+                grid.add_piece(tested.len() as u32, piece.tested);
+            }
+            tested.push(piece.tested);
+            let Some(aside) = piece.aside else { continue };
+            for step in 0..piece.steps {
+                let line = piece.tested[0].lerp(piece.tested[1], (f64::from(step) + 0.5) / f64::from(piece.steps));
+                grid.add_probe(probes, line, aside);
+                probes += 1;
+            }
+        }
+    }
+    grid.stream_faces(stage, &tested);
+
+    let mut behind = vec![Behind { gap_px: 0.0, part: 0 }; probes as usize];
+    grid.cells.iter().flat_map(|cell| &cell.probes).for_each(|probe| behind[probe.number as usize] = probe.behind);
+    let open = grid.cells.iter().flat_map(|cell| &cell.open);
+    let mut visible = Buckets::new(tested.len(), open.map(|it| (it.piece as usize, it.span.ends())));
+    visible.sort_each_by(|a, b| a[0].total_cmp(&b[0]));
+    Sights { firsts, visible, behind }
+}
+
+impl Grid {
+    fn new(stage: &Stage) -> Self {
+        let (origin, size_px) = (DVec2::splat(-stage.margin_px), stage.screen.size() + 2.0 * stage.margin_px);
+        let cell_px = (size_px.max_element() / MAX_CELLS_A_SIDE).max(MIN_CELL_PX);
+        let size = (size_px / cell_px).as_uvec2() + 1;
+        Self { origin, cell_px, size, squares: vec![(u32::MAX, f32::INFINITY); size.element_product() as usize], cells: Vec::new() }
+    }
+
+    /// The squares at the grid's edges reach on without end.
+    fn square_at(&self, pixel: DVec2) -> UVec2 {
+        ((pixel - self.origin) / self.cell_px).as_uvec2().min(self.size - 1)
+    }
+
+    /// The cell at a pixel, where triangles now matter from `nearness` on.
+    fn cell(&mut self, pixel: DVec2, nearness: f32) -> &mut Cell {
+        let square = self.square_at(pixel);
+        let (cell, least) = &mut self.squares[(square.y * self.size.x + square.x) as usize];
+        if *cell == u32::MAX {
+            *cell = self.cells.len() as u32;
+            self.cells.push(Cell::default());
+        }
+        *least = least.min(nearness);
+        &mut self.cells[*cell as usize]
+    }
+
+    /// Cuts a piece wherever it crosses from one square into the next.
+    fn add_piece(&mut self, piece: u32, ends: [DVec3; 2]) {
+        let [from, to] = ends.map(|end| end.truncate());
+        let (mut square, last, mut start) = (self.square_at(from), self.square_at(to), 0.0);
+        while start < 1.0 {
+            let exit = |axis: usize| {
+                let border = square[axis] + u32::from(last[axis] > square[axis]);
+                let share = (self.origin[axis] + f64::from(border) * self.cell_px - from[axis]) / (to[axis] - from[axis]);
+                if square[axis] == last[axis] { 1.0 } else { share.clamp(start, 1.0) }
+            };
+            let axis = usize::from(exit(1) < exit(0));
+            let span = Span { start, end: exit(axis) };
+            if span.length() > 0.0 {
+                let open = Open::new(piece, span, ends);
+                self.cell(from.lerp(to, span.at(0.5)), open.farthest).open.push(open);
+            }
+            square[axis] = if last[axis] > square[axis] { square[axis] + 1 } else { square[axis].saturating_sub(1) };
+            start = span.end;
+        }
+    }
+
+    fn add_probe(&mut self, number: u32, line: DVec3, aside: DVec2) {
+        let at = line.truncate() + aside;
+        let behind = Behind { gap_px: f32::INFINITY, part: u32::MAX };
+        self.cell(at, f32::NEG_INFINITY).probes.push(Probe { number, at, line, nearness: f64::NEG_INFINITY, behind });
+    }
+
+    /// Calls `visit` with each cell in which the triangle may matter.
+    fn cells_under(&self, triangle: &[DVec3; 3], mut visit: impl FnMut(u32)) {
+        let [a, b, c] = *triangle;
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        let (first, last) = (self.square_at(low.truncate() - 1e-3), self.square_at(high.truncate() + 1e-3));
+        let (nearest, is_large) = ((high.z as f32).next_up(), (last - first).min_element() > 1);
+        for y in first.y..=last.y {
+            let columns = if is_large { self.columns_under(triangle, y) } else { [first.x, last.x] };
+            for x in columns[0]..=columns[1] {
+                let (cell, least) = self.squares[(y * self.size.x + x) as usize];
+                if nearest > least {
+                    visit(cell);
+                }
+            }
+        }
+    }
+
+    /// The first and last square of a row that a triangle touches.
+    fn columns_under(&self, &[a, b, c]: &[DVec3; 3], row: u32) -> [u32; 2] {
+        let top = self.origin.y + f64::from(row) * self.cell_px;
+        let [top, bottom] = [if row == 0 { -1e30 } else { top - 1e-3 }, if row + 1 == self.size.y { 1e30 } else { top + self.cell_px + 1e-3 }];
+        let within = [[a, b], [b, c], [c, a]].into_iter().filter_map(|side| {
+            Some(Span::WHOLE.clipped(side.map(|end| end.y - top))?.clipped(side.map(|end| bottom - end.y))?.of(side))
+        });
+        let (left, right) = within.flatten().fold((f64::MAX, f64::MIN), |(left, right), it| (left.min(it.x), right.max(it.x)));
+        [left - 1e-3, right + 1e-3].map(|x| self.square_at(DVec2::new(x, 0.0)).x)
+    }
+
+    fn stream_faces(&mut self, stage: &Stage, tested: &[[DVec3; 2]]) {
+        let shown = stage.placed.iter().enumerate().filter(|(_, it)| it.is_in_view && !self.cells.is_empty());
+        let jobs = shown.flat_map(|(index, placed)| {
+            let count = placed.ink.smooth.faces.len();
+            (0..count).step_by(JOB_FACES).map(move |first| (index, first..count.min(first + JOB_FACES)))
+        });
+        let mut jobs = &jobs.collect::<Vec<_>>()[..];
+        while !jobs.is_empty() {
+            let sizes = jobs.iter().scan(0, |so_far, job| Some(std::mem::replace(so_far, *so_far + job.1.len())));
+            let count = sizes.take_while(|&so_far| so_far < BATCH_FACES).count();
+            let (batch, later) = jobs.split_at(count);
+            jobs = later;
+            let bin = |(placed, faces): &(usize, std::ops::Range<usize>)| {
+                let (mut kept, mut entries) = (Vec::new(), Vec::new());
+                occluders(stage, *placed, faces.clone(), |corners, make| {
+                    let before = entries.len();
+                    self.cells_under(corners, |cell| entries.push([cell, kept.len() as u32]));
+                    match (entries.len() > before).then(make).flatten() {
+                        Some(occluder) => kept.push(occluder),
+                        None => entries.truncate(before),
+                    }
+                });
+                (kept, entries)
+            };
+            let binned: Vec<(Vec<Occluder>, Vec<[u32; 2]>)> = batch.par_iter().map(bin).collect();
+            let entries = binned.iter().zip(0..).flat_map(|((_, entries), job)| entries.iter().map(move |&[cell, nth]| (cell as usize, [job, nth])));
+            let lists = Buckets::new(self.cells.len(), entries);
+            self.cells.par_iter_mut().enumerate().with_min_len(64).for_each(|(index, cell)| {
+                for &[job, nth] in lists.get(index) {
+                    cell.meet(stage, &binned[job as usize].0[nth as usize], tested);
+                }
+            });
+        }
+    }
+}
+
+impl Open {
+    fn new(piece: u32, span: Span, ends: [DVec3; 2]) -> Self {
+        let [a, b] = span.of(ends);
+        let (low, high) = (a.min(b).as_vec3(), a.max(b).as_vec3());
+        Self { piece, span, bounds: Vec4::new(low.x, low.y, -high.x, -high.y), farthest: low.z.next_down() }
+    }
+}
+
+impl Cell {
+    fn meet(&mut self, stage: &Stage, occluder: &Occluder, tested: &[[DVec3; 2]]) {
+        let mut index = 0;
+        while let Some(&open) = self.open.get(index) {
+            index += 1;
+            if open.farthest > occluder.nearest || open.bounds.cmpgt(occluder.reach).any() {
+                continue;
+            }
+            let ends = tested[open.piece as usize];
+            let mut left = Some(open.span);
+            occluder.hide(stage, ends, open.span, |hidden| {
+                let Some(span) = left.filter(|it| it.start < hidden.end && hidden.start < it.end) else { return };
+                if hidden.start > span.start {
+                    // It is met again, to no effect.
+                    self.open.push(Open::new(open.piece, Span { end: hidden.start, ..span }, ends));
+                }
+                left = Some(Span { start: hidden.end, ..span }).filter(|it| it.length() > 0.0);
+            });
+            match left {
+                Some(span) if span == open.span => {}
+                Some(span) => self.open[index - 1] = Open::new(open.piece, span, ends),
+                None => {
+                    index -= 1;
+                    self.open.swap_remove(index);
+                }
+            }
+        }
+        for probe in &mut self.probes {
+            let at = probe.at.as_vec2();
+            if Vec4::new(at.x, at.y, -at.x, -at.y).cmpgt(occluder.reach).any() {
+                continue;
+            }
+            let pixel = stage.screen.pixel_of_depth(probe.line.z);
+            let hit = occluder.nearness_at(stage, probe.at).filter(|&it| it > probe.nearness && it < probe.line.z + 2.0 * pixel);
+            let Some(nearness) = hit else { continue };
+            // A steep slope must not pass for a gap, so that is measured across the surface behind.
+            let across = occluder.distance_px(probe.line, pixel);
+            let gap_px = across.max(crate::tune("ALONG", 0.12) as f64 * (probe.line.z - nearness) / pixel) as f32;
+            (probe.nearness, probe.behind) = (nearness, Behind { gap_px, part: occluder.part(stage) });
+        }
+    }
+}
