@@ -20,6 +20,8 @@ pub(crate) struct Surface<'a> {
     pub(crate) mesh: Cow<'a, Mesh>,
     pub(super) materials: &'a [Material],
     pub(super) bounds: Bounds,
+    /// Those of the faces that have an area, so that a stray point does not change the scale of features.
+    pub(super) seen_bounds: Bounds,
     /// For each vertex, the first vertex at its point.
     pub(super) point_of: Vec<u32>,
     pub(super) topology: Topology,
@@ -68,7 +70,9 @@ impl<'a> Surface<'a> {
         let junction_of = junctions
             .flat_map(|(index, sides)| sides.iter().map(move |&side| (side, index)))
             .collect();
+        let seen = shells.all.iter().filter(|it| it.face_count > 1 || facets.normals[it.first_face as usize] != Vec3::ZERO);
         Self {
+            seen_bounds: seen.map(|it| it.bounds).reduce(Bounds::union).unwrap_or(bounds),
             mesh: held,
             materials,
             bounds,
@@ -118,7 +122,7 @@ impl<'a> Surface<'a> {
 
     /// The length that the sizes of a shell's features are shares of: its radius, unless it is a speck.
     pub(super) fn size_of(&self, shell: &Shell) -> f32 {
-        shell.bounds.radius().max(0.1 * self.bounds.radius()).max(f32::MIN_POSITIVE)
+        shell.bounds.radius().max(0.1 * self.seen_bounds.radius()).max(f32::MIN_POSITIVE)
     }
 
     pub(super) fn is_mtoon(&self, corner: u32) -> bool {

@@ -84,7 +84,7 @@ fn overshoot(track: &mut Track, chances: &mut Vec<Vec4>) {
 /// Hertzmann, "Isophote Distance", 2007).
 fn press(stage: &Stage, track: &mut Track, chances: &[Vec4], repeat: u32) {
     let swell = |(point, chance): (&Point, &Vec4)| {
-        let light = stage.light_on(stage.screen.unproject(point.at), point.normal);
+        let light = stage.light_on(stage.screen.unproject(point.at), point.normal, 0);
         // An outline's normal lies across the view, and so has less of a light from the front.
         let shade = if point.line.kind.is_outline() { -tune("PL", 0.75) * light } else { 0.45 * (0.55 - light) };
         let breadth = point.girth * stage.px_per_unit / (25.0 * point.pen.width_px);
@@ -123,7 +123,11 @@ fn taper(stage: &Stage, track: &mut Track, noise: Noise, repeat: u32) {
     let contacts: Vec<f32> = (0..track.points.len()).map(contact).collect();
     for ((point, level), contact) in track.points.iter_mut().zip(levels).zip(contacts) {
         let is_tapered = point.pen.taper_px() > 0.0 && point.state == State::Visible;
-        let tip = if point.line.kind == LineKind::Hatching { 0.3 } else { TIP };
+        let tip = match point.line.kind {
+            LineKind::Hatching => 0.3,
+            LineKind::Silhouette if point.line.is_smooth && point.is_on_background() => 0.5,
+            _ => TIP,
+        };
         point.width_px *= match stage.medium {
             _ if point.state != State::Visible => f32::from(repeat == 0),
             Medium::OneWidth(_) => contact.round(),

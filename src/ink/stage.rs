@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use glam::{Affine3A, DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec3};
+use glam::{Affine3A, DAffine3, DMat3, DMat4, DVec3, DVec4, Mat3, Vec3, Vec3Swizzles, Vec4};
 use rayon::prelude::*;
 
 use super::curve::{Knot, Line, LineKind};
@@ -49,6 +49,7 @@ impl Medium {
 
 pub(crate) struct Stage<'a> {
     pub(super) scene: &'a Scene,
+    pub(super) meshes: &'a [InkMesh],
     pub(crate) frame: Frame<'a>,
     pub(super) medium: Medium,
     pub(super) screen: Screen,
@@ -107,6 +108,7 @@ impl<'a> Stage<'a> {
         let distance = view.eye.distance(extent.centre()).max(0.3 * extent.radius());
         let mut stage = Self {
             scene,
+            meshes,
             frame: *frame,
             medium,
             materials,
@@ -215,10 +217,12 @@ impl<'a> Stage<'a> {
     }
 
     /// N·L, summed over the lights that reach a point; where none does, that of the nearest to doing so.
-    pub(super) fn light_on(&self, place: DVec3, normal: Vec3) -> f32 {
-        let facings = self.lights.iter().map(|light| {
+    /// Bit n of `shadows` says that light n is blocked.
+    pub(super) fn light_on(&self, place: DVec3, normal: Vec3, shadows: u8) -> f32 {
+        let facings = self.lights.iter().enumerate().map(|(index, light)| {
             let towards = light.seen_from(place - self.frame.view.eye).as_vec3();
-            normal.dot(if light.is_point() { towards.normalize_or_zero() } else { towards }) * light.color.max_element()
+            let facing = normal.dot(if light.is_point() { towards.normalize_or_zero() } else { towards });
+            (if shadows >> index & 1 == 0 { facing } else { facing.min(0.0) }) * light.color.max_element()
         });
         let (lit, best) = facings.fold((0.0, -1.0_f32), |(lit, best), it| (lit + it.max(0.0), best.max(it)));
         if lit > 0.0 { lit } else { best }
@@ -239,9 +243,8 @@ impl<'a> Stage<'a> {
 
     /// Whether a face that has holes is there at a point of it in the world.
     pub(super) fn is_solid_at(&self, placed: &Placed, face: usize, point: DVec3) -> bool {
-        let (material, weights) = (self.material(placed, face), weights_in(placed.corners(face), point));
-        let weights = if placed.ink.smooth.is_flipped[face] { DVec3::new(weights.x, weights.z, weights.y) } else { weights };
-        material.color_at(placed.mesh, face, weights).w >= material.hiding_alpha()
+        let material = self.material(placed, face);
+        placed.color_at(material, face, point).w >= material.hiding_alpha()
     }
 }
 
@@ -275,6 +278,12 @@ impl Placed<'_> {
     /// A face's corners in the world.
     pub(super) fn corners(&self, face: usize) -> [DVec3; 3] {
         self.ink.smooth.faces[face].map(|vertex| self.place(self.positions[vertex as usize]))
+    }
+
+    /// Linear, at a point of a face in the world.
+    pub(super) fn color_at(&self, material: &Material, face: usize, point: DVec3) -> Vec4 {
+        let weights = weights_in(self.corners(face), point);
+        material.color_at(self.mesh, face, if self.ink.smooth.is_flipped[face] { weights.xzy() } else { weights })
     }
 
     pub(super) fn part(&self, face: usize) -> u32 {

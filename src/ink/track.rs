@@ -40,6 +40,13 @@ pub(super) struct Point<'a> {
     pub(super) width_px: f32,
 }
 
+impl Point<'_> {
+    /// Whether it is on an outline that has nothing behind it.
+    pub(super) fn is_on_background(&self) -> bool {
+        self.behind.is_some_and(|it| it.gap_px.is_infinite())
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Track<'a> {
     pub(super) points: Vec<Point<'a>>,

@@ -120,6 +120,22 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
     Sights { firsts, visible, behind }
 }
 
+/// For each point in the world, whether something lies between it and the eye.
+pub(super) fn are_covered(stage: &Stage, points: &[DVec3]) -> Vec<bool> {
+    let mut grid = Grid::new(stage);
+    let tested: Vec<[DVec3; 2]> = points.par_iter().map(|&point| [stage.screen.project(point); 2]).collect();
+    let mut is_covered = vec![false; points.len()];
+    for (index, ends) in tested.iter().enumerate() {
+        is_covered[index] = stage.screen.clearance(points[index]) > 0.0 && stage.screen.holds(ends[0].truncate());
+        if is_covered[index] {
+            grid.add_piece(index as u32, *ends);
+        }
+    }
+    grid.stream_faces(stage, &tested);
+    grid.cells.iter().flat_map(|cell| &cell.open).for_each(|open| is_covered[open.piece as usize] = false);
+    is_covered
+}
+
 impl Grid {
     fn new(stage: &Stage) -> Self {
         let (origin, size_px) = (DVec2::splat(-stage.margin_px), stage.screen.size() + 2.0 * stage.margin_px);

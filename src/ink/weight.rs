@@ -38,12 +38,15 @@ pub(super) fn weigh(stage: &Stage, track: &mut Track) {
         let blurred = track.blurred(strengths, tune("GB", 2.0) * speck_px);
         strengths = blurred.into_iter().map(|it| (it * gain).min(1.0)).collect();
     }
+    let is_contour = first.line.is_smooth && first.line.kind == LineKind::Silhouette;
     let fades_in = |end: End| end == End::Loose && (is_faint || is_calm && !first.line.kind.is_outline());
-    if track.ends.into_iter().any(fades_in) || is_faint {
+    if track.ends.into_iter().any(fades_in) || is_faint || is_calm && is_contour {
         let starts = track.ends.map(|end| f32::from(!fades_in(end)));
         let reach_px = FADE_IN * speck_px * if first.line.kind == LineKind::Hatching { 0.6 } else { 1.0 };
         let levels = track.levels(starts, |level, step_px, at| (level + step_px / reach_px).min(strengths[at]));
-        strengths = levels.into_iter().map(|level| level * (2.0 - level)).collect();
+        // The outer contour stays whole where one bump hands it on to the next.
+        let floors = track.blurred(track.points.iter().map(|it| 1.6 * f32::from(it.is_on_background())).collect(), speck_px);
+        strengths = levels.into_iter().zip(floors).map(|(level, floor)| (level * (2.0 - level)).max(floor.min(1.0))).collect();
     }
     if is_calm || is_faint {
         // What would be a grey hair is better left out.
@@ -67,11 +70,10 @@ pub(super) fn weigh(stage: &Stage, track: &mut Track) {
 /// The multiple of the pen's width for a point's kind of line.
 fn weight(point: &Point) -> f32 {
     let (pen, kind, is_hidden) = (point.pen, point.line.kind, point.state == State::Hidden);
-    let is_contour = !is_hidden && point.behind.is_some_and(|it| it.gap_px.is_infinite());
-    match kind {
+        match kind {
         LineKind::Hatching => 1.0,
         LineKind::Form => pen.inner_weight * FORM_WEIGHT,
-        _ if is_contour => (pen.outline_weight * pen.contour_weight).max(f32::from(point.line.is_sharp) * pen.inner_weight),
+        _ if point.is_on_background() && !(is_hidden && point.shows_hidden) => (pen.outline_weight * pen.contour_weight).max(f32::from(point.line.is_sharp) * pen.inner_weight),
         _ => pen.weight(kind.is_outline(), !kind.is_outline() || point.line.is_sharp, is_hidden && point.shows_hidden),
     }
 }
@@ -85,7 +87,7 @@ fn importance(point: &Point, track: &Track, speck_px: f32) -> f32 {
         _ if point.line.kind == LineKind::Stored || point.pen.is_hull => 1.0,
         Some(behind) if point.state == State::Visible || !point.shows_hidden => {
             let is_edge = point.line.kind != LineKind::Silhouette || point.line.is_sharp || behind.part != point.line.part;
-            smoothstep(GAP[0] * tune("GAP", 1.0), GAP[1] * tune("GAP", 1.0), behind.gap_px / speck_px).max(f32::from(is_edge) * by_length)
+            smoothstep(GAP[0] * tune("GAP", 2.0), GAP[1] * tune("GAP", 2.0), behind.gap_px / speck_px).max(f32::from(is_edge) * by_length)
         }
         _ => by_length,
     }

@@ -38,6 +38,8 @@ pub(crate) struct Mesh {
     pub(crate) roles: Vec<Role>,
     /// For a mesh that healing made of several nodes, which one each part came from.
     pub(crate) part_nodes: Vec<usize>,
+    /// For a mesh that was refined, how long its edges mostly were before; else zero.
+    pub(crate) stored_edge_length: f32,
 }
 
 impl Mesh {

@@ -23,7 +23,7 @@ pub(crate) const MAX_SWELL: f32 = 1.9;
 pub(crate) const REPEAT_WOBBLE: f32 = 1.1;
 const LIFT: f32 = 14.0;
 /// The width of hatching, against the line width.
-const HATCHING_WEIGHT: f32 = 0.42;
+const HATCHING_WEIGHT: f32 = 0.5;
 
 /// How one material is lined.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,12 +6,14 @@ use rayon::prelude::*;
 
 use super::SurfacePoint;
 use crate::geometry::chains::{Chain, chains, edge_key, gradient, zero_crossings};
-use crate::geometry::smooth::proxy::{Proxy, ROUNDS};
+use crate::geometry::smooth::proxy::{Patch, Proxy, ROUNDS};
 use crate::geometry::smooth::SmoothMesh;
 use crate::geometry::noise::smoothstep;
 
 /// Smaller features than this share of a shell's size are noise.
-pub(crate) fn scale() -> f32 { crate::tune("SCALE", 0.009) }
+pub(crate) const SCALE: f32 = 0.0065;
+/// Nor does a refined mesh have any that are smaller than this share of the edges that it was made from.
+const REFINED_SCALE: f32 = 0.18;
 /// Gentler folds are not kept at all.
 const MIN_SHARPNESS: f32 = 1.5;
 /// Edges this long, as shares of the shell's size, begin to hide the form and hide it altogether.
@@ -20,6 +22,8 @@ const UNRESOLVED: [f32; 2] = [0.07, 0.12];
 /// The surface at the scale of form lines, and its folds.
 pub(crate) struct Form {
     pub(crate) proxy: Proxy,
+    /// For each patch, the sharpness of the sharpest valley that is within a few patches of it.
+    pub(crate) crowding: Vec<f32>,
     pub(crate) folds: Vec<Fold>,
     /// The proxy's faces on which the surface is saddle-shaped enough for a suggestive contour.
     pub(crate) saddles: Vec<([u32; 3], u32)>,
@@ -58,7 +62,7 @@ struct Bend {
 
 impl Form {
     pub(in crate::geometry) fn new(mesh: &SmoothMesh) -> Self {
-        let mut proxy = Proxy::new(mesh, scale());
+        let mut proxy = Proxy::new(mesh, (crate::tune("RS", REFINED_SCALE) * mesh.stored_edge_length / mesh.bounds().radius()).clamp(SCALE, 3.0 * SCALE));
         let shapes: Vec<Mat3> = proxy.blurred(proxy.map(|_, it| it.shape), crate::tune("SR", 3.0) as usize);
         proxy.patches.iter_mut().zip(shapes).for_each(|(patch, shape)| patch.shape = shape);
         let resolved = proxy.map(|_, it| smoothstep(UNRESOLVED[1], UNRESOLVED[0], it.longest_edge / it.size));
@@ -70,7 +74,7 @@ impl Form {
         };
         let saddles = proxy.faces.iter().filter(|(face, _)| face.iter().any(is_saddle)).copied().collect();
         let folds = folds(mesh, &proxy, &bends);
-        Self { ranking: ranking(mesh, &folds), proxy, folds, saddles, resolved }
+        Self { ranking: ranking(mesh, &folds), crowding: crowding(mesh, &proxy, &folds), proxy, folds, saddles, resolved }
     }
 
     /// The sharpness from which the folds are together `length` times as long as the mesh is wide.
@@ -87,7 +91,7 @@ impl Form {
         SurfacePoint {
             position: from.lerp(to, share),
             normal: a.normal.lerp(b.normal, share).normalize_or(a.normal),
-            lift: 0.3 * scale() * a.size + roughness[0].max(roughness[1]),
+            lift: 0.4 * proxy.scale * a.size + roughness[0].max(roughness[1]),
             face,
         }
     }
@@ -145,16 +149,16 @@ fn folds(mesh: &SmoothMesh, proxy: &Proxy, bends: &[Bend]) -> Vec<Fold> {
     let fold = |chain: &Chain| {
         let ends = chain.links.iter().map(|link| link.ordered(pieces[link.segment].ends));
         let points = ends.clone().take(1).map(|[start, _]| start).chain(ends.map(|[_, end]| end));
-        finished(mesh, points.collect(), chain.is_closed, pieces[chain.links[0].segment].is_ridge)
+        finished(mesh, proxy.scale, points.collect(), chain.is_closed, pieces[chain.links[0].segment].is_ridge)
     };
     chains(&keys, |_, _| Some(0.0)).par_iter().filter_map(fold).collect()
 }
 
 /// Evens a fold out, and weakens it if it is short, as a scan's noise is.
-fn finished(mesh: &SmoothMesh, mut points: Vec<FoldPoint>, is_closed: bool, is_ridge: bool) -> Option<Fold> {
-    let step = scale() * mesh.shell_at(mesh.faces[points[0].at.face as usize][0]).size;
+fn finished(mesh: &SmoothMesh, scale: f32, mut points: Vec<FoldPoint>, is_closed: bool, is_ridge: bool) -> Option<Fold> {
+    let step = scale * mesh.shell_at(mesh.faces[points[0].at.face as usize][0]).size;
     let length: f32 = points.windows(2).map(|it| it[0].at.position.distance(it[1].at.position)).sum();
-    let firmness = smoothstep(crate::tune("L0", 2.0), crate::tune("L1", 10.0), length / step);
+    let firmness = smoothstep(crate::tune("L0", 4.0), crate::tune("L1", 16.0), length / step);
     let last = points.len() - 1;
     for round in 0..crate::tune("FR", 12.0) as usize {
         let before = points.clone();
@@ -175,12 +179,30 @@ fn finished(mesh: &SmoothMesh, mut points: Vec<FoldPoint>, is_closed: bool, is_r
     points.iter_mut().for_each(|point| point.sharpness *= firmness);
     let sharpness = points.iter().map(|point| point.sharpness).fold(0.0, f32::max);
     // A hand that begins a line goes on with it, so a fold's faint parts borrow from its best.
-    points.iter_mut().for_each(|point| point.sharpness += crate::tune("BORROW", 0.3) * (sharpness.min(3.0 * point.sharpness) - point.sharpness));
+    points.iter_mut().for_each(|point| point.sharpness += crate::tune("BORROW", 0.5) * (sharpness.min(3.0 * point.sharpness) - point.sharpness));
     (sharpness >= MIN_SHARPNESS).then_some(Fold { points, is_closed, is_ridge, sharpness })
 }
 
 /// How much a ridge counts for, against a valley as sharp. People draw valleys first.
-pub(crate) fn ridge_share() -> f32 { crate::tune("RIDGE", 0.6) }
+pub(crate) fn ridge_share() -> f32 { crate::tune("RIDGE", 0.5) }
+
+fn crowding(mesh: &SmoothMesh, proxy: &Proxy, folds: &[Fold]) -> Vec<f32> {
+    const RINGS: usize = 4;
+    let mut best = vec![0.0_f32; proxy.patches.len()];
+    for fold in folds.iter().filter(|fold| !fold.is_ridge) {
+        for point in &fold.points {
+            let patch = proxy.patch_of[mesh.faces[point.at.face as usize][0] as usize] as usize;
+            best[patch] = best[patch].max(point.sharpness);
+        }
+    }
+    for _ in 0..RINGS {
+        let reach = |patch: &Patch, other: usize| patch.centre.distance(proxy.patches[other].centre) / (proxy.scale * patch.size);
+        best = proxy.map(|index, patch| {
+            proxy.ring(index).map(|other| best[other] / (1.0 + 0.05 * reach(patch, other).powi(2))).fold(best[index], f32::max)
+        });
+    }
+    best
+}
 
 fn ranking(mesh: &SmoothMesh, folds: &[Fold]) -> Vec<(f32, f32)> {
     let area: f32 = mesh.vertices.iter().map(|vertex| vertex.area).sum();

@@ -27,6 +27,10 @@ const MIN_LENGTH: f32 = 0.025;
 const AUTO_ROUNDS: u32 = 3;
 /// No round is begun that could take the scene past so many triangles: with `auto`, and at all.
 const MAX_TRIANGLES: [usize; 2] = [400_000, 30_000_000];
+/// A stored edge stays straight if it would rise by more than this many times the width of a face beside it.
+const MAX_BULGE: f32 = 1.5;
+/// `auto` leaves a shell of which this share is flat faces with narrow bevels, as a vehicle's body is.
+const BEVELLED_SHARE: f32 = 0.25;
 /// A flat region this many times as large as any other at a vertex gives it its normal.
 const DOMINANT: f32 = 4.0;
 
@@ -37,6 +41,7 @@ struct Limits {
     min_length: f32,
     /// Another mesh may meet a border, and would not bend with it.
     curves_borders: bool,
+    skips_bevelled: bool,
 }
 
 pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
@@ -50,7 +55,7 @@ pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
     };
     let triangles: usize = instances.iter().map(|it| it.surface.faces.len()).sum();
     let rounds = rounds.min((most / triangles.max(1)).max(1).ilog(4));
-    let boxes = instances.iter().map(|it| it.aabb(it.surface.bounds));
+    let boxes = instances.iter().map(|it| it.aabb(it.surface.seen_bounds));
     let Some(whole) = boxes.clone().reduce(|a, b| a.union(b)).filter(|_| rounds > 0) else { return };
     // How large each mesh is at most, against the whole scene.
     let mut shares = vec![0.0_f32; draft.surfaces.len()];
@@ -60,13 +65,13 @@ pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
     let curves_borders = is_healed && instances.len() == 1;
     draft.replace_each(|mesh, surface| {
         // A small part is seen small, unless it is what the picture is of.
-        let size = surface.bounds.radius() / shares[mesh].sqrt();
+        let size = surface.seen_bounds.radius() / shares[mesh].sqrt();
         let (tolerance, min_length) = match refine {
             Refine::Auto => (TOLERANCE * size, MIN_LENGTH * size),
             _ => (1e-6 * size, 0.0),
         };
-        let limits = Limits { rounds, tolerance, min_length, curves_borders };
-        is_coarse(surface, limits).then(|| Refiner::new(surface).run(surface, limits)).flatten()
+        let limits = Limits { rounds, tolerance, min_length, curves_borders, skips_bevelled: refine == Refine::Auto };
+        is_coarse(surface, limits).then(|| Refiner::new(surface, limits).run(surface, limits)).flatten()
     });
 }
 
@@ -99,18 +104,27 @@ struct Edge {
     /// Its faces' guides at both ends, and their third corners.
     faces: Vec<([Vec3; 2], Vec3)>,
     stays_straight: bool,
+    is_stored: bool,
 }
 
 impl Refiner {
-    fn new(surface: &Surface) -> Self {
+    fn new(surface: &Surface, limits: Limits) -> Self {
         let sides = Sides::new(surface);
         let smooth = SmoothMesh::new(surface, &sides);
-        let (guides, shading) = (guides(surface, &sides, &smooth), corner_normals(surface, None));
+        let planes = Planes::new(surface);
+        let (mut guides, shading) = (guides(surface, &sides, &smooth, &planes), corner_normals(surface, None));
+        if limits.skips_bevelled {
+            let is_bevelled = bevelled_shells(surface, &smooth, &planes);
+            guides.iter_mut().zip(&smooth.vertices).filter(|(_, it)| is_bevelled[it.shell as usize]).for_each(|(guide, _)| *guide = Vec3::ZERO);
+        }
         let mut is_softened = vec![false; guides.len()];
         for (side, _) in sides.0.iter().enumerate().filter(|(_, it)| it.verdict == Verdict::Stub) {
             smooth.faces[side / 3].iter().for_each(|&vertex| is_softened[vertex as usize] = true);
         }
-        let mut mesh = Mesh::clone(&surface.mesh);
+        let mut edges: Vec<f32> = smooth.vertices.iter().map(|it| it.longest_edge).collect();
+        let middle = edges.len() / 2;
+        let stored_edge_length = *edges.select_nth_unstable_by(middle, f32::total_cmp).1;
+        let mut mesh = Mesh { stored_edge_length, ..Mesh::clone(&surface.mesh) };
         let count = mesh.positions.len();
         mesh.normals.resize(count, Vec3::ZERO);
         let mut refiner = Self { mesh, points: surface.point_of.clone(), guides: vec![Vec3::ZERO; count] };
@@ -119,7 +133,7 @@ impl Refiner {
             let (vertex, slot) = (surface.vertex(corner), surface.file_corner(corner));
             let is_linked = surface.topology.is_linked(corner / 3);
             let guide = if is_linked { guides[fan as usize] } else { Vec3::ZERO };
-            let made = match (is_softened[fan as usize], surface.shells.flipped[corner as usize / 3]) {
+            let made = match (is_softened[fan as usize] && guide != Vec3::ZERO, surface.shells.flipped[corner as usize / 3]) {
                 (false, _) => shading.as_flattened()[slot],
                 (true, is_flipped) => if is_flipped { -guide } else { guide },
             };
@@ -171,6 +185,7 @@ impl Refiner {
             for (ends, wing) in self.mesh.triangles[part.triangles.clone()].iter().flat_map(|&it| self.sides(it)) {
                 let (edge, guides) = (edges.entry(self.key(ends)).or_default(), ends.map(|it| self.guides[it as usize]));
                 edge.stays_straight |= is_mtoon;
+                edge.is_stored = (self.points[ends[1] as usize] as usize) < surface.point_of.len();
                 edge.faces.extend((!guides.contains(&Vec3::ZERO)).then(|| (guides, self.place(wing))));
             }
         }
@@ -227,18 +242,19 @@ impl Edge {
         let (bulge, tangent) = ((start - end) / 8.0, (to - from) * 1.5 - (start + end) / 4.0);
         // An edge that bends one way and then the other has its middle in place, but not its halves.
         let swerve = (start + end).reject_from_normalized(chord).length() / 24.0;
-        let folds_a_face = sides.iter().any(|&(_, wing)| {
+        // A rim would fold a sliver of its cap over, and a long, thin bevel would be blown up.
+        let is_hard = sides[0].0 != sides[1].0;
+        let spoils_a_face = sides.iter().any(|&(_, wing)| {
             let (inwards, height) = (wing - from).reject_from_normalized(chord).normalize_and_length();
-            bulge.dot(inwards) > 0.4 * height
+            bulge.dot(inwards) > 0.4 * height && is_hard || self.is_stored && bulge.dot(inwards.cross(chord)).abs().max(swerve) > MAX_BULGE * height
         });
         let is_worth_it = bulge.reject_from_normalized(chord).length().max(swerve) > limits.tolerance;
-        (is_worth_it && !folds_a_face).then(|| (from.midpoint(to) + bulge, tangent.normalize_or(chord)))
+        (is_worth_it && !spoils_a_face).then(|| (from.midpoint(to) + bulge, tangent.normalize_or(chord)))
     }
 }
 
 /// For each vertex of `smooth`, the normal of the plane that the rounded surface touches there.
-fn guides(surface: &Surface, sides: &Sides, smooth: &SmoothMesh) -> Vec<Vec3> {
-    let planes = Planes::new(surface);
+fn guides(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, planes: &Planes) -> Vec<Vec3> {
     let mut guides = smooth.normals.clone();
     // For each vertex: a face of the largest flat region there, and the area of the next largest.
     let mut largest: Vec<Option<(usize, f32)>> = vec![None; guides.len()];
@@ -271,6 +287,23 @@ fn guides(surface: &Surface, sides: &Sides, smooth: &SmoothMesh) -> Vec<Vec3> {
         smooth.faces[side / 3].iter().for_each(|&vertex| guides[vertex as usize] = Vec3::ZERO);
     }
     guides
+}
+
+fn bevelled_shells(surface: &Surface, smooth: &SmoothMesh, planes: &Planes) -> Vec<bool> {
+    let mut has_bevel = vec![false; surface.faces.len()];
+    for side in 0..surface.faces.len() as u32 * 3 {
+        let (face, beyond) = (side as usize / 3, smooth.twin(side).map(|twin| twin as usize / 3));
+        has_bevel[planes.first[face] as usize] |= beyond.is_some_and(|it| {
+            let is_strip = planes.is_shared[it] && planes.areas[face] > 2.0 * DOMINANT * planes.areas[it];
+            planes.is_shared[face] && is_strip
+        });
+    }
+    let mut excesses = vec![0.0; smooth.shells.len()];
+    for (face, weights) in surface.facets.weights.iter().enumerate() {
+        let share = f32::from(has_bevel[planes.first[face] as usize]);
+        excesses[surface.shells.shell_of[face] as usize] += weights.doubled_area * (share - BEVELLED_SHARE);
+    }
+    excesses.into_iter().map(|excess| excess > 0.0).collect()
 }
 
 /// Divides a triangle at the middles of those sides that have one.

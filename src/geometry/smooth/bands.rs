@@ -28,7 +28,11 @@ impl<'a> BandNormals<'a> {
         (0..mesh.vertices.len()).find(|&vertex| weight(vertex) > 0.0)?;
         let proxy = Proxy::new(mesh, scale);
         let smoothed = mesh.positions.par_iter().enumerate().with_min_len(1024);
-        let smoothed = smoothed.map(|(vertex, &at)| (proxy.normal_at(vertex as u32, at, scale), weight(vertex)));
+        let smoothed = smoothed.map(|(vertex, &at)| {
+            let (normal, coherence) = proxy.normal_at(vertex as u32, at);
+            // A finger is no bump.
+            (normal, weight(vertex) * smoothstep(0.72, 0.88, coherence))
+        });
         Some(Self { mesh, smoothed: smoothed.collect() })
     }
 

@@ -38,6 +38,8 @@ pub(crate) struct SmoothMesh {
     /// For each side, the other face's side, or `BORDER` if the edge is hard.
     pub(super) twins: Vec<u32>,
     pub(crate) shells: Vec<Shell>,
+    /// See [`Mesh::stored_edge_length`](crate::scene::mesh::Mesh::stored_edge_length).
+    pub(super) stored_edge_length: f32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -47,7 +49,7 @@ pub(crate) struct Vertex {
     pub(crate) shell: u32,
     /// How far the faces round it may stand off the smooth surface.
     pub(crate) roughness: f32,
-    pub(super) longest_edge: f32,
+    pub(in crate::geometry) longest_edge: f32,
     /// On the scale where the mesh's radius is 1.
     pub(super) area: f32,
 }
@@ -78,6 +80,7 @@ impl SmoothMesh {
         };
         let mut mesh = Self {
             origin,
+            stored_edge_length: surface.mesh.stored_edge_length,
             is_flipped: surface.shells.flipped.clone(),
             twins: (0..surface.faces.len() as u32 * 3).into_par_iter().map(twin).collect(),
             shells: surface.shells.all.iter().map(shell).collect(),
@@ -212,7 +215,7 @@ impl SmoothMesh {
             areas[shell][1] += weights.doubled_area;
         }
         for (shell, [coarse, all]) in self.shells.iter_mut().zip(areas) {
-            shell.is_coarse = coarse > 0.3 * all;
+            shell.is_coarse = coarse > 0.1 * all;
         }
     }
 }

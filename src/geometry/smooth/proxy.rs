@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Mul};
 
-use glam::{Mat2, Mat3, Vec2, Vec3};
+use glam::{Mat2, Mat3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::SmoothMesh;
@@ -21,6 +21,8 @@ pub(in crate::geometry) const ROUNDS: usize = 6;
 const MIN_FOR_A_THREAD: usize = 1024;
 
 pub(crate) struct Proxy {
+    /// As a share of each shell's size.
+    pub(in crate::geometry) scale: f32,
     /// For each of the mesh's vertices.
     pub(in crate::geometry) patch_of: Vec<u32>,
     pub(crate) patches: Vec<Patch>,
@@ -38,6 +40,8 @@ pub(crate) struct Patch {
     /// From there to the mesh, along the normal.
     pub(crate) height: f32,
     pub(crate) normal: Vec3,
+    /// How long the blurred normal was. It is well under 1 on things that are thinner than the scale.
+    pub(in crate::geometry) coherence: f32,
     /// The shape operator: what a step along the surface adds to the normal.
     pub(crate) shape: Mat3,
     /// One of its vertices.
@@ -77,11 +81,12 @@ impl Proxy {
             [areas[index], (scale * scale / ROUNDS as f32 / variance).min(0.85)]
         };
         let blends = patches.par_iter().enumerate().with_min_len(MIN_FOR_A_THREAD).map(blend).collect();
-        let mut proxy = Self { patch_of, patches, faces, rings, blends };
+        let mut proxy = Self { scale, patch_of, patches, faces, rings, blends };
 
         let blurred = |of: fn(&Patch) -> Vec3| proxy.blurred(proxy.patches.iter().map(of).collect(), ROUNDS);
         let (centres, normals) = rayon::join(|| blurred(|it| it.centre), || blurred(|it| it.normal));
         for ((patch, centre), normal) in proxy.patches.iter_mut().zip(centres).zip(normals) {
+            patch.coherence = normal.length();
             patch.normal = normal.normalize_or(mesh.normals[patch.vertex as usize].normalize_or(Vec3::Z));
             (patch.height, patch.centre) = ((patch.centre - centre).dot(patch.normal), centre);
         }
@@ -154,18 +159,19 @@ impl Proxy {
         (shape + shape.transpose()) * 0.5
     }
 
-    /// The blurred normal at a point near one of the mesh's vertices.
-    pub(in crate::geometry) fn normal_at(&self, vertex: u32, point: Vec3, scale: f32) -> Vec3 {
+    /// The blurred normal at a point near one of the mesh's vertices, and its coherence.
+    pub(in crate::geometry) fn normal_at(&self, vertex: u32, point: Vec3) -> (Vec3, f32) {
         let own = self.patch_of[vertex as usize] as usize;
-        let reach = 1.4 * PATCH * scale * self.patches[own].size;
+        let reach = 1.4 * PATCH * self.scale * self.patches[own].size;
         let guesses = self.ring(own).chain([own]).map(|index| {
             let patch = &self.patches[index];
             let step = point - patch.centre;
             let along = step.reject_from_normalized(patch.normal) / reach;
             let weight = smoothstep(1.0, 0.0, along.length_squared()) + 1e-3 * f32::from(index == own);
-            (patch.normal + patch.shape * step) * weight
+            ((patch.normal + patch.shape * step).extend(patch.coherence) * weight, weight)
         });
-        guesses.sum::<Vec3>().normalize_or(self.patches[own].normal)
+        let (sum, weight) = guesses.fold((Vec4::ZERO, 0.0), |(sum, total), (it, weight)| (sum + it, total + weight));
+        (sum.truncate().normalize_or(self.patches[own].normal), sum.w / weight)
     }
 }
 

@@ -21,8 +21,8 @@ const BLADE_COSINE: f32 = -0.866;
 /// A gentle edge shorter than this share of its shell's size is a scan's, even if shaded flat.
 const TINY: f32 = 0.02;
 
-/// A chain of creases is no stub if it has this many edges; or if it is this long, and either is
-/// held at both ends or somewhere has a bend of 65°.
+/// A chain of creases is no stub if most of it borders flat faces. Nor is a ring of so many edges. Nor is
+/// one of this length that has so many, or a bend of 65°, or other hard edges at both its ends.
 const FIRM_EDGES: usize = 12;
 const FIRM_LENGTH: f32 = 0.08;
 const FIRM_COSINE: f32 = 0.42;
@@ -82,7 +82,7 @@ impl Sides {
         let mut chains = chains_between_corners(&keys, &directions);
         let is_stub = |chain: &Chain, meeting: &[u32]| {
             let sides = || chain.links.iter().map(|link| doubtful[link.segment]);
-            if chain.links.len() >= FIRM_EDGES || sides().any(|it| touches_plane(surface, it)) {
+            if 2 * sides().filter(|&it| touches_plane(surface, it)).count() >= chain.links.len() {
                 return false;
             }
             let size = surface.size_of(surface.shells.of(doubtful[chain.links[0].segment] / 3));
@@ -90,8 +90,9 @@ impl Sides {
             let ends = [first.ordered(keys[first.segment])[0], last.ordered(keys[last.segment])[1]];
             let is_held = ends.iter().all(|&point| meeting[point as usize] > 1);
             let is_steep = sides().any(|it| bend_cosine(surface, it) < Some(FIRM_COSINE));
-            sides().map(|it| step(it).length()).sum::<f32>() < FIRM_LENGTH * size && !chain.is_closed
-                || !is_held && !is_steep
+            let is_long = sides().map(|it| step(it).length()).sum::<f32>() >= FIRM_LENGTH * size;
+            let has_many = chain.links.len() >= FIRM_EDGES;
+            !(is_long && (is_held || is_steep || has_many) || has_many && chain.is_closed)
         };
         for _ in 0..ROUNDS {
             let stubs: Vec<Chain> = chains.extract_if(.., |it| is_stub(it, &meeting)).collect();
@@ -117,7 +118,7 @@ pub(in crate::geometry) fn bend_cosine(surface: &Surface, side: u32) -> Option<f
 }
 
 /// Whether a face at this side lies in one plane with a neighbour, as a scan's never do.
-pub(in crate::geometry) fn touches_plane(surface: &Surface, side: u32) -> bool {
+fn touches_plane(surface: &Surface, side: u32) -> bool {
     [side, surface.topology.twins[side as usize]].into_iter().any(|it| is_in_plane(surface, it))
 }
 

@@ -74,7 +74,7 @@ fn knot(placed: &Placed, ends: [u32; 2], share: f32, side: f32) -> Knot {
         place: placed.place(position + normal * (out[0].max(out[1]).min(roughness) * crate::tune("PUSH", 0.6))),
         normal: placed.turn(normal),
         anchor: placed.anchor(mixed(&placed.ink.smooth.positions)),
-        lift: roughness * placed.scale * crate::tune("LIFT", 1.0),
+        lift: roughness * placed.scale * crate::tune("LIFT", 1.5),
         strength: 1.0,
     }
 }

@@ -8,7 +8,7 @@ use super::has_pen;
 use crate::geometry::chains::{chains, edge_key, gradient, zero_crossings};
 use crate::geometry::cutout::Opacity;
 use crate::geometry::form::SurfacePoint;
-use crate::geometry::form::folds::{Fold, Form, ridge_share, scale};
+use crate::geometry::form::folds::{Fold, Form, SCALE, ridge_share};
 use crate::geometry::noise::smoothstep;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind};
 use crate::ink::stage::{Placed, Stage};
@@ -32,7 +32,7 @@ impl<'a> Demand<'a> {
         let placed = demand.placed;
         let corners = placed.bounds.corners().map(|corner| stage.screen.px_per_unit(placed.place(corner)));
         let radius_px = corners.into_iter().fold(0.0, f32::max) * placed.bounds.radius() * placed.scale;
-        (radius_px * scale() > SEEN_PX[0]).then(|| (demand, placed.ink.form()))
+        (radius_px * SCALE > SEEN_PX[0]).then(|| (demand, placed.ink.form()))
     }
 
     /// From 0 to 1.
@@ -40,6 +40,10 @@ impl<'a> Demand<'a> {
         let (placed, face) = (self.placed, face as usize);
         let is_lined = placed.mesh.role(face).is_lined() && self.stage.opacity(placed, face) == Opacity::Opaque;
         self.stage.pens[placed.mesh.material_of(face)].filter(|_| is_lined).map_or(0.0, |pen| pen.form_lines)
+    }
+
+    fn bar(&self, form: &Form, face: u32) -> f32 {
+        least_sharpness(form, self.amount(face))
     }
 
     fn line(&self, face: u32) -> Line {
@@ -53,14 +57,14 @@ impl<'a> Demand<'a> {
         let (placed, smooth) = (self.placed, &self.placed.ink.smooth);
         let (knot, facing) = placed.surface_knot(point);
         let size = smooth.shell_at(smooth.faces[point.face as usize][0]).size * placed.scale;
-        let feature_px = scale() * size * self.stage.screen.px_per_unit(knot.place);
+        let feature_px = SCALE * size * self.stage.screen.px_per_unit(knot.place);
         let is_seen = facing > 0.0 || !placed.has_inside(point.face) && self.stage.is_double_sided(placed, point.face as usize);
         (Knot { strength: f32::from(is_seen) * smoothstep(SEEN_PX[0], SEEN_PX[1], feature_px), ..knot }, facing)
     }
 }
 
 /// Folds begin to show, and show in full, when their scale spans so many pixels.
-const SEEN_PX: [f32; 2] = [0.5, 1.3];
+const SEEN_PX: [f32; 2] = [0.45, 1.1];
 
 /// The sharpness from which a fold is drawn. A rough model gets a higher bar, or it would be buried.
 fn least_sharpness(form: &Form, amount: f32) -> f32 {
@@ -68,7 +72,7 @@ fn least_sharpness(form: &Form, amount: f32) -> f32 {
         return f32::INFINITY;
     }
     let more = (tune("MORE", 3.0) * (amount - 0.5)).exp2() * (4.0 * amount).min(1.0);
-    (tune("BAR", 7.0) / more).max(form.sharpness_for(tune("BUDGET", 2.2) * more))
+    (tune("BAR", 7.0) / more).max(form.sharpness_for(tune("BUDGET", 3.4) * more))
 }
 
 pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
@@ -78,9 +82,9 @@ pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
     let curves = |fold: &Fold| {
         let knots = fold.points.iter().map(|point| {
             let (knot, facing) = demand.knot(&point.at);
-            let share = if fold.is_ridge == (facing > 0.0) { ridge_share() } else { 1.0 };
+            let (share, nearest_outline) = if fold.is_ridge == (facing > 0.0) { (ridge_share(), tune("NEAR", 0.28)) } else { (1.0, 0.1) };
             // A bend that is seen aslant looks sharper. Next to the outline it would only double that.
-            let slant = (1.0 + tune("SLANT", 0.6) * (1.0 - facing.abs())) * smoothstep(0.12, 0.38, facing.abs());
+            let slant = (1.0 + tune("SLANT", 0.6) * (1.0 - facing.abs())) * smoothstep(nearest_outline, nearest_outline + 0.28, facing.abs());
             let bar = bars[demand.placed.mesh.material_of(point.at.face as usize)];
             let strength = smoothstep(FADE[0], FADE[1], point.sharpness * share * slant / bar);
             Knot { strength: knot.strength * strength * f32::from(demand.amount(point.at.face) > 0.0), ..knot }
@@ -115,6 +119,9 @@ pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
         let resolved = corners.map(|patch| form.resolved[patch as usize]).into_iter().fold(1.0, f32::min);
         // A dip of N·V is deep and narrow where the curvature grows quickly.
         let sharpness = growth.max(0.0).sqrt() * resolved;
+        // Beside a valley that is drawn, it would only double that.
+        let crowding = corners.iter().map(|&patch| form.crowding[patch as usize]).sum::<f32>() / 3.0;
+        let sharpness = sharpness * smoothstep(1.1, 0.6, crowding / demand.bar(form, face));
         let points = crossings.map(|(ends, share)| Form::point(&form.proxy, &placed.ink.smooth, ends, share, face));
         (growth > 0.0).then_some((crossings.map(|([from, to], _)| edge_key(from, to)), (points, sharpness)))
     };
@@ -127,7 +134,7 @@ pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
             let (knot, facing) = demand.knot(&row[at].0);
             let near = &row[at.saturating_sub(3)..row.len().min(at + 4)];
             let sharpness = near.iter().map(|it| it.1).sum::<f32>() / 7.0;
-            let bar = tune("SCBAR", 2.0) * least_sharpness(form, demand.amount(row[at].0.face));
+            let bar = tune("SCBAR", 2.2) * demand.bar(form, row[at].0.face);
             let slant = smoothstep(tune("SC0", 0.9), tune("SC1", 0.4), facing.abs());
             Knot { strength: knot.strength * smoothstep(FADE[0], FADE[1], sharpness * slant / bar), ..knot }
         });

@@ -1,95 +1,153 @@
 //! Which of the curves on a surface are hatched: more of them the deeper the shade, and the larger
 //! the surface is on the screen.
 
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use crate::geometry::cutout::Opacity;
 use crate::geometry::form::SurfacePoint;
+use crate::geometry::form::hatching::Level;
 use crate::geometry::noise::smoothstep;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind};
 use crate::ink::stage::{Medium, Placed, Stage};
+use crate::ink::visibility::are_covered;
+use crate::scene::Lens;
+use crate::setup::frame::Frame;
+use crate::setup::lights::PlacedLight;
+use crate::setup::view::View;
 
 /// The closest that strokes lie, as a share of the style's `fill-size`.
-const SPACING: f32 = 0.52;
-/// Crossing strokes begin at this depth of shade, where 1 is the deepest.
-const CROSSING_FROM: f32 = 0.68;
-
-/// One curve, and what decides where it is drawn.
-struct Row<'a> {
-    stage: &'a Stage<'a>,
-    placed: &'a Placed<'a>,
-    /// Against the closest spacing wanted, at one pixel to a unit.
-    spacing: f32,
-    is_crossing: bool,
-    /// From −1 to 1. It makes neighbours end raggedly.
-    eagerness: f32,
-}
-
-pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
-    let placed = &stage.placed[index];
-    let is_hatched = placed.mesh.parts.iter().any(|part| stage.materials[part.material].hatching.is_some());
-    if !is_hatched || matches!(stage.medium, Medium::Bare(_)) {
-        return Vec::new();
-    }
-    let closest_px = SPACING * stage.frame.style.fill_size_px(stage.frame.view.size);
-    // Its nearest point is taken to be no nearer than a tenth of its radius.
-    let (centre, radius) = (placed.place(placed.bounds.centre()), placed.bounds.radius() * placed.scale);
-    let (sight, distance) = stage.screen.towards_eye(centre).normalize_and_length();
-    let ahead = if stage.frame.view.is_orthographic() { 0.0 } else { f64::from(0.6 * radius).min(distance - f64::from(0.1 * radius)) };
-    let finest = closest_px / (stage.screen.px_per_unit(centre + sight * ahead) * placed.scale);
-    if finest > 0.3 * placed.bounds.radius() {
-        return Vec::new();
-    }
-    let hatching = placed.ink.hatching();
-    let curves = [false, true].into_par_iter().flat_map(|is_crossing| {
-        let levels = hatching.levels(&placed.ink.smooth, is_crossing, finest * FADE[0]);
-        let curves = levels.iter().zip(0..).flat_map(|(level, number)| {
-            let curves = level.curves.par_iter().enumerate().with_min_len(16).flat_map_iter(|(nth, points)| {
-                let seed = (nth as u32) << 6 | number << 1 | u32::from(is_crossing);
-                let eagerness = stage.noise.varied(seed).constants().x;
-                let row = Row { stage, placed, spacing: level.spacing * placed.scale / closest_px, is_crossing, eagerness };
-                row.curves(points, seed)
-            });
-            curves.collect::<Vec<_>>()
-        });
-        curves.collect::<Vec<_>>()
-    });
-    curves.collect()
-}
-
+const SPACING: f32 = 0.55;
+const MIN_SPACING_PX: f32 = 3.0;
 /// A curve fades in as its distance from its neighbours goes between these shares of that wanted.
 const FADE: [f32; 2] = [0.85, 1.05];
+/// Crossing strokes begin at this depth of shade, where 1 is the deepest.
+const CROSSING_FROM: f32 = 0.68;
+/// A surface whose own luminance is between these is hatched as if it were in shade.
+const DARK: [f32; 2] = [0.1, 0.005];
+
+/// One curve in this view.
+struct Row<'a> {
+    placed: &'a Placed<'a>,
+    points: &'a [SurfacePoint],
+    /// Each has for its strength the room there is for it, in closest spacings.
+    knots: Vec<Knot>,
+    /// For each, a bit for each light that is blocked; or empty, if none casts.
+    shadows: Vec<u8>,
+    is_crossing: bool,
+    seed: u32,
+}
+
+pub(super) fn find(stage: &Stage) -> Vec<Curve> {
+    if stage.materials.iter().all(|it| it.hatching.is_none()) || matches!(stage.medium, Medium::Bare(_)) {
+        return Vec::new();
+    }
+    let closest_px = (SPACING * stage.frame.style.fill_size_px(stage.frame.view.size)).max(MIN_SPACING_PX);
+    let sets = stage.placed.par_iter().flat_map(|placed| [(placed, false), (placed, true)]);
+    let sets: Vec<_> = sets.map(|(placed, is_crossing)| (placed, is_crossing, levels(stage, placed, is_crossing, closest_px))).collect();
+    let rows = sets.par_iter().flat_map(|&(placed, is_crossing, ref levels)| {
+        levels.par_iter().enumerate().flat_map(move |(number, level)| {
+            level.curves.par_iter().enumerate().with_min_len(16).filter_map(move |(nth, points)| {
+                let knots: Vec<Knot> = (0..points.len()).map(|at| knot(stage, placed, points, at, level.spacing / closest_px)).collect();
+                let seed = (nth << 6 | number << 1) as u32 | u32::from(is_crossing);
+                knots.iter().any(|it| it.strength > FADE[0]).then_some(Row { placed, points, knots, shadows: Vec::new(), is_crossing, seed })
+            })
+        })
+    });
+    let mut rows: Vec<Row> = rows.collect();
+    for (index, light) in stage.lights.iter().enumerate().filter(|(_, light)| light.casts) {
+        add_shadows(stage, light, 1 << index, &mut rows);
+    }
+    rows.into_par_iter().flat_map_iter(|row| row.curves(stage)).collect()
+}
+
+fn levels(stage: &Stage, placed: &Placed, is_crossing: bool, closest_px: f32) -> Vec<Arc<Level>> {
+    if !placed.is_in_view || placed.mesh.parts.iter().all(|part| stage.materials[part.material].hatching.is_none()) {
+        return Vec::new();
+    }
+    // Its nearest point is taken to be no nearer than a tenth of its radius.
+    let (centre, radius) = (placed.place(placed.bounds.centre()), f64::from(placed.bounds.radius() * placed.scale));
+    let (sight, distance) = stage.screen.towards_eye(centre).normalize_and_length();
+    let nearest = centre + sight * (0.6 * radius).min(distance - 0.1 * radius);
+    let finest = FADE[0] * closest_px / (stage.screen.px_per_unit(nearest) * placed.scale);
+    if finest > placed.bounds.radius() {
+        return Vec::new();
+    }
+    placed.ink.hatching().levels(&placed.ink.smooth, is_crossing, finest)
+}
+
+fn knot(stage: &Stage, placed: &Placed, points: &[SurfacePoint], at: usize, spacing: f32) -> Knot {
+    let (point, face) = (&points[at], points[at].face as usize);
+    let (knot, facing) = placed.surface_knot(point);
+    if facing <= 0.0 && (placed.has_inside(point.face) || !stage.is_double_sided(placed, face)) {
+        return Knot { strength: 0.0, ..knot };
+    }
+    // Curves that are seen aslant crowd together.
+    let along = points[(at + 1).min(points.len() - 1)].position - points[at.saturating_sub(1)].position;
+    let (position, turn) = placed.carry(point.position, point.face);
+    let slant = (turn * along).normalize_or_zero().cross(placed.towards_eye(position).normalize_or_zero()).length();
+    let crowding = (facing.abs() / slant.max(1e-3)).min(1.0).sqrt() * smoothstep(0.02, 0.14, facing.abs());
+    Knot { strength: spacing * placed.scale * stage.screen.px_per_unit(knot.place) * crowding, ..knot }
+}
+
+/// Looks at the knots from the light.
+fn add_shadows(stage: &Stage, light: &PlacedLight, bit: u8, rows: &mut [Row]) {
+    let Frame { view, extent, .. } = stage.frame;
+    let (centre, radius) = (extent.centre(), 1.05 * extent.radius());
+    let (eye, lens) = match light.is_point() {
+        true => {
+            let eye = view.eye + light.place.truncate();
+            (eye, Lens::Perspective { fov: 2.0 * (radius / eye.distance(centre)).min(0.995).asin().to_degrees() })
+        }
+        false => (centre + light.place.truncate() * radius, Lens::Orthographic { height: 2.0 * radius }),
+    };
+    let frame = Frame { view: View { eye, target: centre, lens, size: [1024; 2], ..view }, ..stage.frame };
+    let Ok(from_light) = Stage::new(stage.scene, stage.meshes, &frame, Medium::Paths) else { return };
+    // Well clear of the surface, whose small bumps the hatching knows nothing of.
+    let lifted = |knot: &Knot| knot.place + (knot.normal * 4.0 * knot.lift).as_dvec3();
+    let points: Vec<DVec3> = rows.iter().flat_map(|row| row.knots.iter().map(lifted)).collect();
+    let mut covered = are_covered(&from_light, &points).into_iter();
+    for row in rows {
+        row.shadows.resize(row.knots.len(), 0);
+        row.shadows.iter_mut().zip(&mut covered).for_each(|(bits, is_covered)| *bits |= bit * u8::from(is_covered));
+    }
+}
 
 impl Row<'_> {
-    fn curves(&self, points: &[SurfacePoint], seed: u32) -> Vec<Curve> {
-        let knots: Vec<Knot> = (0..points.len()).map(|at| self.knot(points, at)).collect();
-        Curve::runs(&knots, [End::Loose; 2], seed, |at| {
-            let face = points[at].face as usize;
+    fn curves(mut self, stage: &Stage) -> Vec<Curve> {
+        // It makes neighbours end raggedly.
+        let eagerness = 0.05 * stage.noise.varied(self.seed).constants().x;
+        for at in 0..self.knots.len() {
+            let room = self.knots[at].strength;
+            let depth = if room > FADE[0] { self.depth_of_shade(stage, at) + eagerness } else { 0.0 };
+            let depth = if self.is_crossing { (depth - CROSSING_FROM) / (1.0 - CROSSING_FROM) * 0.5 } else { depth };
+            let density = 0.45 + 0.55 * (2.2 * depth).min(1.0);
+            self.knots[at].strength = smoothstep(FADE[0], FADE[1], room * density) * smoothstep(0.0, 0.1, depth);
+        }
+        Curve::runs(&self.knots, [End::Loose; 2], self.seed, |at| {
+            let face = self.points[at].face as usize;
             Line { is_smooth: true, ..Line::new(LineKind::Hatching, self.placed.mesh.material_of(face), self.placed.part(face)) }
         })
     }
 
-    fn knot(&self, points: &[SurfacePoint], at: usize) -> Knot {
-        let Self { stage, placed, .. } = *self;
-        let (point, face) = (&points[at], points[at].face as usize);
-        let (knot, facing) = placed.surface_knot(point);
-        let none = Knot { strength: 0.0, ..knot };
-        let is_seen = facing > 0.0 || !placed.has_inside(point.face) && stage.is_double_sided(placed, face);
-        let Some(hatching) = stage.materials[placed.mesh.material_of(face)].hatching.filter(|_| is_seen) else { return none };
-        let limit = 0.95 * hatching.amount;
-        let depth = (limit - stage.light_on(knot.place, knot.normal)) / (limit + 0.35) + 0.05 * self.eagerness;
-        let depth = if self.is_crossing { (depth - CROSSING_FROM) / (1.0 - CROSSING_FROM) * 0.5 } else { depth };
-        if depth <= 0.0 || stage.opacity(placed, face) != Opacity::Opaque {
-            return none;
+    /// From 0 where hatching begins, to about 1.
+    fn depth_of_shade(&self, stage: &Stage, at: usize) -> f32 {
+        let (placed, knot, face) = (self.placed, &self.knots[at], self.points[at].face as usize);
+        let material = placed.mesh.material_of(face);
+        let is_opaque = stage.opacity(placed, face) == Opacity::Opaque && placed.mesh.role(face).is_lined();
+        let Some(hatching) = stage.materials[material].hatching.filter(|_| is_opaque) else { return -1.0 };
+        let (limit, shadows) = (0.95 * hatching.amount, self.shadows.get(at).copied().unwrap_or(0));
+        let depth = (limit - stage.light_on(knot.place, knot.normal, shadows)) / (limit + 0.35);
+        if !stage.materials[material].is_replaced {
+            return depth;
         }
-        // Curves that are seen aslant crowd together.
-        let along = points[(at + 1).min(points.len() - 1)].position - points[at.saturating_sub(1)].position;
-        let (position, turn) = placed.carry(point.position, point.face);
-        let slant = (turn * along).normalize_or_zero().cross(placed.towards_eye(position).normalize_or_zero()).length();
-        let crowding = (facing.abs() / slant.max(1e-3)).min(1.0).powf(0.7);
-        let density = 0.45 + 0.55 * (2.2 * depth).min(1.0);
-        let room = self.spacing * stage.screen.px_per_unit(knot.place) * crowding * density;
-        let strength = smoothstep(FADE[0], FADE[1], room) * smoothstep(0.0, 0.1, depth) * smoothstep(0.03, 0.15, facing.abs());
-        Knot { strength, ..knot }
+        // Where the style paints over the model's colours, only hatching can show a pupil or a tyre.
+        let own = &stage.scene.materials[material];
+        let is_plain = own.color_texture.is_none() && placed.mesh.colors.is_empty();
+        let color = if is_plain { own.color } else { placed.color_at(own, face, knot.place) };
+        let darkness = smoothstep(DARK[0], DARK[1], color.truncate().dot(Vec3::new(0.2126, 0.7152, 0.0722)));
+        depth + (1.0 - depth).max(0.0) * darkness.sqrt()
     }
 }
