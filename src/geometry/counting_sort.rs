@@ -6,6 +6,14 @@ pub(crate) struct Buckets<T> {
     starts: Vec<u32>,
 }
 
+impl<T> Buckets<[T; 2]> {
+    /// With each pair as two items.
+    pub(crate) fn flattened(mut self) -> Buckets<T> {
+        self.starts.iter_mut().for_each(|start| *start *= 2);
+        Buckets { items: self.items.into_flattened(), starts: self.starts }
+    }
+}
+
 impl<T: Copy + Default> Buckets<T> {
     /// Each item comes after its bucket's number, which is below `count`. They are read twice.
     pub(crate) fn new(count: usize, placed: impl Iterator<Item = (usize, T)> + Clone) -> Self {

@@ -56,6 +56,14 @@ impl Geometry {
         Self { drawn: drawn.map_or_else(|| stored.clone(), Arc::new), stored, shaping, meshes, ink }
     }
 
+    /// Does ahead of time what the first picture would wait for.
+    pub(crate) fn warm_up(&self) {
+        /// The folds of smaller meshes are quick to find, and often too small on the screen to be wanted.
+        const MIN_FACES: usize = 20_000;
+        let large = self.ink.par_iter().filter(|it| self.shaping.expects_form && it.smooth.faces.len() >= MIN_FACES);
+        large.for_each(|mesh| _ = mesh.form());
+    }
+
     pub(crate) fn is_as_stored(&self) -> bool {
         Arc::ptr_eq(&self.drawn, &self.stored)
     }

@@ -17,11 +17,13 @@ pub(crate) struct Shaping {
     pub(crate) band_smoothing: f32,
     /// None if no strokes are to be drawn.
     pub(crate) ink: Option<EdgeList>,
+    /// Whether form lines are sure to be wanted. If not, they are still found when first needed.
+    pub(crate) expects_form: bool,
 }
 
 impl Shaping {
     /// The meshes as they are stored.
-    pub(crate) const NONE: Self = Self { healing: Healing::Off, refine: Refine::Off, band_smoothing: 0.0, ink: None };
+    pub(crate) const NONE: Self = Self { healing: Healing::Off, refine: Refine::Off, band_smoothing: 0.0, ink: None, expects_form: false };
 }
 
 /// The scene as it is drawn, if that differs from `stored`; what `prepare` makes of each of its

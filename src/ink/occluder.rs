@@ -4,8 +4,6 @@
 //! Perception of Three-Dimensional Solids", 1963). The plane's bound is what ends an edge where it
 //! pierces a surface.
 
-use std::ops::Range;
-
 use glam::{DMat4, DVec2, DVec3, Vec4};
 
 use super::stage::{Placed, Stage};
@@ -20,7 +18,7 @@ const GRAZING_PX: f64 = 1.5;
 
 /// A triangle, or what the near plane leaves of one.
 pub(super) struct Occluder {
-    corners: [DVec3; 3],
+    pub(super) corners: [DVec3; 3],
     /// Its greatest x and y, and its least negated, with a margin for single precision.
     pub(super) reach: Vec4,
     pub(super) nearest: f32,
@@ -29,9 +27,8 @@ pub(super) struct Occluder {
     has_holes: bool,
 }
 
-/// Gives `visit` each triangle of `faces` that may hide something, with a way to make it an occluder
-/// if it does.
-pub(super) fn occluders(stage: &Stage, index: usize, faces: Range<usize>, mut visit: impl FnMut(&[DVec3; 3], &dyn Fn() -> Option<Occluder>)) {
+/// Gives `visit` each triangle of `faces` that can hide anything.
+pub(super) fn occluders(stage: &Stage, index: usize, faces: impl Iterator<Item = usize>, mut visit: impl FnMut(Occluder)) {
     let (placed, screen) = (&stage.placed[index], &stage.screen);
     let (smooth, matrix) = (&placed.ink.smooth, screen.matrix() * DMat4::from(placed.to_world));
     let near = screen.near();
@@ -42,7 +39,7 @@ pub(super) fn occluders(stage: &Stage, index: usize, faces: Range<usize>, mut vi
             // With y down, a counter-clockwise triangle has a negative area.
             let is_front = (double_area(corners.map(DVec3::truncate)) < 0.0) != placed.is_mirrored;
             if is_front || !(placed.hides_backs && smooth.shell_at(vertices[0]).is_solid) {
-                visit(&corners, &|| Occluder::new(stage, index, face, corners, is_front));
+                Occluder::new(stage, index, face, corners, is_front).into_iter().for_each(&mut visit);
             }
         };
         if points.iter().all(|point| point.w >= near) {

@@ -89,6 +89,7 @@ pub(super) struct Placed<'a> {
     pub(super) is_in_view: bool,
     /// Whether the back faces of its solids are sure to be hidden by their front faces.
     pub(super) hides_backs: bool,
+    is_around_eye: bool,
 }
 
 impl<'a> Stage<'a> {
@@ -190,6 +191,7 @@ impl<'a> Stage<'a> {
             first_part: 0,
             is_mirrored,
             is_in_view: !bounds.is_empty() && !(is_ahead && (is_beside(0) || is_beside(1))),
+            is_around_eye: eye.w != 0.0 && bounds.with(eye.truncate().as_vec3()) == bounds,
             hides_backs: is_ahead && !deforms && !is_flat,
         }
     }
@@ -249,6 +251,10 @@ impl<'a> Stage<'a> {
 }
 
 impl Placed<'_> {
+    pub(super) fn is_deformed(&self) -> bool {
+        matches!(self.positions, Cow::Owned(_))
+    }
+
     pub(super) fn place(&self, position: Vec3) -> DVec3 {
         self.to_world.transform_point3(position.into())
     }
@@ -331,8 +337,11 @@ impl Placed<'_> {
     /// A point of a curve on its surface as a knot on the side that is seen, and the cosine at which
     /// the eye sees the front there. The knot's strength is 1.
     pub(super) fn surface_knot(&self, point: &SurfacePoint) -> (Knot, f32) {
-        let (position, turn) = self.carry(point.position, point.face);
-        let normal = turn * point.normal;
+        let (mut position, mut normal) = (point.position, point.normal);
+        if self.is_deformed() {
+            let (moved, turn) = self.carry(position, point.face);
+            (position, normal) = (moved, turn * normal);
+        }
         let facing = normal.dot(self.towards_eye(position).normalize_or_zero());
         let knot = Knot {
             place: self.place(position),
@@ -344,10 +353,14 @@ impl Placed<'_> {
         (knot, facing)
     }
 
+    /// Whether [`Self::has_inside`] holds for all its faces.
+    pub(super) fn has_only_insides(&self) -> bool {
+        !self.is_around_eye && self.ink.smooth.shells.iter().all(|shell| shell.has_outside)
+    }
+
     /// Whether the back of the surface at a face is inside the model.
     pub(super) fn has_inside(&self, face: u32) -> bool {
         let smooth = &self.ink.smooth;
-        let is_around_eye = self.eye.w != 0.0 && self.bounds.with(self.eye.truncate().as_vec3()) == self.bounds;
-        smooth.shell_at(smooth.faces[face as usize][0]).has_outside && !is_around_eye
+        smooth.shell_at(smooth.faces[face as usize][0]).has_outside && !self.is_around_eye
     }
 }

@@ -4,12 +4,14 @@
 //! triangles are streamed past it. Nothing is built from the triangles, and so an animated model
 //! costs no more than a still one.
 
-use glam::{DVec2, DVec3, UVec2, Vec4};
+use std::ops::Range;
+
+use glam::{DMat4, DVec2, DVec3, UVec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::occluder::{Occluder, occluders};
 use super::project::Stretch;
-use super::stage::Stage;
+use super::stage::{Placed, Stage};
 use crate::geometry::counting_sort::Buckets;
 use crate::geometry::polyline::Span;
 
@@ -216,40 +218,88 @@ impl Grid {
         [left - 1e-3, right + 1e-3].map(|x| self.square_at(DVec2::new(x, 0.0)).x)
     }
 
+    /// Each of a mesh's vertices in squares of the grid, with its nearness; or NaN, behind the near plane.
+    fn rough_places(&self, stage: &Stage, placed: &Placed) -> Vec<Vec3A> {
+        let to_squares = DMat4::from_scale(DVec3::new(1.0, 1.0, self.cell_px) / self.cell_px) * DMat4::from_translation(-self.origin.extend(0.0));
+        let (matrix, near) = (to_squares * stage.screen.matrix() * DMat4::from(placed.to_world), stage.screen.near());
+        let place = |position: &Vec3| {
+            let point = matrix * position.as_dvec3().extend(1.0);
+            if point.w >= near { (point.truncate() * point.w.recip()).as_vec3a() } else { Vec3A::NAN }
+        };
+        placed.positions.par_iter().with_min_len(JOB_FACES).map(place).collect()
+    }
+
+    /// False if a triangle with these rough places is sure not to matter, as most small ones do not.
+    fn may_matter(&self, a: Vec3A, b: Vec3A, c: Vec3A) -> bool {
+        const ROUNDING: f32 = 1e-3;
+        let (low, high) = (a.min(b).min(c) - ROUNDING, a.max(b).max(c));
+        if !((a + b + c).is_finite() && (high - low).truncate().max_element() < 0.99) {
+            return true;
+        }
+        let [first, last] = [low, high + ROUNDING].map(|it| it.truncate().as_uvec2().min(self.size - 1));
+        let least = |x: u32, y: u32| self.squares[(y * self.size.x + x) as usize].1;
+        high.z.next_up() > least(first.x, first.y).min(least(last.x, first.y)).min(least(first.x, last.y)).min(least(last.x, last.y))
+    }
+
     fn stream_faces(&mut self, stage: &Stage, tested: &[[DVec3; 2]]) {
-        let shown = stage.placed.iter().enumerate().filter(|(_, it)| it.is_in_view && !self.cells.is_empty());
-        let jobs = shown.flat_map(|(index, placed)| {
-            let count = placed.ink.smooth.faces.len();
-            (0..count).step_by(JOB_FACES).map(move |first| (index, first..count.min(first + JOB_FACES)))
-        });
-        let mut jobs = &jobs.collect::<Vec<_>>()[..];
-        while !jobs.is_empty() {
-            let sizes = jobs.iter().scan(0, |so_far, job| Some(std::mem::replace(so_far, *so_far + job.1.len())));
-            let count = sizes.take_while(|&so_far| so_far < BATCH_FACES).count();
-            let (batch, later) = jobs.split_at(count);
-            jobs = later;
-            let bin = |(placed, faces): &(usize, std::ops::Range<usize>)| {
-                let (mut kept, mut entries) = (Vec::new(), Vec::new());
-                occluders(stage, *placed, faces.clone(), |corners, make| {
-                    let before = entries.len();
-                    self.cells_under(corners, |cell| entries.push([cell, kept.len() as u32]));
-                    match (entries.len() > before).then(make).flatten() {
-                        Some(occluder) => kept.push(occluder),
-                        None => entries.truncate(before),
-                    }
-                });
-                (kept, entries)
-            };
-            let binned: Vec<(Vec<Occluder>, Vec<[u32; 2]>)> = batch.par_iter().map(bin).collect();
-            let entries = binned.iter().zip(0..).flat_map(|((_, entries), job)| entries.iter().map(move |&[cell, nth]| (cell as usize, [job, nth])));
-            let lists = Buckets::new(self.cells.len(), entries);
-            self.cells.par_iter_mut().enumerate().with_min_len(64).for_each(|(index, cell)| {
-                for &[job, nth] in lists.get(index) {
-                    cell.meet(stage, &binned[job as usize].0[nth as usize], tested);
-                }
+        let shown = (0..stage.placed.len()).filter(|&it| stage.placed[it].is_in_view && !self.cells.is_empty());
+        let mut left = &shown.collect::<Vec<_>>()[..];
+        let face_count = |&placed: &usize| stage.placed[placed].ink.smooth.faces.len();
+        while !left.is_empty() {
+            let meshes;
+            (meshes, left) = left.split_at(batch_size(left.iter().map(face_count)));
+            let rough: Vec<_> = meshes.par_iter().map(|&it| self.rough_places(stage, &stage.placed[it])).collect();
+            let jobs = meshes.iter().zip(&rough).flat_map(|(placed, rough)| {
+                let count = face_count(placed);
+                (0..count).step_by(JOB_FACES).map(move |first| Job { placed: *placed, rough, faces: first..count.min(first + JOB_FACES) })
             });
+            let mut jobs = &jobs.collect::<Vec<_>>()[..];
+            while !jobs.is_empty() {
+                let batch;
+                (batch, jobs) = jobs.split_at(batch_size(jobs.iter().map(|job| job.faces.len())));
+                self.meet(stage, batch, tested);
+            }
         }
     }
+
+    fn meet(&mut self, stage: &Stage, jobs: &[Job], tested: &[[DVec3; 2]]) {
+        let bin = |Job { placed, rough, faces }: &Job| {
+            let (mut kept, mut entries) = (Vec::new(), Vec::new());
+            let all = &stage.placed[*placed].ink.smooth.faces;
+            let faces = faces.clone().filter(|&face| {
+                let [a, b, c] = all[face];
+                self.may_matter(rough[a as usize], rough[b as usize], rough[c as usize])
+            });
+            occluders(stage, *placed, faces, |occluder| {
+                let before = entries.len();
+                self.cells_under(&occluder.corners, |cell| entries.push([cell, kept.len() as u32]));
+                kept.extend((entries.len() > before).then_some(occluder));
+            });
+            (kept, entries)
+        };
+        let binned: Vec<(Vec<Occluder>, Vec<[u32; 2]>)> = jobs.par_iter().map(bin).collect();
+        let entries = binned.iter().zip(0..).flat_map(|((_, entries), job)| entries.iter().map(move |&[cell, nth]| (cell as usize, [job, nth])));
+        let lists = Buckets::new(self.cells.len(), entries);
+        self.cells.par_iter_mut().enumerate().with_min_len(64).for_each_init(Vec::new, |sorted, (index, cell)| {
+            // The nearest first, which leave the least for the others to do.
+            sorted.clear();
+            sorted.extend(lists.get(index).iter().map(|&[job, nth]| &binned[job as usize].0[nth as usize]));
+            sorted.sort_by(|a, b| b.nearest.total_cmp(&a.nearest));
+            sorted.iter().find(|occluder| !cell.meet(stage, occluder, tested));
+        });
+    }
+}
+
+/// Some faces of one placed mesh.
+struct Job<'a> {
+    placed: usize,
+    rough: &'a [Vec3A],
+    faces: Range<usize>,
+}
+
+/// How many things with these counts of faces are taken at a time.
+fn batch_size(counts: impl Iterator<Item = usize>) -> usize {
+    counts.scan(0, |so_far, count| Some(std::mem::replace(so_far, *so_far + count))).take_while(|&so_far| so_far < BATCH_FACES).count()
 }
 
 impl Open {
@@ -261,10 +311,12 @@ impl Open {
 }
 
 impl Cell {
-    fn meet(&mut self, stage: &Stage, occluder: &Occluder, tested: &[[DVec3; 2]]) {
-        let mut index = 0;
+    /// False if nothing so far away matters any more.
+    fn meet(&mut self, stage: &Stage, occluder: &Occluder, tested: &[[DVec3; 2]]) -> bool {
+        let (mut index, mut matters) = (0, false);
         while let Some(&open) = self.open.get(index) {
             index += 1;
+            matters |= open.farthest <= occluder.nearest;
             if open.farthest > occluder.nearest || open.bounds.cmpgt(occluder.reach).any() {
                 continue;
             }
@@ -287,18 +339,32 @@ impl Cell {
                 }
             }
         }
-        for probe in &mut self.probes {
+        for probe in self.probes.iter_mut().filter(|it| it.nearness < f64::from(occluder.nearest)) {
+            matters = true;
             let at = probe.at.as_vec2();
-            if Vec4::new(at.x, at.y, -at.x, -at.y).cmpgt(occluder.reach).any() {
-                continue;
+            if Vec4::new(at.x, at.y, -at.x, -at.y).cmple(occluder.reach).all() {
+                probe.meet(stage, occluder);
             }
-            let pixel = stage.screen.pixel_of_depth(probe.line.z);
-            let hit = occluder.nearness_at(stage, probe.at).filter(|&it| it > probe.nearness && it < probe.line.z + 2.0 * pixel);
-            let Some(nearness) = hit else { continue };
-            // A steep slope must not pass for a gap, so that is measured across the surface behind.
-            let across = occluder.distance_px(probe.line, pixel);
-            let gap_px = across.max(crate::tune("ALONG", 0.12) as f64 * (probe.line.z - nearness) / pixel) as f32;
-            (probe.nearness, probe.behind) = (nearness, Behind { gap_px, part: occluder.part(stage) });
         }
+        matters
+    }
+}
+
+impl Probe {
+    fn meet(&mut self, stage: &Stage, occluder: &Occluder) {
+        /// In pixels' widths: a surface up to this far in front of the line is the line's own, and one from
+        /// that far is another thing altogether.
+        const LEADS_PX: [f64; 2] = [2.0, 30.0];
+        /// The share of the distance along the view that a gap is at least taken to be.
+        const ALONG_THE_VIEW: f64 = 0.12;
+        let Some(nearness) = occluder.nearness_at(stage, self.at).filter(|&it| it > self.nearness) else { return };
+        let pixel = stage.screen.pixel_of_depth(self.line.z);
+        let gap_px = match (nearness - self.line.z) / pixel {
+            // A steep slope must not pass for a gap, so that is measured across the surface behind.
+            lead_px if lead_px < LEADS_PX[0] => occluder.distance_px(self.line, pixel).max(-ALONG_THE_VIEW * lead_px),
+            lead_px if lead_px < LEADS_PX[1] => return,
+            lead_px => lead_px,
+        };
+        (self.nearness, self.behind) = (nearness, Behind { gap_px: gap_px as f32, part: occluder.part(stage) });
     }
 }

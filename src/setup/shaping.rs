@@ -45,6 +45,7 @@ pub(crate) fn for_paths(style: &Style) -> Shaping {
         refine: if shows_mesh && style.refine == Refine::Auto { Refine::Off } else { style.refine },
         band_smoothing: if shows_mesh { 0.0 } else { style.band_smoothing },
         ink: Some(if style.smooth_contours && !has_gentle_creases { EdgeList::Sharp } else { EdgeList::All }),
+        expects_form: style.form_lines > 0.0,
     }
 }
 

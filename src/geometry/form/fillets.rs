@@ -49,7 +49,7 @@ pub(in crate::geometry) fn fillets(surface: &Surface, mesh: &SmoothMesh) -> Vec<
     // A scan has no two faces in one plane, and is spared the rest.
     let samples = (0..mesh.twins.len() as u32).step_by(mesh.twins.len() / 4096 * 3 + 1);
     let flat = samples.clone().filter(|&side| bend_cosine(surface, side) > Some(COPLANAR_COSINE));
-    if flat.count() * 50 < samples.count() {
+    if flat.count() * 10 < samples.count() {
         return Vec::new();
     }
     let planes = Planes::new(surface);

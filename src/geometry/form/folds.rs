@@ -15,7 +15,7 @@ pub(crate) const SCALE: f32 = 0.0065;
 /// Nor does a refined mesh have any that are smaller than this share of the edges that it was made from.
 const REFINED_SCALE: f32 = 0.18;
 /// Gentler folds are not kept at all.
-const MIN_SHARPNESS: f32 = 1.5;
+const MIN_SHARPNESS: f32 = 2.0;
 /// Edges this long, as shares of the shell's size, begin to hide the form and hide it altogether.
 const UNRESOLVED: [f32; 2] = [0.07, 0.12];
 
@@ -63,7 +63,7 @@ struct Bend {
 impl Form {
     pub(in crate::geometry) fn new(mesh: &SmoothMesh) -> Self {
         let mut proxy = Proxy::new(mesh, (crate::tune("RS", REFINED_SCALE) * mesh.stored_edge_length / mesh.bounds().radius()).clamp(SCALE, 3.0 * SCALE));
-        let shapes: Vec<Mat3> = proxy.blurred(proxy.map(|_, it| it.shape), crate::tune("SR", 3.0) as usize);
+        let shapes: Vec<Mat3> = proxy.blurred(proxy.map(|_, it| it.shape), crate::tune("SR", 2.0) as usize);
         proxy.patches.iter_mut().zip(shapes).for_each(|(patch, shape)| patch.shape = shape);
         let resolved = proxy.map(|_, it| smoothstep(UNRESOLVED[1], UNRESOLVED[0], it.longest_edge / it.size));
         let principals = proxy.map(|_, patch| patch.principal());
@@ -72,7 +72,8 @@ impl Form {
             let [strong, weak] = principals[patch as usize].0.map(|it| it * proxy.patches[patch as usize].size);
             strong.min(weak) < 0.0 && strong.abs() > MIN_SHARPNESS && resolved[patch as usize] > 0.0
         };
-        let saddles = proxy.faces.iter().filter(|(face, _)| face.iter().any(is_saddle)).copied().collect();
+        let are_saddles = proxy.map(|patch, _| is_saddle(&(patch as u32)));
+        let saddles = proxy.faces.par_iter().filter(|(face, _)| face.iter().any(|&it| are_saddles[it as usize])).copied().collect();
         let folds = folds(mesh, &proxy, &bends);
         Self { ranking: ranking(mesh, &folds), crowding: crowding(mesh, &proxy, &folds), proxy, folds, saddles, resolved }
     }
@@ -99,9 +100,12 @@ impl Form {
 
 fn bends(proxy: &Proxy, principals: &[([f32; 2], Vec3)], resolved: &[f32]) -> Vec<Bend> {
     // A limb bends as much all round, and has no fold however thin it is.
-    let usual = proxy.blurred(principals.iter().map(|([strong, weak], _)| strong + weak).collect(), crate::tune("WIDE", 5.0) as usize * ROUNDS);
+    let usual = proxy.blurred(principals.iter().map(|([strong, weak], _)| strong + weak).collect(), crate::tune("WIDE", 4.0) as usize * ROUNDS);
     proxy.map(|index, patch| {
         let ([strong, weak], direction) = principals[index];
+        if strong.abs() * patch.size < 0.5 * MIN_SHARPNESS {
+            return Bend { curvature: strong, direction, growth: 0.0, sharpness: 0.0 };
+        }
         let slopes = proxy.slopes(index).map(|(other, weight)| {
             let theirs = &proxy.patches[other];
             let along = direction.reject_from_normalized(theirs.normal).normalize_or_zero();
@@ -187,7 +191,7 @@ fn finished(mesh: &SmoothMesh, scale: f32, mut points: Vec<FoldPoint>, is_closed
 pub(crate) fn ridge_share() -> f32 { crate::tune("RIDGE", 0.5) }
 
 fn crowding(mesh: &SmoothMesh, proxy: &Proxy, folds: &[Fold]) -> Vec<f32> {
-    const RINGS: usize = 4;
+    const RINGS: usize = 3;
     let mut best = vec![0.0_f32; proxy.patches.len()];
     for fold in folds.iter().filter(|fold| !fold.is_ridge) {
         for point in &fold.points {
@@ -198,7 +202,8 @@ fn crowding(mesh: &SmoothMesh, proxy: &Proxy, folds: &[Fold]) -> Vec<f32> {
     for _ in 0..RINGS {
         let reach = |patch: &Patch, other: usize| patch.centre.distance(proxy.patches[other].centre) / (proxy.scale * patch.size);
         best = proxy.map(|index, patch| {
-            proxy.ring(index).map(|other| best[other] / (1.0 + 0.05 * reach(patch, other).powi(2))).fold(best[index], f32::max)
+            let sharper = proxy.ring(index).filter(|&other| best[other] > best[index]);
+            sharper.map(|other| best[other] / (1.0 + 0.05 * reach(patch, other).powi(2))).fold(best[index], f32::max)
         });
     }
     best

@@ -7,14 +7,14 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::{Mat3, Vec3};
+use glam::{Mat3, Vec2, Vec3, Vec3A};
 use hashbrown::HashMap;
 
 use super::SurfacePoint;
 use crate::geometry::chains::cell_key;
 use crate::geometry::polyline::weights_in;
 use crate::geometry::smooth::SmoothMesh;
-use crate::geometry::smooth::proxy::{Proxy, ROUNDS};
+use crate::geometry::smooth::proxy::{Proxy, ROUNDS, principal_axes};
 
 /// The scale of the forms that curves follow, as a share of each shell's size.
 const SCALE: f32 = 0.03;
@@ -27,6 +27,7 @@ const START_GAP: f32 = 0.8;
 const STOP_GAP: f32 = 0.55;
 /// Where nothing else gives a direction, curves circle this axis.
 const AXIS: Vec3 = Vec3::new(-0.66, 0.66, 0.36);
+const AXIS_WEIGHT: f32 = 0.6;
 /// Crossing curves are turned from the others by this angle, in radians.
 const CROSSING: f32 = 1.05;
 
@@ -72,7 +73,7 @@ impl Hatching {
         let mut levels = self.levels[usize::from(is_crossing)].lock().unwrap_or_else(PoisonError::into_inner);
         while levels.len() < count {
             let spacing = WIDEST * self.radius / (1 << levels.len()) as f32;
-            let turn = if is_crossing { CROSSING } else { 0.0 };
+            let turn = Vec2::from_angle(if is_crossing { CROSSING } else { 0.0 });
             let tracer = Tracer { hatching: self, mesh, spacing, turn, taken: Taken::new(spacing) };
             let curves = tracer.fill(&levels);
             levels.push(Arc::new(Level { spacing, curves }));
@@ -128,11 +129,19 @@ impl Taken {
     }
 }
 
+/// A point of a curve, and the way to go from there, or its opposite.
+#[derive(Clone, Copy)]
+struct Place {
+    at: SurfacePoint,
+    way: Vec3,
+}
+
 struct Tracer<'a> {
     hatching: &'a Hatching,
     mesh: &'a SmoothMesh,
     spacing: f32,
-    turn: f32,
+    /// The cosine and sine of the angle between its curves and the direction of the form.
+    turn: Vec2,
     taken: Taken,
 }
 
@@ -157,14 +166,14 @@ impl Tracer<'_> {
             area += ((b - a) / self.hatching.radius).cross((c - a) / self.hatching.radius).length() / 2.0;
             if area >= square {
                 area = 0.0;
-                curves.extend(self.start(self.point(face, (a + b + c) / 3.0)));
+                curves.extend(self.start(self.place(face, (a + b + c) / 3.0)));
             }
         }
         curves
     }
 
     fn start_beside(&mut self, curve: &[SurfacePoint], curves: &mut Vec<Vec<SurfacePoint>>) {
-        for pair in curve.windows(2).step_by(3) {
+        for pair in curve.windows(2).step_by(5) {
             let aside = (pair[1].position - pair[0].position).cross(pair[0].normal);
             for way in [aside, -aside] {
                 let (seed, has_arrived) = self.walk(&pair[0], way, self.spacing);
@@ -173,11 +182,10 @@ impl Tracer<'_> {
         }
     }
 
-    fn start(&mut self, seed: SurfacePoint) -> Option<Vec<SurfacePoint>> {
+    fn start(&mut self, Place { at: seed, way }: Place) -> Option<Vec<SurfacePoint>> {
         if !seed.position.is_finite() || self.taken.is_near(&seed, START_GAP * self.spacing) {
             return None;
         }
-        let way = self.direction(&seed);
         let mut curve = vec![seed];
         self.follow(&mut curve, -way);
         curve.reverse();
@@ -194,15 +202,15 @@ impl Tracer<'_> {
         /// A hand draws no tighter curl in one stroke than this many radians.
         const MAX_CURL: f32 = 2.0;
         let (step, gap, mut curl) = (self.step(curve[0].face), STOP_GAP * self.spacing, 0.0_f32);
-        let (first, mut farthest) = (curve[0].position, 0.0_f32);
+        let (first, mut farthest, mut wanted) = (curve[0].position, 0.0_f32, way);
         for _ in 0..MAX_STEPS {
             let from = curve[curve.len() - 1];
-            let wanted = self.direction(&from);
-            let wanted = wanted * wanted.dot(way).signum();
+            wanted *= wanted.dot(way).signum();
             let swerve = way.cross(wanted).dot(from.normal);
             curl += swerve;
             way = (way.reject_from_normalized(from.normal) + wanted).normalize_or(wanted);
-            let (to, has_arrived) = self.walk(&from, way, step);
+            let (Place { at: to, way: next }, has_arrived) = self.walk(&from, way, step);
+            wanted = next;
             let from_first = to.position.distance(first);
             farthest = farthest.max(from_first);
             let has_come_round = from_first < self.spacing && farthest > 1.5 * self.spacing;
@@ -219,67 +227,59 @@ impl Tracer<'_> {
     /// Even the widest level is seen from close by, where it must be as smooth as the rest.
     fn step(&self, face: u32) -> f32 {
         let size = self.mesh.shell_at(self.mesh.faces[face as usize][0]).size;
-        (1.2 * self.spacing).min(0.015 * size)
+        (1.3 * self.spacing).min(0.03 * size)
     }
 
     /// Goes straight on over the faces. False if a hard edge stops it short.
-    fn walk(&self, from: &SurfacePoint, mut way: Vec3, mut distance: f32) -> (SurfacePoint, bool) {
+    fn walk(&self, from: &SurfacePoint, way: Vec3, distance: f32) -> (Place, bool) {
         const MAX_FACES: usize = 256;
-        let (mut face, mut position, mut entry) = (from.face, from.position, u32::MAX);
+        // Measured from the start, and in units of the whole distance.
+        let local = |face: u32| self.corners(face).map(|it| Vec3A::from(it - from.position) / distance);
+        let (mut face, mut entry, mut left) = (from.face, u32::MAX, 1.0);
+        let (mut position, mut way) = (Vec3A::ZERO, Vec3A::from(way.normalize_or_zero()));
         for _ in 0..MAX_FACES {
-            let corners @ [a, b, c] = self.corners(face);
-            let normal = ((b - a) / self.spacing).cross((c - a) / self.spacing).normalize_or_zero();
-            way = way.reject_from_normalized(normal).normalize_or_zero();
-            let exits = (0..3).filter_map(|side| {
-                let outwards = (corners[(side + 1) % 3] - corners[side]).cross(normal);
-                let speed = way.dot(outwards);
-                (speed > 0.0).then(|| (((corners[side] - position).dot(outwards) / speed).max(0.0), side))
-            });
-            let exit = exits.min_by(|a, b| a.0.total_cmp(&b.0));
+            let [a, b, c] = local(face);
+            let normal = (b - a).cross(c - a);
+            way -= normal * (way.dot(normal) / normal.length_squared());
+            // For each side: how far inside it the walk is, and how fast that falls.
+            let outwards = [(b - a).cross(normal), (c - b).cross(normal), (a - c).cross(normal)];
+            let heights = Vec3A::new(outwards[0].dot(a - position), outwards[1].dot(b - position), outwards[2].dot(c - position));
+            let speeds = Vec3A::new(outwards[0].dot(way), outwards[1].dot(way), outwards[2].dot(way));
+            let reaches = Vec3A::select(speeds.cmpgt(Vec3A::ZERO), heights.max(Vec3A::ZERO) / speeds, Vec3A::INFINITY);
+            let (side, reach) = (face * 3 + reaches.min_position() as u32, reaches.min_element());
             // A sharp fold can turn it back.
-            let Some((reach, side)) = exit.filter(|&(_, side)| face * 3 + side as u32 != entry) else { break };
-            position += way * reach.min(distance);
-            distance -= reach;
-            if distance <= 0.0 {
-                return (self.point(face, position), true);
+            if !reach.is_finite() || side == entry {
+                break;
             }
-            let Some(twin) = self.mesh.twin(face * 3 + side as u32) else { break };
+            position += way * reach.min(left);
+            left -= reach;
+            let Some(twin) = self.mesh.twin(side).filter(|_| left > 0.0) else { break };
             (face, entry) = (twin / 3, twin);
         }
-        (self.point(face, position), false)
+        (self.place(face, from.position + Vec3::from(position) * distance), left <= 0.0)
     }
 
     fn corners(&self, face: u32) -> [Vec3; 3] {
-        self.mesh.faces[face as usize].map(|vertex| self.mesh.positions[vertex as usize])
+        let [a, b, c] = self.mesh.faces[face as usize];
+        [self.mesh.positions[a as usize], self.mesh.positions[b as usize], self.mesh.positions[c as usize]]
     }
 
-    /// The patches at a face's corners, and their weights at a position on it.
-    fn patches(&self, face: u32, position: Vec3) -> impl Iterator<Item = (usize, f32)> {
-        let weights = weights_in(self.corners(face).map(Vec3::as_dvec3), position.into()).as_vec3();
-        let patches = self.mesh.faces[face as usize].map(|it| self.hatching.proxy.patch_of[it as usize] as usize);
-        patches.into_iter().zip(weights.to_array())
-    }
-
-    fn point(&self, face: u32, position: Vec3) -> SurfacePoint {
+    fn place(&self, face: u32, position: Vec3) -> Place {
+        let (proxy, vertices) = (&self.hatching.proxy, self.mesh.faces[face as usize]);
         // Back onto the face, or rounding on slivers could let curves wander off without end.
         let corners @ [a, b, c] = self.corners(face);
-        let position = Mat3::from_cols(a, b, c) * weights_in(corners.map(Vec3::as_dvec3), position.into()).as_vec3();
-        let normals = self.patches(face, position).map(|(patch, weight)| {
-            let patch = &self.hatching.proxy.patches[patch];
-            let step = (position - patch.centre).clamp_length_max(SCALE * patch.size);
-            (patch.normal + patch.shape * step) * weight
-        });
-        let roughness = self.mesh.vertices[self.mesh.faces[face as usize][0] as usize].roughness;
-        let lift = 0.2 * self.step(face) + roughness.min(self.step(face));
-        SurfacePoint { position, normal: normals.sum::<Vec3>().normalize_or(Vec3::Z), lift, face }
-    }
-
-    fn direction(&self, point: &SurfacePoint) -> Vec3 {
-        let tensors = self.patches(point.face, point.position).map(|(patch, weight)| self.hatching.directions[patch] * weight);
-        let tensor = tensors.sum::<Mat3>() + outer(point.normal.cross(AXIS)) * crate::tune("AXISW", 0.6);
-        let (x, y) = point.normal.any_orthonormal_pair();
-        let [xx, xy, yy] = [(x, x), (x, y), (y, y)].map(|(a, b)| a.dot(tensor * b));
-        let (sine, cosine) = ((2.0 * xy).atan2(xx - yy) / 2.0 + self.turn).sin_cos();
-        x * cosine + y * sine
+        let weights = weights_in(corners.map(Vec3::as_dvec3), position.into()).as_vec3();
+        let position = Mat3::from_cols(a, b, c) * weights;
+        let (mut normal, mut tensor) = (Vec3::ZERO, Mat3::ZERO);
+        for (vertex, weight) in vertices.into_iter().zip(weights.to_array()) {
+            let index = proxy.patch_of[vertex as usize] as usize;
+            let patch = &proxy.patches[index];
+            normal += (patch.normal + patch.shape * (position - patch.centre).clamp_length_max(SCALE * patch.size)) * weight;
+            tensor += self.hatching.directions[index] * weight;
+        }
+        let (normal, step) = (normal.normalize_or(Vec3::Z), self.step(face));
+        let (_, way) = principal_axes(tensor + outer(normal.cross(AXIS)) * AXIS_WEIGHT, normal);
+        let lift = 0.2 * step + self.mesh.vertices[vertices[0] as usize].roughness.min(step);
+        Place { at: SurfacePoint { position, normal, lift, face }, way: way * self.turn.x + normal.cross(way) * self.turn.y }
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Mul};
 
-use glam::{Mat2, Mat3, Vec2, Vec3, Vec4};
+use glam::{Mat2, Mat3, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::SmoothMesh;
@@ -15,9 +15,9 @@ use crate::geometry::counting_sort::Buckets;
 use crate::geometry::union_find::DisjointSets;
 
 /// A patch's width, against the scale.
-const PATCH: f32 = 0.8;
+const PATCH: f32 = 1.0;
 /// The rounds of averaging that blur by the scale.
-pub(in crate::geometry) const ROUNDS: usize = 6;
+pub(in crate::geometry) const ROUNDS: usize = 4;
 const MIN_FOR_A_THREAD: usize = 1024;
 
 pub(crate) struct Proxy {
@@ -29,7 +29,9 @@ pub(crate) struct Proxy {
     /// The mesh's faces whose corners are in three patches: those patches, and the face.
     pub(crate) faces: Vec<([u32; 3], u32)>,
     rings: Buckets<u32>,
-    /// For each patch: its area, and how far one round moves a value to its neighbours' mean.
+    /// For each patch: its area, and what one round multiplies its own value by and its neighbours' sum,
+    /// in which each counts by its area.
+    areas: Vec<f32>,
     blends: Vec<[f32; 2]>,
 }
 
@@ -55,15 +57,20 @@ impl Patch {
     /// The principal curvatures, the stronger first, and the direction of that one. They are
     /// positive where the surface is convex.
     pub(in crate::geometry) fn principal(&self) -> ([f32; 2], Vec3) {
-        let (x, y) = self.normal.any_orthonormal_pair();
-        let [xx, xy, yy] = [(x, x), (x, y), (y, y)].map(|(a, b)| a.dot(self.shape * b));
-        let (mean, spread) = ((xx + yy) / 2.0, ((xx - yy) / 2.0).hypot(xy));
-        let spread = spread.copysign(mean);
-        let ways = [Vec2::new(xy, mean + spread - xx), Vec2::new(mean + spread - yy, xy)];
-        let way = ways[usize::from(ways[1].length_squared() > ways[0].length_squared())];
-        let way = way.normalize_or(Vec2::X);
-        ([mean + spread, mean - spread], x * way.x + y * way.y)
+        principal_axes(self.shape, self.normal)
     }
+}
+
+/// A symmetric tensor's two eigenvalues in the plane across `normal`, the larger in size first, and the
+/// direction of that one.
+pub(in crate::geometry) fn principal_axes(tensor: Mat3, normal: Vec3) -> ([f32; 2], Vec3) {
+    let (x, y) = normal.any_orthonormal_pair();
+    let (xx, xy, yy) = (x.dot(tensor * x), x.dot(tensor * y), y.dot(tensor * y));
+    let mean = (xx + yy) / 2.0;
+    let spread = Vec2::new((xx - yy) / 2.0, xy).length().copysign(mean);
+    let (first, second) = (Vec2::new(xy, mean + spread - xx), Vec2::new(mean + spread - yy, xy));
+    let way = if first.length_squared() > second.length_squared() { first } else { second }.normalize_or(Vec2::X);
+    ([mean + spread, mean - spread], x * way.x + y * way.y)
 }
 
 impl Proxy {
@@ -78,18 +85,21 @@ impl Proxy {
             let (sum, most) = squares.fold((0.0, 0.0_f32), |(sum, most), it| (sum + it, most.max(it)));
             // Half of a step's square goes to each axis. One long edge holds a vertex back.
             let variance = (sum / rings.get(index).len().max(1) as f32).max(most / 3.0) / 2.0;
-            [areas[index], (scale * scale / ROUNDS as f32 / variance).min(0.85)]
+            let around: f32 = rings.get(index).iter().map(|&other| areas[other as usize]).sum();
+            let blend = (scale * scale / ROUNDS as f32 / variance).min(0.85);
+            if around > 0.0 { [1.0 - blend, blend / around] } else { [1.0, 0.0] }
         };
         let blends = patches.par_iter().enumerate().with_min_len(MIN_FOR_A_THREAD).map(blend).collect();
-        let mut proxy = Self { scale, patch_of, patches, faces, rings, blends };
+        let mut proxy = Self { scale, patch_of, patches, faces, rings, areas, blends };
 
-        let blurred = |of: fn(&Patch) -> Vec3| proxy.blurred(proxy.patches.iter().map(of).collect(), ROUNDS);
+        let blurred = |of: fn(&Patch) -> Vec3| proxy.blurred(proxy.map(|_, it| Vec3A::from(of(it))), ROUNDS);
         let (centres, normals) = rayon::join(|| blurred(|it| it.centre), || blurred(|it| it.normal));
-        for ((patch, centre), normal) in proxy.patches.iter_mut().zip(centres).zip(normals) {
+        (&mut proxy.patches, centres, normals).into_par_iter().with_min_len(MIN_FOR_A_THREAD).for_each(|(patch, centre, normal)| {
+            let (centre, normal) = (Vec3::from(centre), Vec3::from(normal));
             patch.coherence = normal.length();
             patch.normal = normal.normalize_or(mesh.normals[patch.vertex as usize].normalize_or(Vec3::Z));
             (patch.height, patch.centre) = ((patch.centre - centre).dot(patch.normal), centre);
-        }
+        });
         let shapes = proxy.map(|index, _| proxy.shape_at(index));
         for (patch, shape) in proxy.patches.iter_mut().zip(shapes) {
             patch.shape = shape;
@@ -116,12 +126,9 @@ impl Proxy {
         let mut next = values.clone();
         for _ in 0..rounds {
             next.par_iter_mut().enumerate().with_min_len(MIN_FOR_A_THREAD).for_each(|(index, next)| {
-                let (own, tiny) = (values[index], f32::MIN_POSITIVE.sqrt());
-                let (sum, area) = self.ring(index).fold((own * tiny, tiny), |(sum, area), other| {
-                    (sum + values[other] * self.blends[other][0], area + self.blends[other][0])
-                });
-                let blend = self.blends[index][1];
-                *next = own * (1.0 - blend) + sum * (blend / area);
+                let (own, [kept, taken]) = (values[index], self.blends[index]);
+                let sum = self.ring(index).fold(own * 0.0, |sum, other| sum + values[other] * self.areas[other]);
+                *next = own * kept + sum * taken;
             });
             std::mem::swap(&mut values, &mut next);
         }
@@ -162,7 +169,7 @@ impl Proxy {
     /// The blurred normal at a point near one of the mesh's vertices, and its coherence.
     pub(in crate::geometry) fn normal_at(&self, vertex: u32, point: Vec3) -> (Vec3, f32) {
         let own = self.patch_of[vertex as usize] as usize;
-        let reach = 1.4 * PATCH * self.scale * self.patches[own].size;
+        let reach = 1.3 * PATCH * self.scale * self.patches[own].size;
         let guesses = self.ring(own).chain([own]).map(|index| {
             let patch = &self.patches[index];
             let step = point - patch.centre;
@@ -221,7 +228,6 @@ fn connect(mesh: &SmoothMesh, patch_of: &[u32], count: usize) -> (Vec<([u32; 3],
     let faces = mesh.faces.iter().map(|face| face.map(|vertex| patch_of[vertex as usize])).zip(0..);
     let faces: Vec<_> = faces.filter(|&([a, b, c], _)| a != b && b != c && c != a).collect();
     let sides = faces.iter().flat_map(|&([a, b, c], _)| [(a, [b, c]), (b, [c, a]), (c, [a, b])]);
-    let pairs = sides.flat_map(|(from, others)| others.map(|to| (from as usize, to)));
-    let rings = Buckets::new(count, pairs).deduplicated();
+    let rings = Buckets::new(count, sides.map(|(from, others)| (from as usize, others))).flattened().deduplicated();
     (faces, rings)
 }

@@ -28,10 +28,14 @@ const CROSSING_FROM: f32 = 0.68;
 /// A surface whose own luminance is between these is hatched as if it were in shade.
 const DARK: [f32; 2] = [0.1, 0.005];
 
-/// One curve in this view.
+const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
+/// Each curve begins at a depth of shade that is off by up to this, so that neighbours end raggedly.
+const RAGGEDNESS: f32 = 0.05;
+
+/// A part of one curve in this view.
 struct Row<'a> {
     placed: &'a Placed<'a>,
-    points: &'a [SurfacePoint],
+    points: Vec<SurfacePoint>,
     /// Each has for its strength the room there is for it, in closest spacings.
     knots: Vec<Knot>,
     /// For each, a bit for each light that is blocked; or empty, if none casts.
@@ -48,11 +52,14 @@ pub(super) fn find(stage: &Stage) -> Vec<Curve> {
     let sets = stage.placed.par_iter().flat_map(|placed| [(placed, false), (placed, true)]);
     let sets: Vec<_> = sets.map(|(placed, is_crossing)| (placed, is_crossing, levels(stage, placed, is_crossing, closest_px))).collect();
     let rows = sets.par_iter().flat_map(|&(placed, is_crossing, ref levels)| {
+        let sieve = Sieve::new(stage, placed, is_crossing);
         levels.par_iter().enumerate().flat_map(move |(number, level)| {
-            level.curves.par_iter().enumerate().with_min_len(16).filter_map(move |(nth, points)| {
-                let knots: Vec<Knot> = (0..points.len()).map(|at| knot(stage, placed, points, at, level.spacing / closest_px)).collect();
+            level.curves.par_iter().enumerate().with_min_len(16).flat_map_iter(move |(nth, curve)| {
                 let seed = (nth << 6 | number << 1) as u32 | u32::from(is_crossing);
-                knots.iter().any(|it| it.strength > FADE[0]).then_some(Row { placed, points, knots, shadows: Vec::new(), is_crossing, seed })
+                sieve.runs(curve).filter_map(move |points| {
+                    let knots: Vec<Knot> = (0..points.len()).map(|at| knot(stage, placed, &points, at, level.spacing / closest_px)).collect();
+                    knots.iter().any(|it| it.strength > FADE[0]).then_some(Row { placed, points, knots, shadows: Vec::new(), is_crossing, seed })
+                })
             })
         })
     });
@@ -61,6 +68,63 @@ pub(super) fn find(stage: &Stage) -> Vec<Curve> {
         add_shadows(stage, light, 1 << index, &mut rows);
     }
     rows.into_par_iter().flat_map_iter(|row| row.curves(stage)).collect()
+}
+
+/// A quick test for the parts of a rigid mesh's curves that cannot be drawn, which are most of them.
+#[derive(Clone, Copy)]
+struct Sieve<'a> {
+    placed: &'a Placed<'a>,
+    drops_backs: bool,
+    /// The way to the only light, and the N·L above which there is no hatching, if that is all there is to it.
+    light: Option<(Vec3, f32)>,
+    /// At the middle of the mesh.
+    px_per_unit: f32,
+}
+
+impl<'a> Sieve<'a> {
+    fn new(stage: &Stage, placed: &'a Placed<'a>, is_crossing: bool) -> Self {
+        let materials = || placed.mesh.parts.iter().map(|part| part.material);
+        let may_be_dark = materials().filter(|&it| stage.materials[it].is_replaced).map(|it| &stage.scene.materials[it]).any(|own| {
+            own.color_texture.is_some() || !placed.mesh.colors.is_empty() || own.color.truncate().dot(LUMINANCE) < DARK[0]
+        });
+        let amount = materials().filter_map(|it| stage.materials[it].hatching).map(|it| it.amount).fold(0.0, f32::max);
+        let least_depth = if is_crossing { CROSSING_FROM } else { 0.0 } - RAGGEDNESS;
+        let drops_backs = !placed.is_deformed() && placed.has_only_insides();
+        let light = match stage.lights[..] {
+            [only] if drops_backs && !only.casts && !only.is_point() && !may_be_dark => {
+                Some((only.place.truncate().as_vec3() * only.color.max_element(), light_at_depth(amount, least_depth)))
+            }
+            _ => None,
+        };
+        Self { placed, drops_backs, light, px_per_unit: stage.screen.px_per_unit(placed.place(placed.bounds.centre())) * placed.scale }
+    }
+
+    /// Each run of points that may be drawn, with one more at each end.
+    fn runs(self, curve: &[SurfacePoint]) -> impl Iterator<Item = Vec<SurfacePoint>> {
+        /// Points nearer together than this on the screen are thinned out.
+        const STEP_PX: f32 = 5.0;
+        let step_px = curve[1].position.distance(curve[0].position).max(curve[1].position.distance(curve[2].position)) * self.px_per_unit;
+        let stride = 1_usize << ((STEP_PX / step_px) as usize).clamp(1, 4).ilog2();
+        let count = (curve.len() - 1).div_ceil(stride) + 1;
+        let point = move |at: usize| &curve[(at * stride).min(curve.len() - 1)];
+        let may_show = move |at: &usize| {
+            let point = point(*at);
+            let is_lit = || self.light.is_some_and(|(light, limit)| self.placed.turn(point.normal).dot(light) > limit);
+            !(self.drops_backs && point.normal.dot(self.placed.towards_eye(point.position)) < 0.0 || is_lit())
+        };
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            let first = (next..count).find(may_show)?;
+            next = (first..count).find(|at| !may_show(at)).unwrap_or(count);
+            let run = (first.saturating_sub(1)..count.min(next + 1)).map(point);
+            Some(run.map(|it| SurfacePoint { lift: it.lift * stride as f32, ..*it }).collect())
+        })
+    }
+}
+
+/// The N·L at which shade is so deep, for hatching of this amount.
+fn light_at_depth(amount: f32, depth: f32) -> f32 {
+    0.95 * amount - depth * (0.95 * amount + 0.35)
 }
 
 fn levels(stage: &Stage, placed: &Placed, is_crossing: bool, closest_px: f32) -> Vec<Arc<Level>> {
@@ -72,7 +136,7 @@ fn levels(stage: &Stage, placed: &Placed, is_crossing: bool, closest_px: f32) ->
     let (sight, distance) = stage.screen.towards_eye(centre).normalize_and_length();
     let nearest = centre + sight * (0.6 * radius).min(distance - 0.1 * radius);
     let finest = FADE[0] * closest_px / (stage.screen.px_per_unit(nearest) * placed.scale);
-    if finest > placed.bounds.radius() {
+    if finest > 0.3 * placed.bounds.radius() {
         return Vec::new();
     }
     placed.ink.hatching().levels(&placed.ink.smooth, is_crossing, finest)
@@ -117,8 +181,7 @@ fn add_shadows(stage: &Stage, light: &PlacedLight, bit: u8, rows: &mut [Row]) {
 
 impl Row<'_> {
     fn curves(mut self, stage: &Stage) -> Vec<Curve> {
-        // It makes neighbours end raggedly.
-        let eagerness = 0.05 * stage.noise.varied(self.seed).constants().x;
+        let eagerness = RAGGEDNESS * stage.noise.varied(self.seed).constants().x;
         for at in 0..self.knots.len() {
             let room = self.knots[at].strength;
             let depth = if room > FADE[0] { self.depth_of_shade(stage, at) + eagerness } else { 0.0 };
@@ -138,8 +201,9 @@ impl Row<'_> {
         let material = placed.mesh.material_of(face);
         let is_opaque = stage.opacity(placed, face) == Opacity::Opaque && placed.mesh.role(face).is_lined();
         let Some(hatching) = stage.materials[material].hatching.filter(|_| is_opaque) else { return -1.0 };
-        let (limit, shadows) = (0.95 * hatching.amount, self.shadows.get(at).copied().unwrap_or(0));
-        let depth = (limit - stage.light_on(knot.place, knot.normal, shadows)) / (limit + 0.35);
+        let light = stage.light_on(knot.place, knot.normal, self.shadows.get(at).copied().unwrap_or(0));
+        let [begins, deepest] = [0.0, 1.0].map(|depth| light_at_depth(hatching.amount, depth));
+        let depth = (begins - light) / (begins - deepest);
         if !stage.materials[material].is_replaced {
             return depth;
         }
@@ -147,7 +211,7 @@ impl Row<'_> {
         let own = &stage.scene.materials[material];
         let is_plain = own.color_texture.is_none() && placed.mesh.colors.is_empty();
         let color = if is_plain { own.color } else { placed.color_at(own, face, knot.place) };
-        let darkness = smoothstep(DARK[0], DARK[1], color.truncate().dot(Vec3::new(0.2126, 0.7152, 0.0722)));
+        let darkness = smoothstep(DARK[0], DARK[1], color.truncate().dot(LUMINANCE));
         depth + (1.0 - depth).max(0.0) * darkness.sqrt()
     }
 }

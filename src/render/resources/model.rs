@@ -38,9 +38,13 @@ pub(crate) struct DeviceModel {
 
 impl Model {
     pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
-        let layouts = SetLayouts::new(gpu)?;
-        let textures = Textures::new(gpu, &layouts.material, &geometry.drawn.materials)?;
-        Self::with_textures(gpu, Arc::new(layouts), geometry, Arc::new(textures))
+        // Uploading keeps one core busy. Vulkan is called from this thread alone.
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| geometry.warm_up());
+            let layouts = SetLayouts::new(gpu)?;
+            let textures = Textures::new(gpu, &layouts.material, &geometry.drawn.materials)?;
+            Self::with_textures(gpu, Arc::new(layouts), geometry.clone(), Arc::new(textures))
+        })
     }
 
     /// This model, shaped as `style` asks.
