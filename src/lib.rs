@@ -68,6 +68,7 @@ pub use export::options::{Export, Saved, Take};
 pub use export::sheet::options::{Layout, Sheet, SheetView};
 pub use export::svg::{Paper, SvgFill, SvgOptions};
 pub use gpu::{DeviceInfo, DeviceOptions, devices};
+pub use ink::LineKind;
 pub use raster::channels::Channels;
 pub use raster::color::Color;
 pub use raster::image::Image;
@@ -79,12 +80,6 @@ pub use settings::motion::{Motion, Weight};
 pub use settings::refine::Refine;
 pub use settings::shot::Shot;
 pub use settings::style::{DebugView, Fill, HiddenLines, MaterialStyle, Outline, Shading, Style};
-pub use ink::LineKind;
 pub use vector::polylines::Polyline;
 #[cfg(feature = "window")]
 pub use viewer::view;
-
-pub(crate) fn tune(name: &'static str, default: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect());
-    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}

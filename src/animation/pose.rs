@@ -55,7 +55,13 @@ pub(crate) fn pose_at(scene: &Scene, motion: &Motion) -> Result<Pose> {
     } else {
         world_matrices(scene, &locals.matrices)
     };
-    Ok(Pose { world, morph_weights: locals.morph_weights, materials, time, frame: motion.frame_number() })
+    Ok(Pose {
+        world,
+        morph_weights: locals.morph_weights,
+        materials,
+        time,
+        frame: motion.frame_number(),
+    })
 }
 
 /// Sets the target of that name in every mesh that has one.

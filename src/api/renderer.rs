@@ -19,8 +19,8 @@ use crate::render::tiles::{draw_channels, draw_picture};
 use crate::render::{FrameQueue, Model};
 use crate::scene::Scene;
 use crate::settings::shot::Shot;
-use crate::setup::shaping::geometry_for;
 use crate::setup::frame::Setup;
+use crate::setup::shaping::geometry_for;
 
 /// A Vulkan device, and all that is needed to draw [`Model`]s on it.
 pub struct Renderer {

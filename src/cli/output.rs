@@ -36,8 +36,9 @@ pub(super) fn apply_take(matches: &ArgMatches, take: &mut Take) -> Result<()> {
 
 /// The files that flags name.
 pub(super) fn input_files(matches: &ArgMatches) -> InputFiles {
-    let words =
-        ["style", "ramp", "brush-image", "palette", "clips"].into_iter().filter_map(|flag| matches.get_raw(flag));
+    let words = ["style", "ramp", "brush-image", "palette", "clips"]
+        .into_iter()
+        .filter_map(|flag| matches.get_raw(flag));
     let mut input_files = InputFiles::default();
     input_files.add(&words.flatten().map(PathBuf::from).collect::<Vec<_>>());
     input_files

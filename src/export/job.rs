@@ -290,6 +290,12 @@ fn style_for(format: OutputFormat, shot: &Shot, warnings: &mut Vec<String>) -> S
         warnings.push("MP4 has no transparency, so the background is white; WebM has".to_owned());
         style.background = Color::WHITE;
     }
+    let has_brush =
+        style.brush_image.is_some() || style.materials.values().any(|it| it.brush_image.is_some());
+    if format == OutputFormat::Svg && has_brush {
+        warnings
+            .push("an SVG has no brush image; its strokes are only as pale as that is".to_owned());
+    }
     if format == OutputFormat::Gif && shot.motion.fps > gif::MAX_FPS {
         let most = gif::MAX_FPS;
         warnings.push(format!("a GIF shows {most} frames a second at most, so some are left out"));

@@ -215,11 +215,17 @@ fn arrange(items: &mut [(Aabb, u32)]) {
 }
 
 /// Notes for each node the owner of all its items, if they have the same.
-fn sole_owner(owners: &mut [Option<u32>], tree: Subtree<'_>, owner: &impl Fn(usize) -> u32) -> Option<u32> {
+fn sole_owner(
+    owners: &mut [Option<u32>],
+    tree: Subtree<'_>,
+    owner: &impl Fn(usize) -> u32,
+) -> Option<u32> {
     let same = |a: Option<u32>, b: Option<u32>| a.filter(|_| a == b);
     owners[tree.node] = match tree.children() {
         Some([low, high]) => same(sole_owner(owners, low, owner), sole_owner(owners, high, owner)),
-        None => tree.items.iter().map(|&(_, item)| Some(owner(item as usize))).reduce(same).flatten(),
+        None => {
+            tree.items.iter().map(|&(_, item)| Some(owner(item as usize))).reduce(same).flatten()
+        }
     };
     owners[tree.node]
 }

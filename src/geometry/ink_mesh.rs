@@ -12,6 +12,7 @@ use super::smooth::SmoothMesh;
 use super::smooth::sides::{Side, Sides, Verdict, bend_cosine};
 use super::surface::Surface;
 use crate::scene::material::Alpha;
+use crate::scene::mesh::Part;
 use crate::shaders::{EDGE_MATERIAL, EDGE_SHADOW_ONLY, SHARP_DEGREES};
 
 /// Which edges are kept.
@@ -47,9 +48,14 @@ pub(crate) struct InkEdge {
 }
 
 impl InkMesh {
-    pub(super) fn new(surface: &Surface, opacities: &Opacities, sides: &Sides, smooth: SmoothMesh, list: EdgeList) -> Self {
-        let is_opaque = |part: &crate::scene::mesh::Part| surface.materials[part.material].alpha == Alpha::Opaque;
-        let (edges, fillets) = rayon::join(|| edges(surface, sides, &smooth, list), || fillets(surface, &smooth));
+    /// With no `list`, it has only its smooth mesh.
+    pub(super) fn new(surface: &Surface, opacities: &Opacities, list: Option<EdgeList>) -> Self {
+        let sides = Sides::new(surface);
+        let smooth = SmoothMesh::new(surface, &sides);
+        let Some(list) = list else { return Self { smooth, ..Self::default() } };
+        let is_opaque = |part: &Part| surface.materials[part.material].alpha == Alpha::Opaque;
+        let (edges, fillets) =
+            rayon::join(|| edges(surface, &sides, &smooth, list), || fillets(surface, &smooth));
         Self {
             edges,
             fillets,
@@ -64,6 +70,20 @@ impl InkMesh {
 
     pub(crate) fn opacity(&self, face: usize) -> Opacity {
         self.opacities.get(face).copied().unwrap_or(Opacity::Opaque)
+    }
+
+    /// Does ahead of time what a picture of the whole mesh would wait for.
+    pub(super) fn warm_up(&self, [form, hatching]: [bool; 2]) {
+        /// Such a picture has hatching at least as fine as this share of the radius.
+        const SPACING: f32 = 0.008;
+        let hatch = |is_crossing| {
+            _ = self.hatching().levels(
+                &self.smooth,
+                is_crossing,
+                SPACING * self.smooth.bounds().radius(),
+            )
+        };
+        rayon::join(|| hatching.then(|| [false, true].map(hatch)), || form.then(|| self.form()));
     }
 
     pub(crate) fn form(&self) -> &Form {
@@ -86,7 +106,8 @@ fn edges(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, list: EdgeList) 
             || side < twin
                 && (smooth.shell_at(vertex(side)).is_coarse
                     || surface.face(side).part != surface.face(twin).part
-                    || own.verdict != Verdict::SmoothInFile && bend_cosine(surface, side) <= Some(sharp_cosine));
+                    || own.verdict != Verdict::SmoothInFile
+                        && bend_cosine(surface, side) <= Some(sharp_cosine));
         if !is_listed {
             continue;
         }
@@ -94,7 +115,13 @@ fn edges(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, list: EdgeList) 
             let is_flat = bend_cosine > 0.999_999_9 && !own.is_hard && flags & EDGE_MATERIAL == 0;
             if flags & EDGE_SHADOW_ONLY == 0 && !(is_flat && list == EdgeList::Sharp) {
                 let (faces, flags) = (wings.map(|wing| wing / 3), flags as u16);
-                edges.push(InkEdge { ends: ends.map(vertex), wings: wings.map(vertex), faces, flags, side: own });
+                edges.push(InkEdge {
+                    ends: ends.map(vertex),
+                    wings: wings.map(vertex),
+                    faces,
+                    flags,
+                    side: own,
+                });
             }
         });
     }

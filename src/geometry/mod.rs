@@ -29,7 +29,7 @@ mod shells;
 pub(crate) mod smooth;
 pub(crate) mod surface;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod topology;
 mod union_find;
 mod weld;

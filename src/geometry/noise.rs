@@ -25,7 +25,9 @@ impl Noise {
         let (cell, within) = (place.floor().as_ivec3().as_uvec3(), place - place.floor());
         let share = within * within * (3.0 - 2.0 * within);
         let corner = |x: u32, y: u32, z: u32| {
-            let terms = cell.wrapping_add([x, y, z].into()).wrapping_mul([0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d].into());
+            let terms = cell
+                .wrapping_add([x, y, z].into())
+                .wrapping_mul([0x9e37_79b1, 0x85eb_ca77, 0xc2b2_ae3d].into());
             Self(self.0 ^ terms.x.wrapping_add(terms.y).wrapping_add(terms.z)).constants()
         };
         let row = |y, z| corner(0, y, z).lerp(corner(1, y, z), share.x);
@@ -41,7 +43,8 @@ impl Noise {
             // Off the grid's planes, in which a box's edges are apt to lie.
             self.varied(octave as i32 as u32).at(place * (-octave).exp2() + 0.31)
         });
-        let blend = fine.lerp(coarse, share) / (share * share + (1.0 - share) * (1.0 - share)).sqrt();
+        let blend =
+            fine.lerp(coarse, share) / (share * share + (1.0 - share) * (1.0 - share)).sqrt();
         if blend.is_finite() { blend.clamp(Vec4::NEG_ONE, Vec4::ONE) } else { Vec4::ZERO }
     }
 }
@@ -66,10 +69,13 @@ mod tests {
     #[test]
     fn noise_is_centred_and_has_no_jump_in_place_or_in_scale() {
         let noise = Noise::new(&[3]);
-        let at = |step: u32| noise.at_scale(Vec3::new(1.0, -0.7, 0.3) * (step as f32 * 0.01 - 200.0), 1.3);
+        let at = |step: u32| {
+            noise.at_scale(Vec3::new(1.0, -0.7, 0.3) * (step as f32 * 0.01 - 200.0), 1.3)
+        };
         assert!(((0..40_000).map(at).sum::<Vec4>() / 40_000.0).abs().max_element() < 0.08);
         assert!((0..40_000).all(|step| at(step).distance(at(step + 1)) < 0.1));
-        let zoomed = |step: u32| noise.at_scale(Vec3::splat(5.0), (step as f32 * 0.005 - 2.0).exp2());
+        let zoomed =
+            |step: u32| noise.at_scale(Vec3::splat(5.0), (step as f32 * 0.005 - 2.0).exp2());
         assert!((0..1000).all(|step| zoomed(step).distance(zoomed(step + 1)) < 0.05));
     }
 }

@@ -46,7 +46,9 @@ impl Ring {
             self.spokes.iter_mut().for_each(|spoke| take_file_normal(surface, spoke));
         }
         if let Some(bands) = bands {
-            self.spokes.iter_mut().for_each(|it| it.normal = bands.smoothed(surface, it.corner, it.normal));
+            self.spokes
+                .iter_mut()
+                .for_each(|it| it.normal = bands.smoothed(surface, it.corner, it.normal));
         }
     }
 

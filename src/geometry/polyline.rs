@@ -125,7 +125,11 @@ pub(crate) fn simplify(path: &[DVec2], tolerance: f64) -> Vec<DVec2> {
 }
 
 /// The same, where `offset` says how far a point is from the segment between two others.
-pub(crate) fn simplified_by<T: Copy>(path: &[T], tolerance: f64, offset: impl Fn(&T, [&T; 2]) -> f64) -> Vec<T> {
+pub(crate) fn simplified_by<T: Copy>(
+    path: &[T],
+    tolerance: f64,
+    offset: impl Fn(&T, [&T; 2]) -> f64,
+) -> Vec<T> {
     /// Longer stretches are split only in their middle half, which rules out quadratic time.
     const LONG: usize = 4096;
     let mut kept = path[..path.len().min(1)].to_vec();

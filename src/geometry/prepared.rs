@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::bounds::Bounds;
 use super::chunk;
 use super::chunk::{Chunk, ChunkBuilder};
-use super::clusters::cluster;
+use super::clusters::{Class, cluster};
 use super::heal::Healing;
 use super::ink_mesh::InkMesh;
 use super::shaping::{Shaping, shape};
@@ -51,17 +51,18 @@ impl Geometry {
     }
 
     fn build(stored: Arc<Scene>, shaping: Shaping, most_faces: usize) -> Self {
-        let (drawn, meshes, ink) =
-            shape(&stored, shaping, |surface, bands| PreparedMesh::new(surface, bands, most_faces));
+        let (drawn, meshes, ink) = shape(&stored, shaping, cluster, |surface, clustered, bands| {
+            PreparedMesh::new(surface, clustered, bands, most_faces)
+        });
         Self { drawn: drawn.map_or_else(|| stored.clone(), Arc::new), stored, shaping, meshes, ink }
     }
 
     /// Does ahead of time what the first picture would wait for.
     pub(crate) fn warm_up(&self) {
-        /// The folds of smaller meshes are quick to find, and often too small on the screen to be wanted.
+        /// Smaller meshes are quick, and often too small on the screen to need it.
         const MIN_FACES: usize = 20_000;
-        let large = self.ink.par_iter().filter(|it| self.shaping.expects_form && it.smooth.faces.len() >= MIN_FACES);
-        large.for_each(|mesh| _ = mesh.form());
+        let large = self.ink.par_iter().filter(|mesh| mesh.smooth.faces.len() >= MIN_FACES);
+        large.for_each(|mesh| mesh.warm_up(self.shaping.expects));
     }
 
     pub(crate) fn is_as_stored(&self) -> bool {
@@ -72,7 +73,8 @@ impl Geometry {
     pub(crate) fn serves(&self, wanted: Shaping) -> bool {
         let own = self.shaping;
         let is_unchanged = |is_off: bool| is_off && self.is_as_stored();
-        (own.healing == wanted.healing || is_unchanged(wanted.healing == Healing::Off && wanted.refine == Refine::Off))
+        (own.healing == wanted.healing
+            || is_unchanged(wanted.healing == Healing::Off && wanted.refine == Refine::Off))
             && (own.refine == wanted.refine || is_unchanged(wanted.refine == Refine::Off))
             && own.band_smoothing == wanted.band_smoothing
             && own.ink >= wanted.ink
@@ -80,8 +82,12 @@ impl Geometry {
 }
 
 impl PreparedMesh {
-    fn new(surface: &Surface, bands: Option<&BandNormals>, most_faces: usize) -> Self {
-        let (order, clusters) = cluster(surface);
+    fn new(
+        surface: &Surface,
+        (order, clusters): (Vec<u32>, Vec<(Class, usize)>),
+        bands: Option<&BandNormals>,
+        most_faces: usize,
+    ) -> Self {
         let mut ranks = vec![u32::MAX; surface.faces.len()];
         order.iter().zip(0..).for_each(|(&face, rank)| ranks[face as usize] = rank);
         let origin = surface.origin();

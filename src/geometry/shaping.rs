@@ -3,9 +3,7 @@
 use super::cutout::Opacities;
 use super::heal::{Healing, heal};
 use super::ink_mesh::{EdgeList, InkMesh};
-use super::smooth::SmoothMesh;
 use super::smooth::bands::BandNormals;
-use super::smooth::sides::Sides;
 use super::surface::Surface;
 use crate::scene::Scene;
 use crate::settings::refine::Refine;
@@ -17,34 +15,43 @@ pub(crate) struct Shaping {
     pub(crate) band_smoothing: f32,
     /// None if no strokes are to be drawn.
     pub(crate) ink: Option<EdgeList>,
-    /// Whether form lines are sure to be wanted. If not, they are still found when first needed.
-    pub(crate) expects_form: bool,
+    /// Whether form lines, and hatching, are sure to be wanted. If not, they are found when first needed.
+    pub(crate) expects: [bool; 2],
 }
 
 impl Shaping {
     /// The meshes as they are stored.
-    pub(crate) const NONE: Self = Self { healing: Healing::Off, refine: Refine::Off, band_smoothing: 0.0, ink: None, expects_form: false };
+    pub(crate) const NONE: Self = Self {
+        healing: Healing::Off,
+        refine: Refine::Off,
+        band_smoothing: 0.0,
+        ink: None,
+        expects: [false; 2],
+    };
 }
 
-/// The scene as it is drawn, if that differs from `stored`; what `prepare` makes of each of its
-/// meshes; and each one's [`InkMesh`], if `shaping` asks for them.
-pub(crate) fn shape<T: Default + Send>(
+/// The scene as it is drawn, if that differs from `stored`; what is made of each of its meshes; and each
+/// one's [`InkMesh`], if `shaping` asks for them. `begin` works while the normals are being smoothed,
+/// and `finish` is given both results.
+pub(crate) fn shape<B: Send, T: Default + Send>(
     stored: &Scene,
     shaping: Shaping,
-    prepare: impl Fn(&Surface, Option<&BandNormals>) -> T + Sync,
+    begin: impl Fn(&Surface) -> B + Sync,
+    finish: impl Fn(&Surface, B, Option<&BandNormals>) -> T + Sync,
 ) -> (Option<Scene>, Vec<T>, Vec<InkMesh>) {
     let opacities = Opacities::new(&stored.materials);
     let (drawn, prepared) = heal(stored, &opacities, shaping.healing, shaping.refine, |surface| {
-        let is_mtoon = surface.mesh.parts.iter().all(|it| stored.materials[it.material].mtoon.is_some());
+        let is_mtoon =
+            surface.mesh.parts.iter().all(|it| stored.materials[it.material].mtoon.is_some());
         let scale = Some(shaping.band_smoothing).filter(|&scale| scale > 0.0 && !is_mtoon);
         if shaping.ink.is_none() && scale.is_none() {
-            return (prepare(surface, None), InkMesh::default());
+            return (finish(surface, begin(surface), None), InkMesh::default());
         }
-        let sides = Sides::new(surface);
-        let smooth = SmoothMesh::new(surface, &sides);
-        let prepared = prepare(surface, scale.and_then(|it| BandNormals::new(&smooth, it)).as_ref());
-        let ink = shaping.ink.map(|list| InkMesh::new(surface, &opacities, &sides, smooth, list));
-        (prepared, ink.unwrap_or_default())
+        let (ink, begun) =
+            rayon::join(|| InkMesh::new(surface, &opacities, shaping.ink), || begin(surface));
+        let prepared =
+            finish(surface, begun, scale.and_then(|it| BandNormals::new(&ink.smooth, it)).as_ref());
+        (prepared, if shaping.ink.is_some() { ink } else { InkMesh::default() })
     });
     let (prepared, ink) = prepared.into_iter().unzip();
     (drawn, prepared, ink)

@@ -70,7 +70,10 @@ impl<'a> Surface<'a> {
         let junction_of = junctions
             .flat_map(|(index, sides)| sides.iter().map(move |&side| (side, index)))
             .collect();
-        let seen = shells.all.iter().filter(|it| it.face_count > 1 || facets.normals[it.first_face as usize] != Vec3::ZERO);
+        let seen = shells
+            .all
+            .iter()
+            .filter(|it| it.face_count > 1 || facets.normals[it.first_face as usize] != Vec3::ZERO);
         Self {
             seen_bounds: seen.map(|it| it.bounds).reduce(Bounds::union).unwrap_or(bounds),
             mesh: held,
@@ -117,7 +120,11 @@ impl<'a> Surface<'a> {
     pub(super) fn origin(&self) -> Vec3 {
         // Subtracting is exact only far from the origin, which is also the only place it helps.
         let centre = self.bounds.centre();
-        Vec3::select(centre.abs().cmpgt(Vec3::splat(4.0 * self.bounds.radius())), centre, Vec3::ZERO)
+        Vec3::select(
+            centre.abs().cmpgt(Vec3::splat(4.0 * self.bounds.radius())),
+            centre,
+            Vec3::ZERO,
+        )
     }
 
     /// The length that the sizes of a shell's features are shares of: its radius, unless it is a speck.

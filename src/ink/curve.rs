@@ -124,19 +124,29 @@ impl Curve {
     }
 
     /// The runs of a row of knots in which any has a strength. `line` is given each one's index.
-    pub(super) fn runs(knots: &[Knot], ends: [End; 2], seed: u32, line: impl Fn(usize) -> Line) -> Vec<Self> {
-        let is_drawn = |index: usize| knots[index].strength > 0.0 || knots[index + 1].strength > 0.0;
+    pub(super) fn runs(
+        knots: &[Knot],
+        ends: [End; 2],
+        seed: u32,
+        line: impl Fn(usize) -> Line,
+    ) -> Vec<Self> {
+        let is_drawn =
+            |index: usize| knots[index].strength > 0.0 || knots[index + 1].strength > 0.0;
         let count = knots.len().saturating_sub(1);
         // A ring that is not whole is begun in a break.
         let first_break = (0..count).find(|&index| !is_drawn(index));
         let start = first_break.filter(|_| ends[0] == End::Closed).unwrap_or(0);
         let order: Vec<usize> = (start..count).chain(0..start).collect();
-        let runs = order.chunk_by(|&a, &b| is_drawn(a) == is_drawn(b)).filter(|run| is_drawn(run[0]));
+        let runs =
+            order.chunk_by(|&a, &b| is_drawn(a) == is_drawn(b)).filter(|run| is_drawn(run[0]));
         let curve = |run: &[usize]| {
-            let segments = run.iter().map(|&index| Segment::new([knots[index], knots[index + 1]], line(index)));
+            let segments = run
+                .iter()
+                .map(|&index| Segment::new([knots[index], knots[index + 1]], line(index)));
             let is_own = [run[0] == 0, run[run.len() - 1] + 1 == count];
             let is_broken = first_break.is_some() && ends[0] == End::Closed;
-            let ends = [0, 1].map(|end| if is_own[end] && !is_broken { ends[end] } else { End::Loose });
+            let ends =
+                [0, 1].map(|end| if is_own[end] && !is_broken { ends[end] } else { End::Loose });
             Self { segments: segments.collect(), ends, seed }
         };
         runs.map(curve).collect()

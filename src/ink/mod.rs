@@ -36,17 +36,15 @@ use self::track::Track;
 
 /// Every stroke, in an order that depends on the frame alone.
 pub(crate) fn draw(stage: &Stage) -> Vec<Stroke> {
-    let t0 = std::time::Instant::now();
     let stretches = lines::find(stage, |curve| project::project(stage, curve));
-    let t1 = t0.elapsed();
     let sights = visibility::look(stage, &stretches);
-    let t2 = t0.elapsed();
-    let strokes = stretches.par_iter().enumerate().with_min_len(8).flat_map_iter(|(index, stretch)| {
-        let Some(mut track) = Track::new(stage, stretch, sights.of(index)) else { return Vec::new() };
-        weight::weigh(stage, &mut track);
-        hand::draw(stage, &track).iter().flat_map(|track| stroke::cut(stage, track)).collect()
-    });
-    let strokes: Vec<Stroke> = strokes.collect();
-    if crate::tune("TIME", 0.0) > 0.0 { eprintln!("lines {t1:?} look {:?} hand {:?}: {} stretches {} pieces {} nibs", t2 - t1, t0.elapsed() - t2, stretches.len(), stretches.iter().map(|it| it.pieces.len()).sum::<usize>(), strokes.iter().map(|it| it.nibs.len()).sum::<usize>()); }
-    strokes
+    let strokes =
+        stretches.par_iter().enumerate().with_min_len(8).flat_map_iter(|(index, stretch)| {
+            let Some(mut track) = Track::new(stage, stretch, sights.of(index)) else {
+                return Vec::new();
+            };
+            weight::weigh(stage, &mut track);
+            hand::draw(stage, &track).iter().flat_map(|track| stroke::cut(stage, track)).collect()
+        });
+    strokes.collect()
 }

@@ -28,39 +28,57 @@ pub(super) struct Occluder {
 }
 
 /// Gives `visit` each triangle of `faces` that can hide anything.
-pub(super) fn occluders(stage: &Stage, index: usize, faces: impl Iterator<Item = usize>, mut visit: impl FnMut(Occluder)) {
+pub(super) fn occluders(
+    stage: &Stage,
+    index: usize,
+    faces: impl Iterator<Item = usize>,
+    mut visit: impl FnMut(Occluder),
+) {
     let (placed, screen) = (&stage.placed[index], &stage.screen);
     let (smooth, matrix) = (&placed.ink.smooth, screen.matrix() * DMat4::from(placed.to_world));
     let near = screen.near();
     for face in faces {
         let vertices = smooth.faces[face];
-        let points = vertices.map(|vertex| matrix * placed.positions[vertex as usize].as_dvec3().extend(1.0));
+        let points = vertices
+            .map(|vertex| matrix * placed.positions[vertex as usize].as_dvec3().extend(1.0));
         let mut offer = |corners: [DVec3; 3]| {
             // With y down, a counter-clockwise triangle has a negative area.
             let is_front = (double_area(corners.map(DVec3::truncate)) < 0.0) != placed.is_mirrored;
             if is_front || !(placed.hides_backs && smooth.shell_at(vertices[0]).is_solid) {
-                Occluder::new(stage, index, face, corners, is_front).into_iter().for_each(&mut visit);
+                Occluder::new(stage, index, face, corners, is_front)
+                    .into_iter()
+                    .for_each(&mut visit);
             }
         };
         if points.iter().all(|point| point.w >= near) {
             offer(points.map(|point| point.truncate() * point.w.recip()));
         } else {
             let polygon: Vec<DVec3> = screen.clip_near(placed.corners(face)).collect();
-            (2..polygon.len()).for_each(|last| offer([polygon[0], polygon[last - 1], polygon[last]]));
+            (2..polygon.len())
+                .for_each(|last| offer([polygon[0], polygon[last - 1], polygon[last]]));
         }
     }
 }
 
 impl Occluder {
-    fn new(stage: &Stage, index: usize, face: usize, corners: [DVec3; 3], is_front: bool) -> Option<Self> {
+    fn new(
+        stage: &Stage,
+        index: usize,
+        face: usize,
+        corners: [DVec3; 3],
+        is_front: bool,
+    ) -> Option<Self> {
         let placed = &stage.placed[index];
         let opacity = stage.opacity(placed, face);
         let hides = match opacity {
             Opacity::Opaque => true,
-            Opacity::Mixed => stage.material(placed, face).color.w >= stage.material(placed, face).hiding_alpha(),
+            Opacity::Mixed => {
+                stage.material(placed, face).color.w >= stage.material(placed, face).hiding_alpha()
+            }
             Opacity::Clear => false,
         };
-        let is_drawn = (is_front || stage.is_double_sided(placed, face)) && placed.mesh.role(face).purpose != crate::scene::mesh::Purpose::Caster;
+        let is_drawn = (is_front || stage.is_double_sided(placed, face))
+            && placed.mesh.role(face).purpose != crate::scene::mesh::Purpose::Caster;
         let [a, b, c] = corners;
         let (low, high) = (a.min(b).min(c).as_vec3(), a.max(b).max(c).as_vec3());
         (hides && is_drawn && !is_edge_on(corners)).then(|| Self {
@@ -92,7 +110,8 @@ impl Occluder {
     /// Its nearness at a pixel position, if it is there.
     pub(super) fn nearness_at(&self, stage: &Stage, pixel: DVec2) -> Option<f64> {
         let areas = corner_areas(self.corners.map(DVec3::truncate), pixel);
-        let nearness = (areas.min_element() >= 0.0 || areas.max_element() <= 0.0).then(|| self.plane_nearness(areas))?;
+        let nearness = (areas.min_element() >= 0.0 || areas.max_element() <= 0.0)
+            .then(|| self.plane_nearness(areas))?;
         (!self.has_holes || self.is_solid(stage, pixel.extend(nearness))).then_some(nearness)
     }
 
@@ -105,16 +124,26 @@ impl Occluder {
 
     /// Gives `hidden` each stretch of a segment that it hides, in order, as far as that matters for
     /// the stretch `open`.
-    pub(super) fn hide(&self, stage: &Stage, ends: [DVec3; 2], open: Span, mut hidden: impl FnMut(Span)) {
+    pub(super) fn hide(
+        &self,
+        stage: &Stage,
+        ends: [DVec3; 2],
+        open: Span,
+        mut hidden: impl FnMut(Span),
+    ) {
         let Some((span, on_face)) = self.covered(stage, ends, open) else { return };
         if !self.has_holes {
             return hidden(span);
         }
         let shared = Span { start: span.start.max(open.start), end: span.end.min(open.end) };
         if shared.length() > 0.0 {
-            let within = Span { start: (shared.start - span.start) / span.length(), end: (shared.end - span.start) / span.length() };
+            let within = Span {
+                start: (shared.start - span.start) / span.length(),
+                end: (shared.end - span.start) / span.length(),
+            };
             for solid in spans_where(within.of(on_face), |point| self.is_solid(stage, point)) {
-                let [start, end] = solid.ends().map(|share| shared.start * (1.0 - share) + shared.end * share);
+                let [start, end] =
+                    solid.ends().map(|share| shared.start * (1.0 - share) + shared.end * share);
                 hidden(Span { start, end });
             }
         }
@@ -135,10 +164,12 @@ impl Occluder {
         let slack = |end: usize| DEPTH_SLACK * stage.screen.whole_distance(on_line[end].z);
         let buried = Span::WHOLE.clipped([0, 1].map(|end| leads[end] - slack(end)))?;
         let behind = Span::WHOLE.clipped(leads)?;
-        let sunk_px = (behind.length() - buried.length()) * on_line[0].truncate().distance(on_line[1].truncate());
+        let sunk_px = (behind.length() - buried.length())
+            * on_line[0].truncate().distance(on_line[1].truncate());
         let behind = if sunk_px > GRAZING_PX { buried } else { behind };
         let on_face = behind.of([0, 1].map(|end| on_line[end].with_z(surface[end])));
-        let [start, end] = behind.ends().map(|share| inside.start * (1.0 - share) + inside.end * share);
+        let [start, end] =
+            behind.ends().map(|share| inside.start * (1.0 - share) + inside.end * share);
         Some((Span { start, end }, on_face))
     }
 }

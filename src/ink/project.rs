@@ -57,7 +57,10 @@ impl Piece {
 }
 
 pub(super) fn project(stage: &Stage, curve: Curve) -> Vec<Stretch> {
-    let size = |it: &Segment| it.ends[0].place.distance(it.ends[1].place) as f32 * stage.screen.px_per_unit(it.ends[0].place);
+    let size = |it: &Segment| {
+        it.ends[0].place.distance(it.ends[1].place) as f32
+            * stage.screen.px_per_unit(it.ends[0].place)
+    };
     let (size_px, seed) = (curve.segments.iter().map(size).sum(), curve.seed);
     let mut stretches: Vec<Stretch> = Vec::new();
     let mut goes_on = false;
@@ -68,7 +71,8 @@ pub(super) fn project(stage: &Stage, curve: Curve) -> Vec<Stretch> {
         };
         if !(goes_on && has_start) {
             let start = if index == 0 && has_start { curve.ends[0] } else { End::Cut };
-            let pieces = Vec::with_capacity(if stretches.is_empty() { curve.segments.len() } else { 0 });
+            let pieces =
+                Vec::with_capacity(if stretches.is_empty() { curve.segments.len() } else { 0 });
             stretches.push(Stretch { pieces, ends: [start, End::Cut], size_px, seed });
         }
         goes_on = has_end;
@@ -95,8 +99,17 @@ pub(super) fn project(stage: &Stage, curve: Curve) -> Vec<Stretch> {
 fn piece(stage: &Stage, segment: &Segment) -> Option<(Piece, [bool; 2])> {
     let screen = &stage.screen;
     let ahead = Span::WHOLE.clipped(segment.ends.map(|end| screen.clearance(end.place)))?;
-    let knots = if ahead == Span::WHOLE { segment.ends } else { ahead.ends().map(|share| between(segment.ends, share)) };
-    let spot = |knot: Knot| Spot { at: screen.project(knot.place), normal: knot.normal, anchor: knot.anchor, strength: knot.strength };
+    let knots = if ahead == Span::WHOLE {
+        segment.ends
+    } else {
+        ahead.ends().map(|share| between(segment.ends, share))
+    };
+    let spot = |knot: Knot| Spot {
+        at: screen.project(knot.place),
+        normal: knot.normal,
+        anchor: knot.anchor,
+        strength: knot.strength,
+    };
     let mut ends = knots.map(spot);
     if segment.line.kind == LineKind::Stored && knots[0].place == knots[1].place {
         ends[1].at.x += DOT_PX;
@@ -104,34 +117,60 @@ fn piece(stage: &Stage, segment: &Segment) -> Option<(Piece, [bool; 2])> {
     let tested = [0, 1].map(|end| {
         let Knot { place, normal, lift, .. } = knots[end];
         let lifted = place + (normal * lift).as_dvec3();
-        if lift == 0.0 || screen.clearance(lifted) <= 0.0 { ends[end].at } else { screen.project(lifted) }
+        if lift == 0.0 || screen.clearance(lifted) <= 0.0 {
+            ends[end].at
+        } else {
+            screen.project(lifted)
+        }
     });
     let inside = (0..2).try_fold(Span::WHOLE, |span, axis| {
         let from_edge = ends.map(|end| end.at[axis] + stage.margin_px);
-        span.clipped(from_edge)?.clipped(from_edge.map(|it| screen.size()[axis] + 2.0 * stage.margin_px - it))
+        span.clipped(from_edge)?
+            .clipped(from_edge.map(|it| screen.size()[axis] + 2.0 * stage.margin_px - it))
     })?;
     let Segment { line, patchy_on, girth, .. } = *segment;
     let mut piece = Piece { ends, tested, line, patchy_on, girth, steps: 1, aside: None };
     if inside != Span::WHOLE {
-        (piece.ends, piece.tested) = (inside.ends().map(|share| piece.spot(stage, share)), inside.of(tested));
+        (piece.ends, piece.tested) =
+            (inside.ends().map(|share| piece.spot(stage, share)), inside.of(tested));
     }
-    if !(piece.ends.iter().all(|end| end.at.is_finite()) && piece.tested.iter().all(|end| end.is_finite())) {
+    if !(piece.ends.iter().all(|end| end.at.is_finite())
+        && piece.tested.iter().all(|end| end.is_finite()))
+    {
         return None;
     }
     if let Some(pen) = stage.pen(&line) {
         let (calm, speck_px) = (stage.frame.style.calm, f64::from(stage.speck_px(pen)));
-        let looks_behind = line.kind.is_outline() && !line.is_culled && (calm || pen.contour_weight != 1.0);
-        piece.aside = looks_behind.then(|| screen.direction(knots[0].normal + knots[1].normal, piece.ends[0].at) * (0.5 * speck_px).max(0.75));
+        let looks_behind =
+            line.kind.is_outline() && !line.is_culled && (calm || pen.contour_weight != 1.0);
+        piece.aside = looks_behind.then(|| {
+            screen.direction(knots[0].normal + knots[1].normal, piece.ends[0].at)
+                * (0.5 * speck_px).max(0.75)
+        });
         let step_px = if looks_behind && !calm { 1.5 } else { (2.0 * speck_px).max(3.0) };
-        let varies = looks_behind || line.is_smooth || pen.is_expressive() || pen.falloff > 0.0 || calm && line.kind != LineKind::Stored;
+        let varies = looks_behind
+            || line.is_smooth
+            || pen.is_expressive()
+            || pen.falloff > 0.0
+            || calm && line.kind != LineKind::Stored;
         if varies && (!line.is_culled || stage.shows_hidden()) {
-            piece.steps = (piece.ends[0].at.truncate().distance(piece.ends[1].at.truncate()) / step_px).ceil().max(1.0) as u32;
+            piece.steps = (piece.ends[0].at.truncate().distance(piece.ends[1].at.truncate())
+                / step_px)
+                .ceil()
+                .max(1.0) as u32;
         }
     }
-    Some((piece, [ahead.start == 0.0 && inside.start == 0.0, ahead.end == 1.0 && inside.end == 1.0]))
+    Some((
+        piece,
+        [ahead.start == 0.0 && inside.start == 0.0, ahead.end == 1.0 && inside.end == 1.0],
+    ))
 }
 
 fn between([from, to]: [Knot; 2], share: f64) -> Knot {
     let nearer = if share < 0.5 { from } else { to };
-    Knot { place: from.place * (1.0 - share) + to.place * share, anchor: from.anchor.lerp(to.anchor, share as f32), ..nearer }
+    Knot {
+        place: from.place * (1.0 - share) + to.place * share,
+        anchor: from.anchor.lerp(to.anchor, share as f32),
+        ..nearer
+    }
 }

@@ -27,13 +27,18 @@ fn flat_bounds(ends: &[DVec3]) -> Aabb {
 }
 
 /// For each segment that is `wanted`, the stretches that no earlier one has already drawn.
-pub(super) fn undoubled(segments: &[[DVec3; 2]], wanted: impl Fn(usize) -> bool + Sync) -> Vec<Vec<Span>> {
+pub(super) fn undoubled(
+    segments: &[[DVec3; 2]],
+    wanted: impl Fn(usize) -> bool + Sync,
+) -> Vec<Vec<Span>> {
     let bvh = Bvh::new(segments.iter().map(|ends| flat_bounds(ends)));
     // Finding the rivals is nearly all the work, and needs no order.
     let rivals_of = |(index, &ends): (usize, &[DVec3; 2])| {
         let (mut rivals, mut met) = (Vec::new(), 0);
         let bounds = flat_bounds(&ends).grown(DOUBLED_PX as f32);
-        let enters = |aabb: &Aabb| wanted(index) && aabb.overlaps(&bounds) && aabb.meets_line(ends, DOUBLED_PX);
+        let enters = |aabb: &Aabb| {
+            wanted(index) && aabb.overlaps(&bounds) && aabb.meets_line(ends, DOUBLED_PX)
+        };
         bvh.any(enters, |other| {
             rivals.extend(Some(other).filter(|&it| it < index && may_share(ends, segments[it])));
             met += 1;
@@ -41,12 +46,17 @@ pub(super) fn undoubled(segments: &[[DVec3; 2]], wanted: impl Fn(usize) -> bool 
         });
         rivals
     };
-    let rivals: Vec<Vec<usize>> = segments.par_iter().enumerate().with_min_len(256).map(rivals_of).collect();
+    let rivals: Vec<Vec<usize>> =
+        segments.par_iter().enumerate().with_min_len(256).map(rivals_of).collect();
     let mut drawn: Vec<Vec<Span>> = Vec::with_capacity(segments.len());
     for (&ends, rivals) in segments.iter().zip(rivals) {
         let mut spans = vec![Span::WHOLE];
-        let pieces = rivals.iter().flat_map(|&other| drawn[other].iter().map(move |it| it.of(segments[other])));
-        pieces.filter_map(|piece| shared_span(ends, piece)).for_each(|span| span.remove_from(&mut spans));
+        let pieces = rivals
+            .iter()
+            .flat_map(|&other| drawn[other].iter().map(move |it| it.of(segments[other])));
+        pieces
+            .filter_map(|piece| shared_span(ends, piece))
+            .for_each(|span| span.remove_from(&mut spans));
         let length_px = length_px(&ends);
         spans.retain(|span| span.length() * length_px > DUST_PX);
         drawn.push(spans);
@@ -146,4 +156,3 @@ fn partners(paths: &[Path], tolerance: f64) -> Vec<Option<usize>> {
     }
     partners
 }
-

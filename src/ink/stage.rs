@@ -94,17 +94,33 @@ pub(super) struct Placed<'a> {
 
 impl<'a> Stage<'a> {
     /// `scene` is as it is drawn, and has one of `meshes` for each of its own.
-    pub(crate) fn new(scene: &'a Scene, meshes: &'a [InkMesh], frame: &Frame<'a>, medium: Medium) -> Result<Self> {
+    pub(crate) fn new(
+        scene: &'a Scene,
+        meshes: &'a [InkMesh],
+        frame: &Frame<'a>,
+        medium: Medium,
+    ) -> Result<Self> {
         let Frame { view, style, pose, extent, .. } = *frame;
         let screen = Screen::new(&view);
         let materials = styled_materials(scene, pose, style, view.size);
         let pen = |material: &StyledMaterial| match material.lining {
-            Lining::Hull(hull) if medium != Medium::Pixels => Some(hull.as_pen(screen.px_per_unit_at_target() as f32)),
+            Lining::Hull(hull) if medium != Medium::Pixels => {
+                Some(hull.as_pen(screen.px_per_unit_at_target() as f32))
+            }
             lining => lining.pen(),
         };
-        let pens = materials.iter().map(pen).chain([Pen::for_stored_lines(scene, style, view.size)]);
-        let pens: Vec<_> = pens.map(|pen| pen.map(|pen| if matches!(medium, Medium::Bare(_)) { pen.steady() } else { pen })).collect();
-        let all_pens = pens.iter().copied().chain(materials.iter().map(|it| it.hatching.map(|it| it.pen))).flatten();
+        let pens =
+            materials.iter().map(pen).chain([Pen::for_stored_lines(scene, style, view.size)]);
+        let pens: Vec<_> = pens
+            .map(|pen| {
+                pen.map(|pen| if matches!(medium, Medium::Bare(_)) { pen.steady() } else { pen })
+            })
+            .collect();
+        let all_pens = pens
+            .iter()
+            .copied()
+            .chain(materials.iter().map(|it| it.hatching.map(|it| it.pen)))
+            .flatten();
         let margin_px = all_pens.map(|pen| pen.reach_px() + pen.taper_px()).fold(0.0, f32::max);
         let distance = view.eye.distance(extent.centre()).max(0.3 * extent.radius());
         let mut stage = Self {
@@ -117,7 +133,8 @@ impl<'a> Stage<'a> {
             lights: lights::place(scene, frame)?,
             placed: Vec::new(),
             margin_px: if medium == Medium::Pixels { f64::from(margin_px) + 1.0 } else { 0.0 },
-            px_per_unit: (view.focal_px() / if view.is_orthographic() { 1.0 } else { distance }) as f32,
+            px_per_unit: (view.focal_px() / if view.is_orthographic() { 1.0 } else { distance })
+                as f32,
             noise: Noise::new(&[style.seed, pose.frame.checked_div(style.boil).unwrap_or(0)]),
             screen,
         };
@@ -128,11 +145,14 @@ impl<'a> Stage<'a> {
     fn place(&self, meshes: &'a [InkMesh]) -> Vec<Placed<'a>> {
         let (scene, rest) = (self.scene, rest_pose(self.scene));
         let at_rest = |node: usize, mesh: usize| {
-            mesh_to_world(scene, node, &rest) * DMat4::from_translation(meshes[mesh].smooth.origin.into())
+            mesh_to_world(scene, node, &rest)
+                * DMat4::from_translation(meshes[mesh].smooth.origin.into())
         };
         let instances: Vec<_> = scene.instances().collect();
         // Anchors are single precision, so they are measured from the model.
-        let origin = instances.first().map_or(DVec3::ZERO, |&(node, mesh)| at_rest(node, mesh).w_axis.truncate());
+        let origin = instances
+            .first()
+            .map_or(DVec3::ZERO, |&(node, mesh)| at_rest(node, mesh).w_axis.truncate());
         let place = |&(node, mesh): &(usize, usize)| {
             let to_anchor = (DMat4::from_translation(-origin) * at_rest(node, mesh)).as_mat4();
             self.place_one(node, &scene.meshes[mesh], &meshes[mesh], Affine3A::from_mat4(to_anchor))
@@ -146,11 +166,19 @@ impl<'a> Stage<'a> {
         placed
     }
 
-    fn place_one(&self, node: usize, mesh: &'a Mesh, ink: &'a InkMesh, to_anchor: Affine3A) -> Placed<'a> {
+    fn place_one(
+        &self,
+        node: usize,
+        mesh: &'a Mesh,
+        ink: &'a InkMesh,
+        to_anchor: Affine3A,
+    ) -> Placed<'a> {
         let (smooth, view) = (&ink.smooth, &self.frame.view);
         let matrix = mesh_to_world(self.scene, node, self.frame.pose);
-        let mut to_world = DAffine3::from_mat4(matrix) * DAffine3::from_translation(smooth.origin.into());
-        let (mut positions, mut normals) = (Cow::from(&smooth.positions), Cow::from(&smooth.normals));
+        let mut to_world =
+            DAffine3::from_mat4(matrix) * DAffine3::from_translation(smooth.origin.into());
+        let (mut positions, mut normals) =
+            (Cow::from(&smooth.positions), Cow::from(&smooth.normals));
         let (mut bounds, is_mirrored) = (smooth.bounds(), matrix.determinant() < 0.0);
         let deforms = self.scene.deforms(node) && !smooth.faces.is_empty();
         // A node that is scaled flat has no inverse to bring the eye into its space.
@@ -158,11 +186,21 @@ impl<'a> Stage<'a> {
         if deforms || is_flat {
             let scale = to_anchor.matrix3.determinant().abs().cbrt();
             let scale = if scale.is_normal() { f64::from(scale) } else { 1.0 };
-            let linear = DMat3::from_diagonal(DVec3::new(if is_mirrored { -scale } else { scale }, scale, scale));
+            let linear = DMat3::from_diagonal(DVec3::new(
+                if is_mirrored { -scale } else { scale },
+                scale,
+                scale,
+            ));
             to_world = DAffine3::from_mat3_translation(linear, to_world.translation);
-            let (world, from_world) = (posed_positions(self.scene, node, self.frame.pose), to_world.inverse());
-            positions = smooth.vertices.iter().map(|it| from_world.transform_point3(world[it.point as usize]).as_vec3()).collect();
-            (normals, bounds) = (smooth.normals_at(&positions).into(), Bounds::of(positions.iter().copied()));
+            let (world, from_world) =
+                (posed_positions(self.scene, node, self.frame.pose), to_world.inverse());
+            positions = smooth
+                .vertices
+                .iter()
+                .map(|it| from_world.transform_point3(world[it.point as usize]).as_vec3())
+                .collect();
+            (normals, bounds) =
+                (smooth.normals_at(&positions).into(), Bounds::of(positions.iter().copied()));
         }
         let from_world = to_world.inverse();
         let eye = match view.is_orthographic() {
@@ -174,7 +212,10 @@ impl<'a> Stage<'a> {
         let is_ahead = corners.iter().all(|&corner| self.screen.clearance(corner) > 0.0);
         let pixels = corners.map(|corner| self.screen.project(corner).truncate());
         let is_beside = |axis: usize| {
-            pixels.iter().all(|it| it[axis] < -self.margin_px - 2.0) || pixels.iter().all(|it| it[axis] > self.screen.size()[axis] + self.margin_px + 2.0)
+            pixels.iter().all(|it| it[axis] < -self.margin_px - 2.0)
+                || pixels
+                    .iter()
+                    .all(|it| it[axis] > self.screen.size()[axis] + self.margin_px + 2.0)
         };
         Placed {
             node,
@@ -202,19 +243,26 @@ impl<'a> Stage<'a> {
 
     /// What counts as too small to see. A fat line must not take real features for noise.
     pub(super) fn speck_px(&self, pen: &Pen) -> f32 {
-        self.medium.one_width_px().unwrap_or(pen.width_px).min(usual_line_width_px(self.frame.view.size))
+        self.medium
+            .one_width_px()
+            .unwrap_or(pen.width_px)
+            .min(usual_line_width_px(self.frame.view.size))
     }
 
     pub(super) fn pen(&self, line: &Line) -> Option<&Pen> {
         match line.kind {
-            LineKind::Hatching => self.materials[line.pen as usize].hatching.as_ref().map(|it| &it.pen),
+            LineKind::Hatching => {
+                self.materials[line.pen as usize].hatching.as_ref().map(|it| &it.pen)
+            }
             _ => self.pens[line.pen as usize].as_ref(),
         }
     }
 
     /// One for each pen.
     pub(crate) fn tips(&self) -> impl Iterator<Item = Option<Tip>> {
-        let of_stored = self.pens[self.materials.len()].and_then(|_| Tip::of(self.frame.style, &MaterialStyle::default(), self.frame.view.size));
+        let of_stored = self.pens[self.materials.len()].and_then(|_| {
+            Tip::of(self.frame.style, &MaterialStyle::default(), self.frame.view.size)
+        });
         self.materials.iter().map(|material| material.tip.clone()).chain([of_stored])
     }
 
@@ -223,10 +271,13 @@ impl<'a> Stage<'a> {
     pub(super) fn light_on(&self, place: DVec3, normal: Vec3, shadows: u8) -> f32 {
         let facings = self.lights.iter().enumerate().map(|(index, light)| {
             let towards = light.seen_from(place - self.frame.view.eye).as_vec3();
-            let facing = normal.dot(if light.is_point() { towards.normalize_or_zero() } else { towards });
-            (if shadows >> index & 1 == 0 { facing } else { facing.min(0.0) }) * light.color.max_element()
+            let facing =
+                normal.dot(if light.is_point() { towards.normalize_or_zero() } else { towards });
+            (if shadows >> index & 1 == 0 { facing } else { facing.min(0.0) })
+                * light.color.max_element()
         });
-        let (lit, best) = facings.fold((0.0, -1.0_f32), |(lit, best), it| (lit + it.max(0.0), best.max(it)));
+        let (lit, best) =
+            facings.fold((0.0, -1.0_f32), |(lit, best), it| (lit + it.max(0.0), best.max(it)));
         if lit > 0.0 { lit } else { best }
     }
 
@@ -236,7 +287,11 @@ impl<'a> Stage<'a> {
 
     pub(super) fn opacity(&self, placed: &Placed, face: usize) -> Opacity {
         let opacity = placed.ink.opacity(face);
-        if opacity != Opacity::Opaque && self.material(placed, face).alpha != Alpha::Opaque { opacity } else { Opacity::Opaque }
+        if opacity != Opacity::Opaque && self.material(placed, face).alpha != Alpha::Opaque {
+            opacity
+        } else {
+            Opacity::Opaque
+        }
     }
 
     pub(super) fn is_double_sided(&self, placed: &Placed, face: usize) -> bool {
@@ -275,9 +330,15 @@ impl Placed<'_> {
     /// Those of each of its shells.
     pub(super) fn shell_bounds(&self) -> Vec<Bounds> {
         let smooth = &self.ink.smooth;
-        let Cow::Owned(posed) = &self.positions else { return smooth.shells.iter().map(|it| it.bounds).collect() };
+        let Cow::Owned(posed) = &self.positions else {
+            return smooth.shells.iter().map(|it| it.bounds).collect();
+        };
         let mut all = vec![Bounds::EMPTY; smooth.shells.len()];
-        smooth.vertices.iter().zip(posed).for_each(|(it, &at)| all[it.shell as usize] = all[it.shell as usize].with(at));
+        smooth
+            .vertices
+            .iter()
+            .zip(posed)
+            .for_each(|(it, &at)| all[it.shell as usize] = all[it.shell as usize].with(at));
         all
     }
 
@@ -289,7 +350,11 @@ impl Placed<'_> {
     /// Linear, at a point of a face in the world.
     pub(super) fn color_at(&self, material: &Material, face: usize, point: DVec3) -> Vec4 {
         let weights = weights_in(self.corners(face), point);
-        material.color_at(self.mesh, face, if self.ink.smooth.is_flipped[face] { weights.xzy() } else { weights })
+        material.color_at(
+            self.mesh,
+            face,
+            if self.ink.smooth.is_flipped[face] { weights.xzy() } else { weights },
+        )
     }
 
     pub(super) fn part(&self, face: usize) -> u32 {
@@ -299,14 +364,18 @@ impl Placed<'_> {
 
     /// The sine of the angle at which the eye sees a face's front.
     pub(super) fn facing(&self, face: usize) -> f64 {
-        let [a, b, c] = self.ink.smooth.faces[face].map(|vertex| self.positions[vertex as usize].as_dvec3());
+        let [a, b, c] =
+            self.ink.smooth.faces[face].map(|vertex| self.positions[vertex as usize].as_dvec3());
         let sight = (self.eye.truncate() - a * self.eye.w).normalize_or_zero();
         (b - a).cross(c - a).normalize_or_zero().dot(sight)
     }
 
     /// A knot at one of its vertices.
     pub(super) fn knot(&self, vertex: u32, normal: Vec3) -> Knot {
-        let (place, anchor) = (self.place(self.positions[vertex as usize]), self.anchor(self.ink.smooth.positions[vertex as usize]));
+        let (place, anchor) = (
+            self.place(self.positions[vertex as usize]),
+            self.anchor(self.ink.smooth.positions[vertex as usize]),
+        );
         Knot { place, normal, anchor, lift: 0.0, strength: 1.0 }
     }
 
@@ -314,7 +383,13 @@ impl Placed<'_> {
     pub(super) fn knot_on(&self, face: usize, place: DVec3, normal: Vec3) -> Knot {
         let (smooth, weights) = (&self.ink.smooth, weights_in(self.corners(face), place).as_vec3());
         let [a, b, c] = smooth.faces[face].map(|vertex| smooth.positions[vertex as usize]);
-        Knot { place, normal, anchor: self.anchor(Mat3::from_cols(a, b, c) * weights), lift: 0.0, strength: 1.0 }
+        Knot {
+            place,
+            normal,
+            anchor: self.anchor(Mat3::from_cols(a, b, c) * weights),
+            lift: 0.0,
+            strength: 1.0,
+        }
     }
 
     /// Where a point that was found at rest is now, and how the surface there has turned.
@@ -322,7 +397,8 @@ impl Placed<'_> {
         let Cow::Owned(posed) = &self.positions else { return (position, Mat3::IDENTITY) };
         let smooth = &self.ink.smooth;
         let vertices = smooth.faces[face as usize].map(|vertex| vertex as usize);
-        let [before, after] = [&smooth.positions, posed].map(|all| vertices.map(|vertex| all[vertex]));
+        let [before, after] =
+            [&smooth.positions, posed].map(|all| vertices.map(|vertex| all[vertex]));
         let weights = weights_in(before.map(Vec3::as_dvec3), position.into()).as_vec3();
         let blend = |[a, b, c]: [Vec3; 3]| Mat3::from_cols(a, b, c) * weights;
         let axes = |corners: [Vec3; 3], normals: &[Vec3]| {

@@ -59,11 +59,19 @@ pub(super) fn cut(stage: &Stage, track: &Track) -> Vec<Stroke> {
     let ink = |point: &Point| {
         let is_hidden = point.state == State::Hidden;
         let mut color = point.pen.color;
-        if is_hidden && stage.frame.style.hidden_lines == HiddenLines::Faint && stage.medium == Medium::Pixels {
+        if is_hidden
+            && stage.frame.style.hidden_lines == HiddenLines::Faint
+            && stage.medium == Medium::Pixels
+        {
             color.0[3] = (f32::from(color.0[3]) * FAINT_OPACITY) as u8;
         }
         let is_drawn = point.state == State::Visible || is_hidden && point.shows_hidden;
-        (is_drawn && color.0[3] > 0).then_some(Ink { kind: point.line.kind, is_hidden, color, pen: point.line.pen })
+        (is_drawn && color.0[3] > 0).then_some(Ink {
+            kind: point.line.kind,
+            is_hidden,
+            color,
+            pen: point.line.pen,
+        })
     };
     let is_even = stage.medium.one_width_px().is_some();
     let mut strokes = Vec::new();
@@ -78,7 +86,11 @@ pub(super) fn cut(stage: &Stage, track: &Track) -> Vec<Stroke> {
         while start + 1 < alike.len() {
             let count = alike[start..].windows(2).take_while(|pair| is_drawn(pair)).count();
             if count > 0 {
-                strokes.push(Stroke { ink, is_shaped, nibs: nibs(stage, &alike[start..=start + count], is_shaped) });
+                strokes.push(Stroke {
+                    ink,
+                    is_shaped,
+                    nibs: nibs(stage, &alike[start..=start + count], is_shaped),
+                });
             }
             start += count + 1;
         }
@@ -89,12 +101,19 @@ pub(super) fn cut(stage: &Stage, track: &Track) -> Vec<Stroke> {
 fn nibs(stage: &Stage, points: &[Point], is_shaped: bool) -> Vec<Nib> {
     let is_exact = stage.medium != Medium::Pixels && !is_shaped;
     let depth_px = if is_exact { stage.screen.pixel_of_depth(points[0].at.z).recip() } else { 0.0 };
-    let place = |point: &Point| point.at.with_z(point.at.z * depth_px).extend(f64::from(point.width_px) / 2.0);
+    let place = |point: &Point| {
+        point.at.with_z(point.at.z * depth_px).extend(f64::from(point.width_px) / 2.0)
+    };
     let kept = simplified_by(points, TOLERANCES_PX[usize::from(is_exact)], |point, ends| {
         let (point, [from, to]) = (place(point), ends.map(place));
-        let share = (point - from).truncate().dot((to - from).truncate()) / (to - from).truncate().length_squared().max(1e-300);
+        let share = (point - from).truncate().dot((to - from).truncate())
+            / (to - from).truncate().length_squared().max(1e-300);
         point.distance(from.lerp(to, share.clamp(0.0, 1.0)))
     });
-    let nib = |point: Point| Nib { at: point.at, width_px: point.width_px.min(2.0 * MAX_RADIUS_PX as f32), anchor: point.anchor };
+    let nib = |point: Point| Nib {
+        at: point.at,
+        width_px: point.width_px.min(2.0 * MAX_RADIUS_PX as f32),
+        anchor: point.anchor,
+    };
     kept.into_iter().map(nib).collect()
 }

@@ -61,18 +61,37 @@ pub(super) struct Track<'a> {
 impl<'a> Track<'a> {
     /// None if nothing of it is to be drawn.
     pub(super) fn new(stage: &'a Stage, stretch: &Stretch, sight: Sight) -> Option<Self> {
-        if !stage.shows_hidden() && (0..stretch.pieces.len()).all(|piece| sight.visible(piece).is_empty()) {
+        if !stage.shows_hidden()
+            && (0..stretch.pieces.len()).all(|piece| sight.visible(piece).is_empty())
+        {
             return None;
         }
         let any_pen = stretch.pieces.iter().find_map(|piece| stage.pen(&piece.line))?;
-        let mut points = Vec::with_capacity(stretch.pieces.iter().map(|it| it.steps as usize).sum::<usize>() + 8);
+        let mut points = Vec::with_capacity(
+            stretch.pieces.iter().map(|it| it.steps as usize).sum::<usize>() + 8,
+        );
         let (mut behind, mut states) = (sight.behind, Vec::new());
         for (index, piece) in stretch.pieces.iter().enumerate() {
-            let own = behind.split_off(..if piece.aside.is_some() { piece.steps as usize } else { 0 }).unwrap_or_default();
+            let own = behind
+                .split_off(..if piece.aside.is_some() { piece.steps as usize } else { 0 })
+                .unwrap_or_default();
             find_states(stage, piece, sight.visible(index), &mut states);
-            add_points(stage, piece, stage.pen(&piece.line).unwrap_or(any_pen), &states, own, &mut points);
+            add_points(
+                stage,
+                piece,
+                stage.pen(&piece.line).unwrap_or(any_pen),
+                &states,
+                own,
+                &mut points,
+            );
         }
-        let mut track = Self { own: 0..points.len(), points, ends: stretch.ends, size_px: stretch.size_px, seed: stretch.seed };
+        let mut track = Self {
+            own: 0..points.len(),
+            points,
+            ends: stretch.ends,
+            size_px: stretch.size_px,
+            seed: stretch.seed,
+        };
         if track.ends[0] == End::Closed {
             track.unroll(any_pen.taper_px() + 40.0 * any_pen.width_px);
         }
@@ -84,10 +103,16 @@ impl<'a> Track<'a> {
         let change = self.points.windows(2).position(|pair| pair[0].state != pair[1].state);
         self.points.rotate_left(change.map_or(0, |at| at + 1));
         let count = |points: &mut dyn Iterator<Item = &Point>| {
-            let distances = points.scan(0.0, |so_far, point| Some(std::mem::replace(so_far, *so_far + point.step_px)));
+            let distances = points.scan(0.0, |so_far, point| {
+                Some(std::mem::replace(so_far, *so_far + point.step_px))
+            });
             distances.take_while(|&distance| distance < reach_px).count()
         };
-        let (before, after, own) = (count(&mut self.points.iter().rev()), count(&mut self.points.iter()), self.points.len());
+        let (before, after, own) = (
+            count(&mut self.points.iter().rev()),
+            count(&mut self.points.iter()),
+            self.points.len(),
+        );
         self.points = [&self.points[own - before..], &self.points, &self.points[..after]].concat();
         self.own = before..before + own;
     }
@@ -102,11 +127,15 @@ impl<'a> Track<'a> {
         T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
     {
         // Each way, this is the exact lag behind values that change evenly from point to point.
-        let factors: Vec<[f32; 2]> = self.points.iter().map(|point| {
-            let step = point.step_px / reach_px;
-            let kept = (-step).exp();
-            [kept, if step > 1e-3 { (1.0 - kept) / step } else { 1.0 }]
-        }).collect();
+        let factors: Vec<[f32; 2]> = self
+            .points
+            .iter()
+            .map(|point| {
+                let step = point.step_px / reach_px;
+                let kept = (-step).exp();
+                [kept, if step > 1e-3 { (1.0 - kept) / step } else { 1.0 }]
+            })
+            .collect();
         let none = values[0] - values[0];
         let (mut blurred, mut lag) = (values.clone(), none);
         for index in 1..values.len() {
@@ -123,10 +152,15 @@ impl<'a> Track<'a> {
 
     /// For each point, from 0 to 1, the lower of two levels that are carried along the track from its
     /// ends. They start at `starts`, and `next` moves one on by a step of some pixels to a point.
-    pub(super) fn levels(&self, starts: [f32; 2], next: impl Fn(f32, f32, usize) -> f32) -> Vec<f32> {
+    pub(super) fn levels(
+        &self,
+        starts: [f32; 2],
+        next: impl Fn(f32, f32, usize) -> f32,
+    ) -> Vec<f32> {
         let mut level = starts[0];
         let onwards = self.points.iter().enumerate().map(|(index, point)| {
-            level = next(level, if index == 0 { 0.0 } else { point.step_px }, index).clamp(0.0, 1.0);
+            level =
+                next(level, if index == 0 { 0.0 } else { point.step_px }, index).clamp(0.0, 1.0);
             level
         });
         let mut levels: Vec<f32> = onwards.collect();
@@ -146,7 +180,12 @@ fn find_states(stage: &Stage, piece: &Piece, visible: &[[f64; 2]], states: &mut 
     for &[start, end] in visible {
         let so_far = states.last().map_or(0.0, |it| it.0);
         if start - so_far > dust.min(0.5) {
-            states.extend((end - start > dust).then_some([(start, State::Hidden), (end, State::Visible)]).into_iter().flatten());
+            states.extend(
+                (end - start > dust)
+                    .then_some([(start, State::Hidden), (end, State::Visible)])
+                    .into_iter()
+                    .flatten(),
+            );
         } else if let Some(last) = states.last_mut() {
             last.0 = end;
         } else if end > dust.min(0.5) {
@@ -160,9 +199,20 @@ fn find_states(stage: &Stage, piece: &Piece, visible: &[[f64; 2]], states: &mut 
     if stage.pen(&piece.line).is_none() {
         *states = vec![(1.0, State::Absent)];
     } else if let Some([placed, face]) = piece.patchy_on {
-        let is_solid = |point| stage.is_solid_at(&stage.placed[placed as usize], face as usize, stage.screen.unproject(point));
+        let is_solid = |point| {
+            stage.is_solid_at(
+                &stage.placed[placed as usize],
+                face as usize,
+                stage.screen.unproject(point),
+            )
+        };
         let solid: Vec<Span> = spans_where(piece.ends.map(|end| end.at), is_solid);
-        let mut cuts: Vec<f64> = solid.iter().flat_map(|it| it.ends()).chain(states.iter().map(|it| it.0)).filter(|&it| it > 0.0).collect();
+        let mut cuts: Vec<f64> = solid
+            .iter()
+            .flat_map(|it| it.ends())
+            .chain(states.iter().map(|it| it.0))
+            .filter(|&it| it > 0.0)
+            .collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
         let state = |end: f64| match solid.iter().any(|it| it.start < end && end <= it.end) {
@@ -173,9 +223,17 @@ fn find_states(stage: &Stage, piece: &Piece, visible: &[[f64; 2]], states: &mut 
     }
 }
 
-fn add_points<'a>(stage: &Stage, piece: &Piece, pen: &'a Pen, states: &[(f64, State)], behind: &[Behind], points: &mut Vec<Point<'a>>) {
+fn add_points<'a>(
+    stage: &Stage,
+    piece: &Piece,
+    pen: &'a Pen,
+    states: &[(f64, State)],
+    behind: &[Behind],
+    points: &mut Vec<Point<'a>>,
+) {
     let steps = f64::from(piece.steps);
-    let shows_hidden = stage.shows_hidden() && !matches!(piece.line.kind, LineKind::Form | LineKind::Hatching);
+    let shows_hidden =
+        stage.shows_hidden() && !matches!(piece.line.kind, LineKind::Form | LineKind::Hatching);
     let (mut start, mut step) = (0.0, 0);
     for &(last, state) in states {
         while start < last {
@@ -183,12 +241,29 @@ fn add_points<'a>(stage: &Stage, piece: &Piece, pen: &'a Pen, states: &[(f64, St
             let (end, behind) = (border.min(last), behind.get(step as usize).copied());
             let point = |share: f64, before: Option<&Point>| {
                 let spot = piece.spot(stage, share);
-                let step_px = before.map_or(0.0, |it| it.at.truncate().distance(spot.at.truncate()) as f32);
-                let (at, normal, anchor, strength) = (spot.at, spot.normal, spot.anchor, spot.strength);
-                Point { at, step_px, normal, anchor, strength, girth: piece.girth, line: piece.line, pen, state, shows_hidden, behind, width_px: 0.0 }
+                let step_px =
+                    before.map_or(0.0, |it| it.at.truncate().distance(spot.at.truncate()) as f32);
+                let (at, normal, anchor, strength) =
+                    (spot.at, spot.normal, spot.anchor, spot.strength);
+                Point {
+                    at,
+                    step_px,
+                    normal,
+                    anchor,
+                    strength,
+                    girth: piece.girth,
+                    line: piece.line,
+                    pen,
+                    state,
+                    shows_hidden,
+                    behind,
+                    width_px: 0.0,
+                }
             };
             let is_open = |behind: Option<Behind>| behind.map(|it| it.gap_px.is_infinite());
-            let goes_on = points.last().is_some_and(|it| (it.state, it.line, is_open(it.behind)) == (state, piece.line, is_open(behind)));
+            let goes_on = points.last().is_some_and(|it| {
+                (it.state, it.line, is_open(it.behind)) == (state, piece.line, is_open(behind))
+            });
             if !goes_on {
                 points.push(point(start, points.last()));
             }

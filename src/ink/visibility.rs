@@ -106,7 +106,8 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
             tested.push(piece.tested);
             let Some(aside) = piece.aside else { continue };
             for step in 0..piece.steps {
-                let line = piece.tested[0].lerp(piece.tested[1], (f64::from(step) + 0.5) / f64::from(piece.steps));
+                let line = piece.tested[0]
+                    .lerp(piece.tested[1], (f64::from(step) + 0.5) / f64::from(piece.steps));
                 grid.add_probe(probes, line, aside);
                 probes += 1;
             }
@@ -115,9 +116,13 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
     grid.stream_faces(stage, &tested);
 
     let mut behind = vec![Behind { gap_px: 0.0, part: 0 }; probes as usize];
-    grid.cells.iter().flat_map(|cell| &cell.probes).for_each(|probe| behind[probe.number as usize] = probe.behind);
+    grid.cells
+        .iter()
+        .flat_map(|cell| &cell.probes)
+        .for_each(|probe| behind[probe.number as usize] = probe.behind);
     let open = grid.cells.iter().flat_map(|cell| &cell.open);
-    let mut visible = Buckets::new(tested.len(), open.map(|it| (it.piece as usize, it.span.ends())));
+    let mut visible =
+        Buckets::new(tested.len(), open.map(|it| (it.piece as usize, it.span.ends())));
     visible.sort_each_by(|a, b| a[0].total_cmp(&b[0]));
     Sights { firsts, visible, behind }
 }
@@ -125,25 +130,37 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
 /// For each point in the world, whether something lies between it and the eye.
 pub(super) fn are_covered(stage: &Stage, points: &[DVec3]) -> Vec<bool> {
     let mut grid = Grid::new(stage);
-    let tested: Vec<[DVec3; 2]> = points.par_iter().map(|&point| [stage.screen.project(point); 2]).collect();
+    let tested: Vec<[DVec3; 2]> =
+        points.par_iter().map(|&point| [stage.screen.project(point); 2]).collect();
     let mut is_covered = vec![false; points.len()];
     for (index, ends) in tested.iter().enumerate() {
-        is_covered[index] = stage.screen.clearance(points[index]) > 0.0 && stage.screen.holds(ends[0].truncate());
+        is_covered[index] =
+            stage.screen.clearance(points[index]) > 0.0 && stage.screen.holds(ends[0].truncate());
         if is_covered[index] {
             grid.add_piece(index as u32, *ends);
         }
     }
     grid.stream_faces(stage, &tested);
-    grid.cells.iter().flat_map(|cell| &cell.open).for_each(|open| is_covered[open.piece as usize] = false);
+    grid.cells
+        .iter()
+        .flat_map(|cell| &cell.open)
+        .for_each(|open| is_covered[open.piece as usize] = false);
     is_covered
 }
 
 impl Grid {
     fn new(stage: &Stage) -> Self {
-        let (origin, size_px) = (DVec2::splat(-stage.margin_px), stage.screen.size() + 2.0 * stage.margin_px);
+        let (origin, size_px) =
+            (DVec2::splat(-stage.margin_px), stage.screen.size() + 2.0 * stage.margin_px);
         let cell_px = (size_px.max_element() / MAX_CELLS_A_SIDE).max(MIN_CELL_PX);
         let size = (size_px / cell_px).as_uvec2() + 1;
-        Self { origin, cell_px, size, squares: vec![(u32::MAX, f32::INFINITY); size.element_product() as usize], cells: Vec::new() }
+        Self {
+            origin,
+            cell_px,
+            size,
+            squares: vec![(u32::MAX, f32::INFINITY); size.element_product() as usize],
+            cells: Vec::new(),
+        }
     }
 
     /// The squares at the grid's edges reach on without end.
@@ -170,7 +187,8 @@ impl Grid {
         while start < 1.0 {
             let exit = |axis: usize| {
                 let border = square[axis] + u32::from(last[axis] > square[axis]);
-                let share = (self.origin[axis] + f64::from(border) * self.cell_px - from[axis]) / (to[axis] - from[axis]);
+                let share = (self.origin[axis] + f64::from(border) * self.cell_px - from[axis])
+                    / (to[axis] - from[axis]);
                 if square[axis] == last[axis] { 1.0 } else { share.clamp(start, 1.0) }
             };
             let axis = usize::from(exit(1) < exit(0));
@@ -179,7 +197,11 @@ impl Grid {
                 let open = Open::new(piece, span, ends);
                 self.cell(from.lerp(to, span.at(0.5)), open.farthest).open.push(open);
             }
-            square[axis] = if last[axis] > square[axis] { square[axis] + 1 } else { square[axis].saturating_sub(1) };
+            square[axis] = if last[axis] > square[axis] {
+                square[axis] + 1
+            } else {
+                square[axis].saturating_sub(1)
+            };
             start = span.end;
         }
     }
@@ -187,17 +209,25 @@ impl Grid {
     fn add_probe(&mut self, number: u32, line: DVec3, aside: DVec2) {
         let at = line.truncate() + aside;
         let behind = Behind { gap_px: f32::INFINITY, part: u32::MAX };
-        self.cell(at, f32::NEG_INFINITY).probes.push(Probe { number, at, line, nearness: f64::NEG_INFINITY, behind });
+        self.cell(at, f32::NEG_INFINITY).probes.push(Probe {
+            number,
+            at,
+            line,
+            nearness: f64::NEG_INFINITY,
+            behind,
+        });
     }
 
     /// Calls `visit` with each cell in which the triangle may matter.
     fn cells_under(&self, triangle: &[DVec3; 3], mut visit: impl FnMut(u32)) {
         let [a, b, c] = *triangle;
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-        let (first, last) = (self.square_at(low.truncate() - 1e-3), self.square_at(high.truncate() + 1e-3));
+        let (first, last) =
+            (self.square_at(low.truncate() - 1e-3), self.square_at(high.truncate() + 1e-3));
         let (nearest, is_large) = ((high.z as f32).next_up(), (last - first).min_element() > 1);
         for y in first.y..=last.y {
-            let columns = if is_large { self.columns_under(triangle, y) } else { [first.x, last.x] };
+            let columns =
+                if is_large { self.columns_under(triangle, y) } else { [first.x, last.x] };
             for x in columns[0]..=columns[1] {
                 let (cell, least) = self.squares[(y * self.size.x + x) as usize];
                 if nearest > least {
@@ -210,21 +240,39 @@ impl Grid {
     /// The first and last square of a row that a triangle touches.
     fn columns_under(&self, &[a, b, c]: &[DVec3; 3], row: u32) -> [u32; 2] {
         let top = self.origin.y + f64::from(row) * self.cell_px;
-        let [top, bottom] = [if row == 0 { -1e30 } else { top - 1e-3 }, if row + 1 == self.size.y { 1e30 } else { top + self.cell_px + 1e-3 }];
+        let [top, bottom] = [
+            if row == 0 { -1e30 } else { top - 1e-3 },
+            if row + 1 == self.size.y { 1e30 } else { top + self.cell_px + 1e-3 },
+        ];
         let within = [[a, b], [b, c], [c, a]].into_iter().filter_map(|side| {
-            Some(Span::WHOLE.clipped(side.map(|end| end.y - top))?.clipped(side.map(|end| bottom - end.y))?.of(side))
+            Some(
+                Span::WHOLE
+                    .clipped(side.map(|end| end.y - top))?
+                    .clipped(side.map(|end| bottom - end.y))?
+                    .of(side),
+            )
         });
-        let (left, right) = within.flatten().fold((f64::MAX, f64::MIN), |(left, right), it| (left.min(it.x), right.max(it.x)));
+        let (left, right) = within
+            .flatten()
+            .fold((f64::MAX, f64::MIN), |(left, right), it| (left.min(it.x), right.max(it.x)));
         [left - 1e-3, right + 1e-3].map(|x| self.square_at(DVec2::new(x, 0.0)).x)
     }
 
     /// Each of a mesh's vertices in squares of the grid, with its nearness; or NaN, behind the near plane.
     fn rough_places(&self, stage: &Stage, placed: &Placed) -> Vec<Vec3A> {
-        let to_squares = DMat4::from_scale(DVec3::new(1.0, 1.0, self.cell_px) / self.cell_px) * DMat4::from_translation(-self.origin.extend(0.0));
-        let (matrix, near) = (to_squares * stage.screen.matrix() * DMat4::from(placed.to_world), stage.screen.near());
+        let to_squares = DMat4::from_scale(DVec3::new(1.0, 1.0, self.cell_px) / self.cell_px)
+            * DMat4::from_translation(-self.origin.extend(0.0));
+        let (matrix, near) = (
+            to_squares * stage.screen.matrix() * DMat4::from(placed.to_world),
+            stage.screen.near(),
+        );
         let place = |position: &Vec3| {
             let point = matrix * position.as_dvec3().extend(1.0);
-            if point.w >= near { (point.truncate() * point.w.recip()).as_vec3a() } else { Vec3A::NAN }
+            if point.w >= near {
+                (point.truncate() * point.w.recip()).as_vec3a()
+            } else {
+                Vec3A::NAN
+            }
         };
         placed.positions.par_iter().with_min_len(JOB_FACES).map(place).collect()
     }
@@ -236,22 +284,33 @@ impl Grid {
         if !((a + b + c).is_finite() && (high - low).truncate().max_element() < 0.99) {
             return true;
         }
-        let [first, last] = [low, high + ROUNDING].map(|it| it.truncate().as_uvec2().min(self.size - 1));
+        let [first, last] =
+            [low, high + ROUNDING].map(|it| it.truncate().as_uvec2().min(self.size - 1));
         let least = |x: u32, y: u32| self.squares[(y * self.size.x + x) as usize].1;
-        high.z.next_up() > least(first.x, first.y).min(least(last.x, first.y)).min(least(first.x, last.y)).min(least(last.x, last.y))
+        high.z.next_up()
+            > least(first.x, first.y)
+                .min(least(last.x, first.y))
+                .min(least(first.x, last.y))
+                .min(least(last.x, last.y))
     }
 
     fn stream_faces(&mut self, stage: &Stage, tested: &[[DVec3; 2]]) {
-        let shown = (0..stage.placed.len()).filter(|&it| stage.placed[it].is_in_view && !self.cells.is_empty());
+        let shown = (0..stage.placed.len())
+            .filter(|&it| stage.placed[it].is_in_view && !self.cells.is_empty());
         let mut left = &shown.collect::<Vec<_>>()[..];
         let face_count = |&placed: &usize| stage.placed[placed].ink.smooth.faces.len();
         while !left.is_empty() {
             let meshes;
             (meshes, left) = left.split_at(batch_size(left.iter().map(face_count)));
-            let rough: Vec<_> = meshes.par_iter().map(|&it| self.rough_places(stage, &stage.placed[it])).collect();
+            let rough: Vec<_> =
+                meshes.par_iter().map(|&it| self.rough_places(stage, &stage.placed[it])).collect();
             let jobs = meshes.iter().zip(&rough).flat_map(|(placed, rough)| {
                 let count = face_count(placed);
-                (0..count).step_by(JOB_FACES).map(move |first| Job { placed: *placed, rough, faces: first..count.min(first + JOB_FACES) })
+                (0..count).step_by(JOB_FACES).map(move |first| Job {
+                    placed: *placed,
+                    rough,
+                    faces: first..count.min(first + JOB_FACES),
+                })
             });
             let mut jobs = &jobs.collect::<Vec<_>>()[..];
             while !jobs.is_empty() {
@@ -278,15 +337,25 @@ impl Grid {
             (kept, entries)
         };
         let binned: Vec<(Vec<Occluder>, Vec<[u32; 2]>)> = jobs.par_iter().map(bin).collect();
-        let entries = binned.iter().zip(0..).flat_map(|((_, entries), job)| entries.iter().map(move |&[cell, nth]| (cell as usize, [job, nth])));
-        let lists = Buckets::new(self.cells.len(), entries);
-        self.cells.par_iter_mut().enumerate().with_min_len(64).for_each_init(Vec::new, |sorted, (index, cell)| {
-            // The nearest first, which leave the least for the others to do.
-            sorted.clear();
-            sorted.extend(lists.get(index).iter().map(|&[job, nth]| &binned[job as usize].0[nth as usize]));
-            sorted.sort_by(|a, b| b.nearest.total_cmp(&a.nearest));
-            sorted.iter().find(|occluder| !cell.meet(stage, occluder, tested));
+        let entries = binned.iter().zip(0..).flat_map(|((_, entries), job)| {
+            entries.iter().map(move |&[cell, nth]| (cell as usize, [job, nth]))
         });
+        let lists = Buckets::new(self.cells.len(), entries);
+        self.cells.par_iter_mut().enumerate().with_min_len(64).for_each_init(
+            Vec::new,
+            |sorted, (index, cell)| {
+                // The nearest first, which leave the least for the others to do.
+                sorted.clear();
+                sorted.extend(
+                    lists
+                        .get(index)
+                        .iter()
+                        .map(|&[job, nth]| &binned[job as usize].0[nth as usize]),
+                );
+                sorted.sort_by(|a, b| b.nearest.total_cmp(&a.nearest));
+                sorted.iter().find(|occluder| !cell.meet(stage, occluder, tested));
+            },
+        );
     }
 }
 
@@ -299,14 +368,22 @@ struct Job<'a> {
 
 /// How many things with these counts of faces are taken at a time.
 fn batch_size(counts: impl Iterator<Item = usize>) -> usize {
-    counts.scan(0, |so_far, count| Some(std::mem::replace(so_far, *so_far + count))).take_while(|&so_far| so_far < BATCH_FACES).count()
+    counts
+        .scan(0, |so_far, count| Some(std::mem::replace(so_far, *so_far + count)))
+        .take_while(|&so_far| so_far < BATCH_FACES)
+        .count()
 }
 
 impl Open {
     fn new(piece: u32, span: Span, ends: [DVec3; 2]) -> Self {
         let [a, b] = span.of(ends);
         let (low, high) = (a.min(b).as_vec3(), a.max(b).as_vec3());
-        Self { piece, span, bounds: Vec4::new(low.x, low.y, -high.x, -high.y), farthest: low.z.next_down() }
+        Self {
+            piece,
+            span,
+            bounds: Vec4::new(low.x, low.y, -high.x, -high.y),
+            farthest: low.z.next_down(),
+        }
     }
 }
 
@@ -323,7 +400,10 @@ impl Cell {
             let ends = tested[open.piece as usize];
             let mut left = Some(open.span);
             occluder.hide(stage, ends, open.span, |hidden| {
-                let Some(span) = left.filter(|it| it.start < hidden.end && hidden.start < it.end) else { return };
+                let Some(span) = left.filter(|it| it.start < hidden.end && hidden.start < it.end)
+                else {
+                    return;
+                };
                 if hidden.start > span.start {
                     // It is met again, to no effect.
                     self.open.push(Open::new(open.piece, Span { end: hidden.start, ..span }, ends));
@@ -357,14 +437,20 @@ impl Probe {
         const LEADS_PX: [f64; 2] = [2.0, 30.0];
         /// The share of the distance along the view that a gap is at least taken to be.
         const ALONG_THE_VIEW: f64 = 0.12;
-        let Some(nearness) = occluder.nearness_at(stage, self.at).filter(|&it| it > self.nearness) else { return };
+        let Some(nearness) = occluder.nearness_at(stage, self.at).filter(|&it| it > self.nearness)
+        else {
+            return;
+        };
         let pixel = stage.screen.pixel_of_depth(self.line.z);
         let gap_px = match (nearness - self.line.z) / pixel {
             // A steep slope must not pass for a gap, so that is measured across the surface behind.
-            lead_px if lead_px < LEADS_PX[0] => occluder.distance_px(self.line, pixel).max(-ALONG_THE_VIEW * lead_px),
+            lead_px if lead_px < LEADS_PX[0] => {
+                occluder.distance_px(self.line, pixel).max(-ALONG_THE_VIEW * lead_px)
+            }
             lead_px if lead_px < LEADS_PX[1] => return,
             lead_px => lead_px,
         };
-        (self.nearness, self.behind) = (nearness, Behind { gap_px: gap_px as f32, part: occluder.part(stage) });
+        (self.nearness, self.behind) =
+            (nearness, Behind { gap_px: gap_px as f32, part: occluder.part(stage) });
     }
 }

@@ -46,7 +46,9 @@ pub(super) fn record(context: &PassContext, output: Output) -> Result<()> {
         let target = fitted(&context.targets.ink);
         commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
         match plan.marks {
-            Some(_) => context.pass("ink", || ink::record_marks(context, Attachment::cleared(target, [0.0; 4])))?,
+            Some(_) => context.pass("ink", || {
+                ink::record_marks(context, Attachment::cleared(target, [0.0; 4]))
+            })?,
             None => bare_edges(context, target)?,
         }
         commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);

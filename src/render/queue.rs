@@ -145,10 +145,12 @@ impl FrameQueue {
     ) -> Result<Cost> {
         let start = Instant::now();
         let prepared = self.prepare(model, frame)?;
-        let on_the_cpu = prepared.marks.as_ref().map(|_| ("strokes", start.elapsed().as_secs_f64() * 1e3));
+        let on_the_cpu =
+            prepared.marks.as_ref().map(|_| ("strokes", start.elapsed().as_secs_f64() * 1e3));
         let calls = self.draw(0, &prepared, frame, Wanted::Nothing, times_passes)?;
         self.finish(0)?;
-        let passes = on_the_cpu.filter(|_| times_passes).into_iter().chain(self.flights[0].timer.read()?);
+        let passes =
+            on_the_cpu.filter(|_| times_passes).into_iter().chain(self.flights[0].timer.read()?);
         Ok(Cost { passes: passes.collect(), calls })
     }
 

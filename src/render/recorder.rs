@@ -91,7 +91,10 @@ impl Recorder {
             nothing: Upload::one_texture(&gpu, "nothing", [1, 1], BYTES_FORMAT, &[&[0; 4]])?,
             point_sampler: sampler(true)?,
             linear_sampler: sampler(false)?,
-            tip_sampler: textures::sampler(&gpu, Sampling { no_mips: true, ..Sampling::default() })?,
+            tip_sampler: textures::sampler(
+                &gpu,
+                Sampling { no_mips: true, ..Sampling::default() },
+            )?,
             pipelines,
             gpu,
         })
@@ -113,10 +116,16 @@ impl Recorder {
         self.slots[slot].held = None;
         self.targets.fit(&self.gpu, plan.target().size, plan.samples, plan.needs(&self.gpu)?)?;
         let ramp = self.ramp(plan)?;
-        let loose_lines = plan.loose_lines().map_or(Ok(None), |it| model.loose_lines(&plan.frame, it))?;
+        let loose_lines =
+            plan.loose_lines().map_or(Ok(None), |it| model.loose_lines(&plan.frame, it))?;
         let offsets = self.write_frame(slot, plan, &ramp, loose_lines.as_deref())?;
-        self.slots[slot].held =
-            Some((model.device.clone(), self.targets.clone(), ramp, loose_lines.clone(), plan.marks.and_then(|it| it.tips.clone())));
+        self.slots[slot].held = Some((
+            model.device.clone(),
+            self.targets.clone(),
+            ramp,
+            loose_lines.clone(),
+            plan.marks.and_then(|it| it.tips.clone()),
+        ));
 
         let calls = Cell::default();
         let context = PassContext {
@@ -167,7 +176,10 @@ impl Recorder {
         let mask_size = self.targets.masks[0].as_ref().map_or([1, 1], |mask| mask.info.size);
         let frame = arena.add(&[frame_uniform(plan, mask_size)]);
         let marks = plan.marks.map_or(Ok(Vec::new()), |marks| marks.within(plan.target()))?;
-        let offsets = Offsets { mark_count: marks.len() as u32, ..add_dynamic_uniforms(&mut arena, plan, loose) };
+        let offsets = Offsets {
+            mark_count: marks.len() as u32,
+            ..add_dynamic_uniforms(&mut arena, plan, loose)
+        };
         let marks = arena.add(&marks);
         let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),

@@ -48,8 +48,12 @@ impl Mesh {
         self.triangles.is_empty() && self.lines.is_empty()
     }
 
+    pub(crate) fn part_of(&self, triangle: usize) -> usize {
+        self.parts.partition_point(|part| part.triangles.end <= triangle)
+    }
+
     pub(crate) fn material_of(&self, triangle: usize) -> usize {
-        self.parts[self.parts.partition_point(|part| part.triangles.end <= triangle)].material
+        self.parts[self.part_of(triangle)].material
     }
 
     pub(crate) fn role(&self, triangle: usize) -> Role {

@@ -82,7 +82,7 @@ settings! {
             /// Where a surface is shaded as smooth, outline it with a curve, and ink no crease
             smooth_contours: bool = true, "on|off";
             /// How many of the folds, ridges and fillets that have no edge get a line
-            form_lines: f32 = 0.4, "N" in 0.0..=1.0;
+            form_lines: f32 = 0.45, "N" in 0.0..=1.0;
             /// The width of silhouettes and borders, as a multiple of the line width
             silhouette_weight: f32 = 1.0, "N" in 0.0..=8.0;
             /// The width of creases and other inner lines, as a multiple of the line width
@@ -359,8 +359,19 @@ impl Style {
     }
 
     /// The styles that [`Style::open`] knows by name.
-    pub const NAMES: &[&str] =
-        &["default", "plain", "classic", "anime", "comic", "manga", "blueprint", "technical", "pen", "brush", "pencil"];
+    pub const NAMES: &[&str] = &[
+        "default",
+        "plain",
+        "classic",
+        "anime",
+        "comic",
+        "manga",
+        "blueprint",
+        "technical",
+        "pen",
+        "brush",
+        "pencil",
+    ];
 }
 
 /// The width of lines in a picture of this size, if the style gives none.

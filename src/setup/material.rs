@@ -59,7 +59,8 @@ impl<'a> StyledMaterial<'a> {
             own.shade_color.unwrap_or(if is_in_ramp { Color::BLACK } else { style.shade_color });
         let lining = Lining::new(&material, shading, style, own, size);
         let hatching = Hatching::new(shading, style, own, size);
-        let tip = Tip::of(style, own, size).filter(|_| lining.pen().is_some() || hatching.is_some());
+        let tip =
+            Tip::of(style, own, size).filter(|_| lining.pen().is_some() || hatching.is_some());
         Self { material, is_replaced: color.is_some(), shading, shade_color, lining, hatching, tip }
     }
 }

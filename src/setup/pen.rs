@@ -10,7 +10,8 @@ use crate::scene::Scene;
 use crate::scene::material::{Material, OutlineWidth};
 use crate::settings::style::{DebugView, MaterialStyle, Outline, Shading, Style};
 use crate::shaders::{
-    HIDDEN_WEIGHT, MAX_MAGNIFICATION, MAX_RADIUS_PX, MIN_MAGNIFICATION, TINT_BRIGHTNESS, TINT_WHITENESS,
+    HIDDEN_WEIGHT, MAX_MAGNIFICATION, MAX_RADIUS_PX, MIN_MAGNIFICATION, TINT_BRIGHTNESS,
+    TINT_WHITENESS,
 };
 
 /// A wireframe's lines are no wider than this, or they would fill the model.
@@ -64,7 +65,8 @@ pub(crate) struct Hand {
 
 impl Hand {
     /// It follows each line exactly.
-    const STEADY: Self = Self { taper_px: 0.0, pressure: 0.0, wobble: 0.0, overshoot: 0.0, gaps: 0.0, repeats: 1 };
+    const STEADY: Self =
+        Self { taper_px: 0.0, pressure: 0.0, wobble: 0.0, overshoot: 0.0, gaps: 0.0, repeats: 1 };
 }
 
 /// The strokes that stand for one material's shade.
@@ -76,11 +78,25 @@ pub(crate) struct Hatching {
 }
 
 impl Hatching {
-    pub(super) fn new(shading: Shading, style: &Style, own: &MaterialStyle, size: [u32; 2]) -> Option<Self> {
+    pub(super) fn new(
+        shading: Shading,
+        style: &Style,
+        own: &MaterialStyle,
+        size: [u32; 2],
+    ) -> Option<Self> {
         let (amount, pen) = (own.hatching.unwrap_or(style.hatching), Pen::new(style, own, size));
-        let is_lit = !matches!(shading, Shading::Unlit | Shading::Texture | Shading::Depth | Shading::Normal | Shading::MToon);
+        let is_lit = !matches!(
+            shading,
+            Shading::Unlit | Shading::Texture | Shading::Depth | Shading::Normal | Shading::MToon
+        );
         let hand = Hand { overshoot: 0.0, repeats: 1, ..pen.hand };
-        let pen = Pen { width_px: pen.width_px * HATCHING_WEIGHT, inner_weight: 1.0, tint: 0.0, hand, ..pen };
+        let pen = Pen {
+            width_px: pen.width_px * HATCHING_WEIGHT,
+            inner_weight: 1.0,
+            tint: 0.0,
+            hand,
+            ..pen
+        };
         (amount > 0.0 && is_lit && pen.width_px > 0.0).then_some(Self { amount, pen })
     }
 }

@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4, Vec3};
 
-use crate::geometry::polyline::{Span, double_area};
 use super::view::View;
+use crate::geometry::polyline::{Span, double_area};
 
 /// The near plane's depth, as a share of the distance to the target.
 const NEAR: f64 = 1e-5;
@@ -108,7 +108,8 @@ impl Screen {
             Some(near) => (DVec4::NEG_Z, DVec4::W * near),
             None => (DVec4::W, DVec4::Z * self.focal_px / self.size.y),
         };
-        let [x, y] = [(DVec4::X, self.size.x), (DVec4::NEG_Y, self.size.y)].map(|(axis, side)| axis * self.focal_px + w * side / 2.0);
+        let [x, y] = [(DVec4::X, self.size.x), (DVec4::NEG_Y, self.size.y)]
+            .map(|(axis, side)| axis * self.focal_px + w * side / 2.0);
         DMat4::from_cols(x, y, nearness, w).transpose()
             * DMat4::from_mat3(self.world_to_view)
             * DMat4::from_translation(-self.view_to_world.translation)
@@ -125,13 +126,15 @@ impl Screen {
 
     /// How many pixels a unit at `point` spans.
     pub(crate) fn px_per_unit(&self, point: DVec3) -> f32 {
-        self.near.map_or(self.focal_px, |near| self.focal_px / (-self.in_view(point).z).max(near)) as f32
+        self.near.map_or(self.focal_px, |near| self.focal_px / (-self.in_view(point).z).max(near))
+            as f32
     }
 
     /// The way on the screen that a vector in the world points, from a point in screen space.
     pub(crate) fn direction(&self, vector: Vec3, from: DVec3) -> DVec2 {
         let vector = self.world_to_view * vector.as_dvec3();
-        let outwards = self.near.map_or(DVec2::ZERO, |_| (from.truncate() - self.size / 2.0) / self.focal_px);
+        let outwards =
+            self.near.map_or(DVec2::ZERO, |_| (from.truncate() - self.size / 2.0) / self.focal_px);
         (DVec2::new(vector.x, -vector.y) + outwards * vector.z).normalize_or_zero()
     }
 
@@ -162,6 +165,7 @@ impl Screen {
 pub(crate) fn is_edge_on(corners: [DVec3; 3]) -> bool {
     const THINNEST_PX: f64 = 1e-4;
     let flat @ [a, b, c] = corners.map(DVec3::truncate);
-    let has_width = double_area(flat).abs() > THINNEST_PX * (a.max(b).max(c) - a.min(b).min(c)).max_element();
+    let has_width =
+        double_area(flat).abs() > THINNEST_PX * (a.max(b).max(c) - a.min(b).min(c)).max_element();
     !has_width
 }

@@ -36,23 +36,34 @@ impl Tip {
     /// None for a pen that leaves solid ink.
     pub(crate) fn of(style: &Style, own: &MaterialStyle, size: [u32; 2]) -> Option<Self> {
         // A material that asks for grain does not want the style's image.
-        let path = own.brush_image.as_ref().or(style.brush_image.as_ref().filter(|_| own.grain.is_none()));
-        let image = path.map(|path| (path.clone(), path.metadata().and_then(|it| it.modified()).ok()));
-        let (grain, width_px) = (own.grain.unwrap_or(style.grain), own.line_width.unwrap_or(style.line_width_px(size)));
-        (image.is_some() || grain > 0.0).then_some(Self { image, grain, width_px, seed: style.seed })
+        let path =
+            own.brush_image.as_ref().or(style.brush_image.as_ref().filter(|_| own.grain.is_none()));
+        let image =
+            path.map(|path| (path.clone(), path.metadata().and_then(|it| it.modified()).ok()));
+        let (grain, width_px) =
+            (own.grain.unwrap_or(style.grain), own.line_width.unwrap_or(style.line_width_px(size)));
+        (image.is_some() || grain > 0.0).then_some(Self {
+            image,
+            grain,
+            width_px,
+            seed: style.seed,
+        })
     }
 
     pub(crate) fn image(&self) -> Result<TipImage> {
         let Some((path, _)) = &self.image else { return Ok(self.grain()) };
         let stroke = coverage_of(&crate::load::style_image(path)?);
         let darkest = stroke.iter().copied().max().filter(|&darkest| darkest > 0);
-        let darkest = darkest.ok_or_else(|| Error::usage(format!("brush-image: {} is blank", path.display())))?;
+        let darkest = darkest
+            .ok_or_else(|| Error::usage(format!("brush-image: {} is blank", path.display())))?;
         // Detail finer than the stroke's pixels would only shimmer.
         let period_px = (self.width_px * stroke.width() as f32 / stroke.height() as f32).max(2.0);
-        let [columns, rows] = [(period_px, TIP_COLUMNS), (1.5 * self.width_px, TIP_ROWS)].map(|(px, most)| (px as u32).clamp(2, most));
+        let [columns, rows] = [(period_px, TIP_COLUMNS), (1.5 * self.width_px, TIP_ROWS)]
+            .map(|(px, most)| (px as u32).clamp(2, most));
         let blurred = resize(&stroke, columns, rows, FilterType::Triangle);
         let texels = resize(&blurred, TIP_COLUMNS, TIP_ROWS, FilterType::Triangle).into_raw();
-        let coverage = texels.into_iter().map(|it| (u32::from(it) * 255 / u32::from(darkest)).min(255) as u8);
+        let coverage =
+            texels.into_iter().map(|it| (u32::from(it) * 255 / u32::from(darkest)).min(255) as u8);
         Ok(TipImage { coverage: coverage.collect(), period_px })
     }
 
@@ -60,28 +71,46 @@ impl Tip {
     fn grain(&self) -> TipImage {
         let noise = Noise::new(&[self.seed]);
         let texel = |at: u32| {
-            let [along, across] = [(at % TIP_COLUMNS, TIP_COLUMNS), (at / TIP_COLUMNS, TIP_ROWS)].map(|(at, count)| (at as f32 + 0.5) / count as f32);
-            let place = |long_px: f32, wide_px: f32| glam::Vec3::new(along * GRAIN_PERIOD_PX / long_px, across * self.width_px / wide_px, wide_px);
+            let [along, across] = [(at % TIP_COLUMNS, TIP_COLUMNS), (at / TIP_COLUMNS, TIP_ROWS)]
+                .map(|(at, count)| (at as f32 + 0.5) / count as f32);
+            let place = |long_px: f32, wide_px: f32| {
+                glam::Vec3::new(
+                    along * GRAIN_PERIOD_PX / long_px,
+                    across * self.width_px / wide_px,
+                    wide_px,
+                )
+            };
             let paper = 0.65 * noise.at(place(2.4, 1.5)).x + 0.5 * noise.at(place(24.0, 1.8)).y;
             let side = (2.0 * across - 1.0).powi(2);
             (255.0 * (1.0 - self.grain * smoothstep(-0.35, 0.55, paper + 0.35 * side - 0.1))) as u8
         };
-        TipImage { coverage: (0..TIP_COLUMNS * TIP_ROWS).map(texel).collect(), period_px: GRAIN_PERIOD_PX }
+        TipImage {
+            coverage: (0..TIP_COLUMNS * TIP_ROWS).map(texel).collect(),
+            period_px: GRAIN_PERIOD_PX,
+        }
     }
 }
 
 impl TipImage {
     pub(crate) fn mean_coverage(&self) -> f32 {
-        self.coverage.iter().map(|&it| f32::from(it)).sum::<f32>() / (255 * self.coverage.len()) as f32
+        self.coverage.iter().map(|&it| f32::from(it)).sum::<f32>()
+            / (255 * self.coverage.len()) as f32
     }
 }
 
 /// Ink is what is dark and opaque; or, in an image that is all white, what is opaque.
 fn coverage_of(image: &Image) -> GrayImage {
-    let darkness = |[red, green, blue, _]: [u8; 4]| 255 - (u32::from(red) + 2 * u32::from(green) + u32::from(blue)) / 4;
-    let is_stencil = !image.is_opaque() && image.pixels().iter().all(|&it| it[3] == 0 || darkness(it) < 8);
+    let darkness = |[red, green, blue, _]: [u8; 4]| {
+        255 - (u32::from(red) + 2 * u32::from(green) + u32::from(blue)) / 4
+    };
+    let is_stencil =
+        !image.is_opaque() && image.pixels().iter().all(|&it| it[3] == 0 || darkness(it) < 8);
     GrayImage::from_fn(image.width, image.height, |x, y| {
         let pixel = image.pixel(x, y);
-        Luma([if is_stencil { pixel[3] } else { (darkness(pixel) * u32::from(pixel[3]) / 255) as u8 }])
+        Luma([if is_stencil {
+            pixel[3]
+        } else {
+            (darkness(pixel) * u32::from(pixel[3]) / 255) as u8
+        }])
     })
 }

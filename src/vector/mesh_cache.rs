@@ -33,7 +33,8 @@ impl MeshCache {
             return known.clone();
         }
         // Made without the lock: a thread that waits for its helpers may be handed another caller.
-        let (drawn, _, ink) = shape(stored, Shaping { band_smoothing: 0.0, ..shaping }, |_, _| ());
+        let (drawn, _, ink) =
+            shape(stored, Shaping { band_smoothing: 0.0, ..shaping }, |_| (), |_, (), _| ());
         let made = Arc::new(Self { shaping, drawn, ink, normals: OnceLock::new() });
         let mut kept = lock();
         kept.truncate(MAX_KEPT - 1);
@@ -48,6 +49,8 @@ impl MeshCache {
 
     pub(super) fn normals(&self, scene: &Scene) -> &Vec<Vec<[Vec3; 3]>> {
         let shaping = Shaping { band_smoothing: self.shaping.band_smoothing, ..Shaping::NONE };
-        kept(&self.normals, || shape(scene, shaping, corner_normals).1)
+        kept(&self.normals, || {
+            shape(scene, shaping, |_| (), |surface, (), bands| corner_normals(surface, bands)).1
+        })
     }
 }

@@ -5,10 +5,10 @@ use std::cell::Cell;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::setup::screen::{DEPTH_SLACK, Screen, is_edge_on};
 use crate::geometry::bvh::{Aabb, Bvh};
 use crate::geometry::polyline::{corner_areas, double_area};
 use crate::scene::mesh::{Purpose, Role};
+use crate::setup::screen::{DEPTH_SLACK, Screen, is_edge_on};
 use crate::shaders::MAX_DEPTH_BIAS;
 
 /// The triangles of a scene, as things that may hide others.
@@ -124,10 +124,8 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
     fn is_solid(&self, face: &Occluder, point: DVec3) -> bool {
         self.surfaces.is_solid_at(face.triangle as usize, self.screen.unproject(point))
     }
-
 }
 
 fn nearness_at(corners: [DVec3; 3], areas: DVec3) -> f64 {
     DVec3::from_array(corners.map(|corner| corner.z)).dot(areas) / areas.element_sum()
 }
-

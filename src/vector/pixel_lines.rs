@@ -5,9 +5,9 @@ use glam::IVec2;
 use super::line_art::line_art;
 use super::pixel_rows::pixel_rows;
 use crate::error::Result;
+use crate::geometry::polyline::distance_to_segment;
 use crate::ink::even::EvenStroke;
 use crate::ink::{LineKind, Medium};
-use crate::geometry::polyline::distance_to_segment;
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::scene::Scene;
@@ -141,12 +141,7 @@ mod tests {
     fn inked(path: Vec<DVec2>, covers: impl Fn(DVec2) -> bool) -> Vec<IVec2> {
         let pixels = (0..SIDE * SIDE).map(|at| IVec2::new(at % SIDE, at / SIDE));
         let covered: Vec<_> = pixels.clone().map(|pixel| covers(pixel.as_dvec2() + 0.5)).collect();
-        let ink = Ink {
-            kind: LineKind::Silhouette,
-            is_hidden: false,
-            color: Color::BLACK,
-            pen: 0,
-        };
+        let ink = Ink { kind: LineKind::Silhouette, is_hidden: false, color: Color::BLACK, pen: 0 };
         let path = path.iter().map(|point| point.extend(0.0)).collect();
         let colors = mask(&[EvenStroke { ink, width_px: 1.0, path }], &covered, IVec2::splat(SIDE));
         pixels.zip(colors).filter_map(|(pixel, color)| color.map(|_| pixel)).collect()

@@ -3,10 +3,10 @@
 use glam::{DVec2, I64Vec2, IVec2};
 use hashbrown::HashMap;
 
+use crate::geometry::polyline::simplify;
 use crate::ink::LineKind;
 use crate::ink::even::EvenStroke;
 use crate::ink::stroke::Ink;
-use crate::geometry::polyline::simplify;
 
 /// A path is drawn as the straight lines that stay this near it.
 const STRAIGHT_PX: f64 = 0.2;
@@ -29,7 +29,8 @@ pub(super) fn pixel_rows(
     let mut rows = Vec::new();
     for stroke @ EvenStroke { ink, .. } in strokes {
         let is_outline = matches!(ink.kind, LineKind::Silhouette | LineKind::Border);
-        for ends in simplify(&stroke.flat(), STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]]) {
+        for ends in simplify(&stroke.flat(), STRAIGHT_PX).windows(2).map(|pair| [pair[0], pair[1]])
+        {
             let shift = if is_outline { inwards(ends, &is_covered) } else { DVec2::ZERO };
             ends.into_iter().for_each(|end| *joint_shifts.entry(joint(end)).or_default() += shift);
             let pixels = crossings(ends).map(|point| pixel_at(point + shift)).collect();

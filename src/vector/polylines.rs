@@ -39,7 +39,12 @@ pub(crate) fn polylines(scene: &Scene, frame: &Frame) -> Result<Vec<Polyline>> {
     style.materials.values_mut().for_each(|own| own.line_color = None);
     let (meshes, screen) = (MeshCache::of(scene, &style), Screen::new(&frame.view));
     let medium = Medium::Bare(style.line_width_px(frame.view.size).max(1.0));
-    let mut strokes = ink::draw(&Stage::new(meshes.drawn(scene), &meshes.ink, &Frame { style: &style, ..*frame }, medium)?);
+    let mut strokes = ink::draw(&Stage::new(
+        meshes.drawn(scene),
+        &meshes.ink,
+        &Frame { style: &style, ..*frame },
+        medium,
+    )?);
     strokes.iter_mut().for_each(|stroke| stroke.ink.color = Color::BLACK);
     let polyline = |EvenStroke { ink, path, .. }| Polyline {
         kind: ink.kind,

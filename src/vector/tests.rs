@@ -4,18 +4,22 @@ use std::sync::Arc;
 
 use glam::{DMat4, DQuat, DVec2, DVec3, Vec3};
 
-use super::lines::find_lines;
-use super::strokes::{Stroke, find_strokes};
-use super::*;
+use super::World;
+use super::line_art::line_art;
 use crate::animation::pose::rest_pose;
 use crate::builtin::shapes::{cuboid, cylinder, sphere, torus};
 use crate::geometry::polyline::{distance_to_segment, length};
+use crate::ink::stroke::Ink;
+use crate::ink::{LineKind, Medium};
 use crate::raster::color::Color;
 use crate::raster::image::Image;
 use crate::scene::material::{Alpha, Material, Texture, Wrap};
 use crate::scene::mesh::{Mesh, Part};
 use crate::scene::{Lens, Node, Scene};
 use crate::settings::style::{HiddenLines, MaterialStyle, Style};
+use crate::setup::extent::Extent;
+use crate::setup::frame::Frame;
+use crate::setup::screen::Screen;
 use crate::setup::view::View;
 
 fn scene_of(placed: impl IntoIterator<Item = (Mesh, DMat4)>) -> Scene {
@@ -37,10 +41,39 @@ fn view_from(eye: [f64; 3]) -> View {
     View { eye: eye.into(), target: DVec3::ZERO, up: DVec3::Y, lens, size: [400; 2] }
 }
 
+#[derive(Debug)]
+struct Stroke {
+    ink: Ink,
+    width_px: f32,
+    path: Vec<DVec2>,
+}
+
 fn strokes(scene: &Scene, view: &View, style: &Style) -> Vec<Stroke> {
     let pose = rest_pose(scene);
-    let world = World::new(scene, &pose, style, view.size);
-    find_strokes(&world, &world.occluders(view), None)
+    let extent = Extent::of(scene, std::slice::from_ref(&pose));
+    let art = line_art(scene, &Frame::new(*view, style, &pose, &extent), Medium::Paths).unwrap();
+    art.even
+        .iter()
+        .map(|it| Stroke { ink: it.ink, width_px: it.width_px, path: it.flat() })
+        .collect()
+}
+
+/// The silhouettes, and the creases of over 40°, of closed solids, by trying every pair of triangles.
+fn inked_edges(triangles: &[[DVec3; 3]], screen: &Screen) -> Vec<[DVec3; 2]> {
+    let normal = |[a, b, c]: [DVec3; 3]| (b - a).cross(c - a).try_normalize();
+    let sides = triangles.iter().filter_map(|&it| Some((it, normal(it)?)));
+    let sides: Vec<_> = sides
+        .flat_map(|([a, b, c], normal)| [[a, b], [b, c], [c, a]].map(|ends| (ends, normal)))
+        .collect();
+    let is_inked = |&(index, &([a, b], own)): &(usize, &([DVec3; 2], DVec3))| {
+        let twin =
+            sides[index + 1..].iter().find(|([c, d], _)| a.distance(*d) + b.distance(*c) < 1e-5);
+        let sight = screen.towards_eye(a);
+        twin.is_some_and(|(_, other)| {
+            own.dot(sight) * other.dot(sight) < 0.0 || own.dot(*other) < 40_f64.to_radians().cos()
+        })
+    };
+    sides.iter().enumerate().filter(is_inked).map(|(_, side)| side.0).collect()
 }
 
 fn hidden_total(strokes: &[Stroke]) -> f64 {
@@ -82,15 +115,14 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
         let style = Style::plain();
         let pose = rest_pose(&scene);
         let world = World::new(&scene, &pose, &style, view.size);
-        let occluders = world.occluders(&view);
-        let strokes = find_strokes(&world, &occluders, None);
+        let (screen, strokes) = (Screen::new(&view), strokes(&scene, &view, &style));
         let pieces = || strokes.iter().flat_map(|stroke| stroke.path.windows(2));
 
         let triangles: Vec<_> = (0..world.triangles.len()).map(|at| world.corners(at)).collect();
         let mut reached = Vec::new();
-        for line in find_lines(&world, &occluders.screen) {
+        for ends in inked_edges(&triangles, &screen) {
             for share in (0..100).map(|step| (f64::from(step) + 0.5) / 100.0) {
-                let point = line.ends[0].lerp(line.ends[1], share);
+                let point = ends[0].lerp(ends[1], share);
                 let in_view = view.world_to_view().transform_point3(point);
                 let pixel = view.pixel(in_view);
                 let (way, reach) = match view.lens {
@@ -103,7 +135,7 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
                 }
                 let hits = triangles.iter().filter_map(|&corners| cast(point, way, corners));
                 let depth = hits.filter(|&hit| hit < reach).fold(0.0, f64::max);
-                if depth < 1e-9 && occluders.screen.holds(pixel) {
+                if depth < 1e-9 && screen.holds(pixel) {
                     let near =
                         |pair: &[DVec2]| distance_to_segment(pixel, [pair[0], pair[1]]) < 0.25;
                     assert!(pieces().any(near), "case {case}: no ink at {pixel}");
@@ -111,7 +143,7 @@ fn strokes_are_what_rays_reach_among_solids_that_pierce_each_other() {
                 }
                 // Lines within a quarter of a pixel of the surface may show.
                 if depth < 0.005 {
-                    let step = line.ends[0].distance(line.ends[1]) / 100.0;
+                    let step = ends[0].distance(ends[1]) / 100.0;
                     let depth = if view.is_orthographic() { 1.0 } else { -in_view.z };
                     reached.push((pixel, 0.6 + 2.0 * step * view.focal_px() / depth));
                 } else {
@@ -215,7 +247,7 @@ fn pens_follow_the_weights_and_each_materials_own_style() {
     for (color, width_px, expected) in
         [(red, 3.0, 200.0), (red, 6.0, 200.0), (Color::BLACK, 4.0, 700.0)]
     {
-        let alike = drawn.iter().filter(|it| (it.ink.color, it.ink.width_px) == (color, width_px));
+        let alike = drawn.iter().filter(|it| (it.ink.color, it.width_px) == (color, width_px));
         let found: f64 = alike.map(|stroke| length(&stroke.path)).sum();
         assert!((found - expected).abs() < 4.0, "{color} {width_px}: {found}");
     }

@@ -9,12 +9,12 @@ use super::occluders::{Occluders, Surfaces};
 use crate::animation::deform::posed_positions;
 use crate::animation::pose::{Pose, joint_matrices};
 use crate::geometry::cutout::Opacity;
+use crate::geometry::polyline::weights_in;
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
 use crate::scene::mesh::Role;
 use crate::settings::style::Style;
 use crate::setup::material::{StyledMaterial, styled_materials};
-use crate::geometry::polyline::weights_in;
 use crate::setup::screen::Screen;
 use crate::setup::view::View;
 

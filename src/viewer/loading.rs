@@ -15,8 +15,8 @@ use crate::settings::motion::Motion;
 use crate::settings::shot::Shot;
 use crate::settings::style::Style;
 use crate::setup::extent::Extent;
-use crate::setup::shaping::geometry_for;
 use crate::setup::framing::place_camera;
+use crate::setup::shaping::geometry_for;
 
 /// Which model to load.
 #[derive(Clone)]

@@ -118,3 +118,30 @@ fn the_manuals_examples_are_sound() {
     fs::write(&file, scene).unwrap();
     assert_eq!(inkquad::open(&file).unwrap().shot().size, [1600, 900]);
 }
+
+#[test]
+fn a_style_that_was_saved_before_there_were_pens_keeps_its_look() {
+    const LATER: &str = "refine band-smoothing hatching smooth-contours form-lines join-lines taper pressure \
+        wobble overshoot gaps repeats grain brush-image seed boil";
+    let text = Style::plain().to_toml();
+    let is_old =
+        |line: &&str| !LATER.split_whitespace().any(|key| line.starts_with(&format!("{key} =")));
+    let old: Vec<&str> = text.lines().filter(is_old).collect();
+    assert_eq!(old.len() + LATER.split_whitespace().count(), text.lines().count());
+    assert_eq!(read(old.join("\n")).unwrap(), Style::plain());
+    // One that was written by hand starts from the defaults, and gets better with them.
+    assert_eq!(read("version = 1\nbands = 3").unwrap(), Style::default());
+}
+
+#[test]
+fn refine_is_a_word_or_a_number_and_a_pen_out_of_range_is_refused() {
+    assert_eq!(read("refine = 2").unwrap().refine, inkquad::Refine::Times(2));
+    assert_eq!(read("refine = false").unwrap().refine, inkquad::Refine::Off);
+    for line in
+        ["refine = 9", "form-lines = 1.5", "taper = -1", "repeats = 0", "[material.a]\ngaps = 2"]
+    {
+        let message = read(line).unwrap_err().to_string();
+        let key = line.lines().last().unwrap().split(' ').next().unwrap();
+        assert!(message.contains("look.toml") && message.contains(key), "{message}");
+    }
+}

@@ -183,7 +183,8 @@ fn fit([min, max]: [DVec2; 2], shot: &Shot, sheet: &Sheet) -> Result<(f64, [u32;
     let pens =
         style.materials.values().chain([&no_exception]).map(|own| Pen::new(style, own, shot.size));
     // With no perspective there is no falloff.
-    let line_px = f64::from(pens.map(|pen| 2.0 * Pen { falloff: 0.0, ..pen }.reach_px()).fold(0.0, f32::max));
+    let line_px =
+        f64::from(pens.map(|pen| 2.0 * Pen { falloff: 0.0, ..pen }.reach_px()).fold(0.0, f32::max));
     // A hull lies wholly outside the model, and the outermost pixels stay clear.
     let margin =
         1.0 + if sheet.take.pixel_art { 0.0 } else { line_px.max(f64::from(height) / 200.0) };

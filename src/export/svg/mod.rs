@@ -14,6 +14,8 @@ use self::paper_fit::PaperFit;
 use self::xml::{Document, Group, Layer, Paint};
 use crate::error::{Error, Result};
 use crate::geometry::polyline::simplify;
+use crate::ink::stroke::Ink;
+use crate::ink::{LineKind, Medium};
 use crate::raster::color::Color;
 use crate::scene::Scene;
 use crate::settings::setting::Settings;
@@ -23,8 +25,6 @@ use crate::setup::view::View;
 use crate::vector::World;
 use crate::vector::fills::{Region, regions};
 use crate::vector::hatch::hatch;
-use crate::ink::stroke::Ink;
-use crate::ink::{LineKind, Medium};
 use crate::vector::line_art::{LineArt, line_art, style_for_line_art};
 use crate::vector::outline::outline;
 
@@ -51,7 +51,8 @@ fn layer_of(ink: &Ink) -> (usize, &'static str) {
 pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -> Result<String> {
     let Frame { ref view, style, .. } = *frame;
     options.check()?;
-    let is_hatched = style.hatching > 0.0 || style.materials.values().any(|it| it.hatching > Some(0.0));
+    let is_hatched =
+        style.hatching > 0.0 || style.materials.values().any(|it| it.hatching > Some(0.0));
     if style.outline == Outline::None && options.svg_fill == SvgFill::None && !is_hatched {
         return Err(Error::usage("an SVG with no outline and no svg-fill would be empty"));
     }
@@ -97,11 +98,16 @@ pub(crate) fn document(scene: &Scene, frame: &Frame<'_>, options: &SvgOptions) -
 fn line_layers(LineArt { even, shaped }: LineArt) -> Vec<Layer> {
     // A shape has a width of zero.
     let even = even.iter().map(|it| (it.ink, it.width_px, it.flat()));
-    let mut paths: Vec<_> = even.chain(shaped.iter().map(|it| (it.ink, 0.0, outline(&it.nibs)))).collect();
+    let mut paths: Vec<_> =
+        even.chain(shaped.iter().map(|it| (it.ink, 0.0, outline(&it.nibs)))).collect();
     paths.sort_by_key(|(ink, width_px, _)| ink.rank(*width_px));
     let layer = |paths: &[(Ink, f32, Vec<DVec2>)]| {
         let groups = paths.chunk_by(|a, b| a.0.rank(a.1) == b.0.rank(b.1)).map(|alike| Group {
-            paint: if alike[0].1 > 0.0 { Paint::Pen { width_px: alike[0].1.into() } } else { Paint::Brush },
+            paint: if alike[0].1 > 0.0 {
+                Paint::Pen { width_px: alike[0].1.into() }
+            } else {
+                Paint::Brush
+            },
             color: alike[0].0.color,
             paths: alike.iter().map(|(.., path)| path.clone()).collect(),
         });

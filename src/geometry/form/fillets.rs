@@ -53,12 +53,19 @@ pub(in crate::geometry) fn fillets(surface: &Surface, mesh: &SmoothMesh) -> Vec<
         return Vec::new();
     }
     let planes = Planes::new(surface);
-    let crossings = (0..mesh.twins.len() as u32).filter_map(|side| cross(surface, mesh, &planes, side));
+    let crossings =
+        (0..mesh.twins.len() as u32).filter_map(|side| cross(surface, mesh, &planes, side));
     let crossings: Vec<Crossing> = crossings.collect();
-    let ends = |it: &Crossing| [it.side, next(it.side)].map(|corner| mesh.faces.as_flattened()[corner as usize]);
+    let ends = |it: &Crossing| {
+        [it.side, next(it.side)].map(|corner| mesh.faces.as_flattened()[corner as usize])
+    };
     let place = |vertex: u32| mesh.positions[vertex as usize];
     let keys: Vec<_> = crossings.iter().map(|it| ends(it).map(u64::from)).collect();
-    let directions: Vec<_> = crossings.iter().map(ends).map(|[a, b]| (place(b) - place(a)).normalize_or_zero()).collect();
+    let directions: Vec<_> = crossings
+        .iter()
+        .map(ends)
+        .map(|[a, b]| (place(b) - place(a)).normalize_or_zero())
+        .collect();
     let chains = chains_between_corners(&keys, &directions).into_iter().map(|chain| {
         let count = chain.links.len();
         let point = |index: usize| {
@@ -71,7 +78,8 @@ pub(in crate::geometry) fn fillets(surface: &Surface, mesh: &SmoothMesh) -> Vec<
             let is_last = index == count && !chain.is_closed;
             let mut point = b.middle;
             point.at.position = if is_last { end } else { start } + a.offset.midpoint(b.offset);
-            point.at.normal = (a.middle.at.normal + b.middle.at.normal).normalize_or(point.at.normal);
+            point.at.normal =
+                (a.middle.at.normal + b.middle.at.normal).normalize_or(point.at.normal);
             if before == after {
                 // It runs on into the rounded corner, to meet the others there.
                 let outwards = (end - start).normalize_or_zero() * if is_last { 1.0 } else { -1.0 };
@@ -100,19 +108,30 @@ fn cross(surface: &Surface, mesh: &SmoothMesh, planes: &Planes, start: u32) -> O
     let (mut point, mut turned) = (begin, 0.0);
     for _ in 0..MAX_FACES_ACROSS {
         let (face, normal) = (entry as usize / 3, surface.normal(entry));
-        let before = std::mem::replace(&mut turned, first_normal.cross(normal).dot(axis).atan2(first_normal.dot(normal)));
+        let before = std::mem::replace(
+            &mut turned,
+            first_normal.cross(normal).dot(axis).atan2(first_normal.dot(normal)),
+        );
         steps.push((point, entry, [before, turned]));
         let [a, b, wing] = surface.positions_from(entry);
         let length = a.distance(b) / from.distance(to);
-        if steps.len() > 1 && planes.is_shared[face] && planes.areas[face] > WIDER * strip_area * length {
+        if steps.len() > 1
+            && planes.is_shared[face]
+            && planes.areas[face] > WIDER * strip_area * length
+        {
             // The walk from the other side finds the same fillet.
             let rank = |face: usize| (planes.areas[face], planes.first[face]);
-            let is_fillet = (TURNS[0]..=TURNS[1]).contains(&turned.abs()) && rank(first_face) > rank(face);
+            let is_fillet =
+                (TURNS[0]..=TURNS[1]).contains(&turned.abs()) && rank(first_face) > rank(face);
             let sharpness = turned.abs() * size / width;
             return is_fillet.then(|| middle(surface, mesh, start, &steps, sharpness));
         }
         let height = |point: Vec3| (point - begin).dot(axis);
-        let (exit, corner) = if (height(wing) > 0.0) == (height(a) > 0.0) { (next(entry), b) } else { (previous(entry), a) };
+        let (exit, corner) = if (height(wing) > 0.0) == (height(a) > 0.0) {
+            (next(entry), b)
+        } else {
+            (previous(entry), a)
+        };
         let out = corner.lerp(wing, height(corner) / (height(corner) - height(wing)));
         (width, point) = (width + out.distance(point), out);
         let turns_back = turned.abs() < before.abs() - 0.02;
@@ -124,10 +143,18 @@ fn cross(surface: &Surface, mesh: &SmoothMesh, planes: &Planes, start: u32) -> O
     None
 }
 
-fn middle(surface: &Surface, mesh: &SmoothMesh, start: u32, steps: &[(Vec3, u32, [f32; 2])], sharpness: f32) -> Crossing {
+fn middle(
+    surface: &Surface,
+    mesh: &SmoothMesh,
+    start: u32,
+    steps: &[(Vec3, u32, [f32; 2])],
+    sharpness: f32,
+) -> Crossing {
     let (_, last, [_, turn]) = steps[steps.len() - 1];
     let bends = || steps.iter().filter(|(.., [before, after])| (after - before).abs() > 1e-3);
-    let past_middle = |(.., [before, after]): &(Vec3, u32, [f32; 2])| (before + after).abs() / 2.0 - turn.abs() / 2.0;
+    let past_middle = |(.., [before, after]): &(Vec3, u32, [f32; 2])| {
+        (before + after).abs() / 2.0 - turn.abs() / 2.0
+    };
     let before = bends().rfind(|step| past_middle(step) <= 0.0).unwrap_or(&steps[0]);
     let after = bends().find(|step| past_middle(step) > 0.0).unwrap_or(before);
     let share = past_middle(before) / (past_middle(before) - past_middle(after));
@@ -140,5 +167,9 @@ fn middle(surface: &Surface, mesh: &SmoothMesh, start: u32, steps: &[(Vec3, u32,
         lift: 0.1 * offset.length() + roughness.min(offset.length()),
         face: before.1 / 3,
     };
-    Crossing { side: start, offset, middle: FilletPoint { at, sides, is_convex: offset.dot(sides[1]) > 0.0, sharpness } }
+    Crossing {
+        side: start,
+        offset,
+        middle: FilletPoint { at, sides, is_convex: offset.dot(sides[1]) > 0.0, sharpness },
+    }
 }

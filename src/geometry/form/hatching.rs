@@ -66,11 +66,17 @@ impl Hatching {
     }
 
     /// Every level whose spacing is at least `spacing`, as far as there is room for them.
-    pub(crate) fn levels(&self, mesh: &SmoothMesh, is_crossing: bool, spacing: f32) -> Vec<Arc<Level>> {
+    pub(crate) fn levels(
+        &self,
+        mesh: &SmoothMesh,
+        is_crossing: bool,
+        spacing: f32,
+    ) -> Vec<Arc<Level>> {
         let finest = (spacing / self.radius).max((self.area / MAX_SQUARES).sqrt()).max(1e-4);
         let count = ((WIDEST / finest).log2() + 1.0) as usize;
         // Nothing here waits for other threads, which could be handed another caller.
-        let mut levels = self.levels[usize::from(is_crossing)].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut levels =
+            self.levels[usize::from(is_crossing)].lock().unwrap_or_else(PoisonError::into_inner);
         while levels.len() < count {
             let spacing = WIDEST * self.radius / (1 << levels.len()) as f32;
             let turn = Vec2::from_angle(if is_crossing { CROSSING } else { 0.0 });
@@ -109,23 +115,33 @@ impl Taken {
     /// Adds places all along a curve, near enough together that no other slips between them.
     fn add_curve(&mut self, curve: &[SurfacePoint], spacing: f32) {
         for pair in curve.windows(2) {
-            let count = (pair[0].position.distance(pair[1].position) / (0.8 * spacing)).ceil().min(64.0);
+            let count =
+                (pair[0].position.distance(pair[1].position) / (1.01 * spacing)).ceil().min(64.0);
             for step in 0..count as usize {
-                self.add(pair[0].position.lerp(pair[1].position, step as f32 / count), pair[0].normal);
+                self.add(
+                    pair[0].position.lerp(pair[1].position, step as f32 / count),
+                    pair[0].normal,
+                );
             }
         }
     }
 
     /// The other side of a thin wall does not count.
     fn is_near(&self, point: &SurfacePoint, reach: f32) -> bool {
-        let [low, high] = [-reach, reach].map(|by| ((point.position + by) / self.cell).floor().as_i64vec3());
+        let [low, high] =
+            [-reach, reach].map(|by| ((point.position + by) / self.cell).floor().as_i64vec3());
         let columns = (low.x..=high.x).flat_map(|x| (low.y..=high.y).map(move |y| (x, y)));
-        columns.flat_map(|(x, y)| (low.z..=high.z).map(move |z| cell_key([x, y, z].into()))).any(|key| {
-            let last = self.cells.get(&key).map(|&at| &self.places[at as usize]);
-            std::iter::successors(last, |place| self.places.get(place.2 as usize)).any(|&(at, normal, _)| {
-                ((at - point.position) / reach).length_squared() < 1.0 && normal.dot(point.normal) > 0.5
-            })
-        })
+        columns.flat_map(|(x, y)| (low.z..=high.z).map(move |z| cell_key([x, y, z].into()))).any(
+            |key| {
+                let last = self.cells.get(&key).map(|&at| &self.places[at as usize]);
+                std::iter::successors(last, |place| self.places.get(place.2 as usize)).any(
+                    |&(at, normal, _)| {
+                        ((at - point.position) / reach).length_squared() < 1.0
+                            && normal.dot(point.normal) > 0.5
+                    },
+                )
+            },
+        )
     }
 }
 
@@ -163,7 +179,8 @@ impl Tracer<'_> {
                 break;
             }
             let [a, b, c] = self.corners(face);
-            area += ((b - a) / self.hatching.radius).cross((c - a) / self.hatching.radius).length() / 2.0;
+            area += ((b - a) / self.hatching.radius).cross((c - a) / self.hatching.radius).length()
+                / 2.0;
             if area >= square {
                 area = 0.0;
                 curves.extend(self.start(self.place(face, (a + b + c) / 3.0)));
@@ -214,7 +231,11 @@ impl Tracer<'_> {
             let from_first = to.position.distance(first);
             farthest = farthest.max(from_first);
             let has_come_round = from_first < self.spacing && farthest > 1.5 * self.spacing;
-            if swerve.abs() > 0.6 || curl.abs() > MAX_CURL || has_come_round || self.taken.is_near(&to, gap) {
+            if swerve.abs() > 0.6
+                || curl.abs() > MAX_CURL
+                || has_come_round
+                || self.taken.is_near(&to, gap)
+            {
                 return;
             }
             curve.extend((to.position != from.position).then_some(to));
@@ -227,14 +248,15 @@ impl Tracer<'_> {
     /// Even the widest level is seen from close by, where it must be as smooth as the rest.
     fn step(&self, face: u32) -> f32 {
         let size = self.mesh.shell_at(self.mesh.faces[face as usize][0]).size;
-        (1.3 * self.spacing).min(0.03 * size)
+        (2.0 * self.spacing).min(0.03 * size)
     }
 
     /// Goes straight on over the faces. False if a hard edge stops it short.
     fn walk(&self, from: &SurfacePoint, way: Vec3, distance: f32) -> (Place, bool) {
         const MAX_FACES: usize = 256;
         // Measured from the start, and in units of the whole distance.
-        let local = |face: u32| self.corners(face).map(|it| Vec3A::from(it - from.position) / distance);
+        let local =
+            |face: u32| self.corners(face).map(|it| Vec3A::from(it - from.position) / distance);
         let (mut face, mut entry, mut left) = (from.face, u32::MAX, 1.0);
         let (mut position, mut way) = (Vec3A::ZERO, Vec3A::from(way.normalize_or_zero()));
         for _ in 0..MAX_FACES {
@@ -243,9 +265,18 @@ impl Tracer<'_> {
             way -= normal * (way.dot(normal) / normal.length_squared());
             // For each side: how far inside it the walk is, and how fast that falls.
             let outwards = [(b - a).cross(normal), (c - b).cross(normal), (a - c).cross(normal)];
-            let heights = Vec3A::new(outwards[0].dot(a - position), outwards[1].dot(b - position), outwards[2].dot(c - position));
-            let speeds = Vec3A::new(outwards[0].dot(way), outwards[1].dot(way), outwards[2].dot(way));
-            let reaches = Vec3A::select(speeds.cmpgt(Vec3A::ZERO), heights.max(Vec3A::ZERO) / speeds, Vec3A::INFINITY);
+            let heights = Vec3A::new(
+                outwards[0].dot(a - position),
+                outwards[1].dot(b - position),
+                outwards[2].dot(c - position),
+            );
+            let speeds =
+                Vec3A::new(outwards[0].dot(way), outwards[1].dot(way), outwards[2].dot(way));
+            let reaches = Vec3A::select(
+                speeds.cmpgt(Vec3A::ZERO),
+                heights.max(Vec3A::ZERO) / speeds,
+                Vec3A::INFINITY,
+            );
             let (side, reach) = (face * 3 + reaches.min_position() as u32, reaches.min_element());
             // A sharp fold can turn it back.
             if !reach.is_finite() || side == entry {
@@ -261,7 +292,11 @@ impl Tracer<'_> {
 
     fn corners(&self, face: u32) -> [Vec3; 3] {
         let [a, b, c] = self.mesh.faces[face as usize];
-        [self.mesh.positions[a as usize], self.mesh.positions[b as usize], self.mesh.positions[c as usize]]
+        [
+            self.mesh.positions[a as usize],
+            self.mesh.positions[b as usize],
+            self.mesh.positions[c as usize],
+        ]
     }
 
     fn place(&self, face: u32, position: Vec3) -> Place {
@@ -274,12 +309,17 @@ impl Tracer<'_> {
         for (vertex, weight) in vertices.into_iter().zip(weights.to_array()) {
             let index = proxy.patch_of[vertex as usize] as usize;
             let patch = &proxy.patches[index];
-            normal += (patch.normal + patch.shape * (position - patch.centre).clamp_length_max(SCALE * patch.size)) * weight;
+            normal += (patch.normal
+                + patch.shape * (position - patch.centre).clamp_length_max(SCALE * patch.size))
+                * weight;
             tensor += self.hatching.directions[index] * weight;
         }
         let (normal, step) = (normal.normalize_or(Vec3::Z), self.step(face));
         let (_, way) = principal_axes(tensor + outer(normal.cross(AXIS)) * AXIS_WEIGHT, normal);
         let lift = 0.2 * step + self.mesh.vertices[vertices[0] as usize].roughness.min(step);
-        Place { at: SurfacePoint { position, normal, lift, face }, way: way * self.turn.x + normal.cross(way) * self.turn.y }
+        Place {
+            at: SurfacePoint { position, normal, lift, face },
+            way: way * self.turn.x + normal.cross(way) * self.turn.y,
+        }
     }
 }

@@ -47,7 +47,11 @@ struct Limits {
 pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
     let instances = draft.instances();
     // A surface that bulged would swallow its decals.
-    let has_decals = || instances.iter().any(|it| it.surface.mesh.roles.iter().any(|role| role.purpose == Purpose::Decal));
+    let has_decals = || {
+        instances
+            .iter()
+            .any(|it| it.surface.mesh.roles.iter().any(|role| role.purpose == Purpose::Decal))
+    };
     let (rounds, most) = match refine {
         Refine::Times(times) => (times, MAX_TRIANGLES[1]),
         Refine::Auto if !has_decals() => (AUTO_ROUNDS, MAX_TRIANGLES[0]),
@@ -56,7 +60,9 @@ pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
     let triangles: usize = instances.iter().map(|it| it.surface.faces.len()).sum();
     let rounds = rounds.min((most / triangles.max(1)).max(1).ilog(4));
     let boxes = instances.iter().map(|it| it.aabb(it.surface.seen_bounds));
-    let Some(whole) = boxes.clone().reduce(|a, b| a.union(b)).filter(|_| rounds > 0) else { return };
+    let Some(whole) = boxes.clone().reduce(|a, b| a.union(b)).filter(|_| rounds > 0) else {
+        return;
+    };
     // How large each mesh is at most, against the whole scene.
     let mut shares = vec![0.0_f32; draft.surfaces.len()];
     for (instance, aabb) in instances.iter().zip(boxes) {
@@ -70,8 +76,16 @@ pub(super) fn refine(draft: &mut Draft, refine: Refine, is_healed: bool) {
             Refine::Auto => (TOLERANCE * size, MIN_LENGTH * size),
             _ => (1e-6 * size, 0.0),
         };
-        let limits = Limits { rounds, tolerance, min_length, curves_borders, skips_bevelled: refine == Refine::Auto };
-        is_coarse(surface, limits).then(|| Refiner::new(surface, limits).run(surface, limits)).flatten()
+        let limits = Limits {
+            rounds,
+            tolerance,
+            min_length,
+            curves_borders,
+            skips_bevelled: refine == Refine::Auto,
+        };
+        is_coarse(surface, limits)
+            .then(|| Refiner::new(surface, limits).run(surface, limits))
+            .flatten()
     });
 }
 
@@ -80,9 +94,12 @@ fn is_coarse(surface: &Surface, limits: Limits) -> bool {
     let is_curved = |&face: &u32| {
         (face * 3..face * 3 + 3).any(|side| {
             let [a, b, wing] = surface.positions_from(side);
-            let bend = bend_cosine(surface, side).map_or(0.0, |cosine| (2.0 - 2.0 * cosine).max(0.0).sqrt());
+            let bend = bend_cosine(surface, side)
+                .map_or(0.0, |cosine| (2.0 - 2.0 * cosine).max(0.0).sqrt());
             let across = (wing - a).reject_from(b - a).length();
-            across > limits.min_length && across * bend / 8.0 > limits.tolerance && !surface.is_mtoon(side)
+            across > limits.min_length
+                && across * bend / 8.0 > limits.tolerance
+                && !surface.is_mtoon(side)
         })
     };
     let faces = (0..surface.faces.len() as u32).into_par_iter().with_min_len(4096);
@@ -112,10 +129,15 @@ impl Refiner {
         let sides = Sides::new(surface);
         let smooth = SmoothMesh::new(surface, &sides);
         let planes = Planes::new(surface);
-        let (mut guides, shading) = (guides(surface, &sides, &smooth, &planes), corner_normals(surface, None));
+        let (mut guides, shading) =
+            (guides(surface, &sides, &smooth, &planes), corner_normals(surface, None));
         if limits.skips_bevelled {
             let is_bevelled = bevelled_shells(surface, &smooth, &planes);
-            guides.iter_mut().zip(&smooth.vertices).filter(|(_, it)| is_bevelled[it.shell as usize]).for_each(|(guide, _)| *guide = Vec3::ZERO);
+            guides
+                .iter_mut()
+                .zip(&smooth.vertices)
+                .filter(|(_, it)| is_bevelled[it.shell as usize])
+                .for_each(|(guide, _)| *guide = Vec3::ZERO);
         }
         let mut is_softened = vec![false; guides.len()];
         for (side, _) in sides.0.iter().enumerate().filter(|(_, it)| it.verdict == Verdict::Stub) {
@@ -127,26 +149,38 @@ impl Refiner {
         let mut mesh = Mesh { stored_edge_length, ..Mesh::clone(&surface.mesh) };
         let count = mesh.positions.len();
         mesh.normals.resize(count, Vec3::ZERO);
-        let mut refiner = Self { mesh, points: surface.point_of.clone(), guides: vec![Vec3::ZERO; count] };
+        let mut refiner =
+            Self { mesh, points: surface.point_of.clone(), guides: vec![Vec3::ZERO; count] };
         let (mut copies, mut is_claimed) = (HashMap::new(), vec![false; count]);
         for (corner, &fan) in (0..).zip(smooth.faces.as_flattened()) {
             let (vertex, slot) = (surface.vertex(corner), surface.file_corner(corner));
             let is_linked = surface.topology.is_linked(corner / 3);
             let guide = if is_linked { guides[fan as usize] } else { Vec3::ZERO };
-            let made = match (is_softened[fan as usize] && guide != Vec3::ZERO, surface.shells.flipped[corner as usize / 3]) {
+            let made = match (
+                is_softened[fan as usize] && guide != Vec3::ZERO,
+                surface.shells.flipped[corner as usize / 3],
+            ) {
                 (false, _) => shading.as_flattened()[slot],
-                (true, is_flipped) => if is_flipped { -guide } else { guide },
+                (true, is_flipped) => {
+                    if is_flipped {
+                        -guide
+                    } else {
+                        guide
+                    }
+                }
             };
             let stored = surface.mesh.normals.get(vertex as usize).filter(|&&it| it != Vec3::ZERO);
             let normal = stored.copied().unwrap_or(made);
-            let own = *copies.entry((vertex, PointKey::of(guide), PointKey::of(normal))).or_insert_with(|| {
-                if !std::mem::replace(&mut is_claimed[vertex as usize], true) {
-                    return vertex;
-                }
-                refiner.points.push(surface.point_of[vertex as usize]);
-                refiner.guides.push(guide);
-                copy_vertex(&mut refiner.mesh, vertex)
-            });
+            let own = *copies
+                .entry((vertex, PointKey::of(guide), PointKey::of(normal)))
+                .or_insert_with(|| {
+                    if !std::mem::replace(&mut is_claimed[vertex as usize], true) {
+                        return vertex;
+                    }
+                    refiner.points.push(surface.point_of[vertex as usize]);
+                    refiner.guides.push(guide);
+                    copy_vertex(&mut refiner.mesh, vertex)
+                });
             (refiner.mesh.normals[own as usize], refiner.guides[own as usize]) = (normal, guide);
             refiner.mesh.triangles.as_flattened_mut()[slot] = own;
         }
@@ -157,7 +191,10 @@ impl Refiner {
     fn run(mut self, surface: &Surface, limits: Limits) -> Option<Mesh> {
         let halved = (0..limits.rounds).take_while(|&round| {
             // A half of an edge that was long enough is no noise.
-            self.halve_edges(surface, Limits { min_length: limits.min_length / (1 << (2 * round)) as f32, ..limits })
+            self.halve_edges(
+                surface,
+                Limits { min_length: limits.min_length / (1 << (2 * round)) as f32, ..limits },
+            )
         });
         (halved.count() > 0).then_some(self.mesh)
     }
@@ -179,14 +216,21 @@ impl Refiner {
     }
 
     fn halve_edges(&mut self, surface: &Surface, limits: Limits) -> bool {
-        let mut edges: HashMap<u64, Edge> = HashMap::with_capacity(self.mesh.triangles.len() * 3 / 2);
+        let mut edges: HashMap<u64, Edge> =
+            HashMap::with_capacity(self.mesh.triangles.len() * 3 / 2);
         for part in &self.mesh.parts {
             let is_mtoon = surface.materials[part.material].mtoon.is_some();
-            for (ends, wing) in self.mesh.triangles[part.triangles.clone()].iter().flat_map(|&it| self.sides(it)) {
-                let (edge, guides) = (edges.entry(self.key(ends)).or_default(), ends.map(|it| self.guides[it as usize]));
+            for (ends, wing) in
+                self.mesh.triangles[part.triangles.clone()].iter().flat_map(|&it| self.sides(it))
+            {
+                let (edge, guides) = (
+                    edges.entry(self.key(ends)).or_default(),
+                    ends.map(|it| self.guides[it as usize]),
+                );
                 edge.stays_straight |= is_mtoon;
                 edge.is_stored = (self.points[ends[1] as usize] as usize) < surface.point_of.len();
-                edge.faces.extend((!guides.contains(&Vec3::ZERO)).then(|| (guides, self.place(wing))));
+                edge.faces
+                    .extend((!guides.contains(&Vec3::ZERO)).then(|| (guides, self.place(wing))));
             }
         }
         // The vertex in the middle of each side, by its ends; and of each edge, by its points.
@@ -195,14 +239,17 @@ impl Refiner {
         for triangle in 0..self.mesh.triangles.len() {
             middles.push(self.sides(self.mesh.triangles[triangle]).map(|(ends, _)| {
                 *of_sides.entry(ends).or_insert_with(|| {
-                    let (position, tangent) = edges[&self.key(ends)].middle(ends.map(|it| self.place(it)), limits)?;
+                    let (position, tangent) =
+                        edges[&self.key(ends)].middle(ends.map(|it| self.place(it)), limits)?;
                     let point = *of_edges.entry(self.key(ends)).or_insert(self.points.len() as u32);
                     Some(self.add_middle(ends, point, position, tangent))
                 })
             }));
         }
         let positions = std::mem::take(&mut self.mesh.positions);
-        replace_triangles(&mut self.mesh, |index, corners, out| divide(corners, middles[index], &positions, out));
+        replace_triangles(&mut self.mesh, |index, corners, out| {
+            divide(corners, middles[index], &positions, out)
+        });
         self.mesh.positions = positions;
         !of_edges.is_empty()
     }
@@ -231,10 +278,11 @@ impl Edge {
         };
         let [start, end] = [0, 1].map(|end| {
             let [a, b] = sides.map(|(guides, _)| guides[end]);
-            let (along, least_cosine) = match a.cross(b).try_normalize().filter(|_| a.dot(b).abs() < 0.98) {
-                Some(meeting) => (meeting * meeting.dot(chord).signum(), 0.7),
-                None => (chord.reject_from(a + b * a.dot(b).signum()).normalize_or_zero(), 0.5),
-            };
+            let (along, least_cosine) =
+                match a.cross(b).try_normalize().filter(|_| a.dot(b).abs() < 0.98) {
+                    Some(meeting) => (meeting * meeting.dot(chord).signum(), 0.7),
+                    None => (chord.reject_from(a + b * a.dot(b).signum()).normalize_or_zero(), 0.5),
+                };
             // At this length, the middle of a cubic lies on the circle.
             let cosine = along.dot(chord);
             if cosine > least_cosine { along * (2.0 * length / (1.0 + cosine)) } else { to - from }
@@ -245,11 +293,16 @@ impl Edge {
         // A rim would fold a sliver of its cap over, and a long, thin bevel would be blown up.
         let is_hard = sides[0].0 != sides[1].0;
         let spoils_a_face = sides.iter().any(|&(_, wing)| {
-            let (inwards, height) = (wing - from).reject_from_normalized(chord).normalize_and_length();
-            bulge.dot(inwards) > 0.4 * height && is_hard || self.is_stored && bulge.dot(inwards.cross(chord)).abs().max(swerve) > MAX_BULGE * height
+            let (inwards, height) =
+                (wing - from).reject_from_normalized(chord).normalize_and_length();
+            bulge.dot(inwards) > 0.4 * height && is_hard
+                || self.is_stored
+                    && bulge.dot(inwards.cross(chord)).abs().max(swerve) > MAX_BULGE * height
         });
-        let is_worth_it = bulge.reject_from_normalized(chord).length().max(swerve) > limits.tolerance;
-        (is_worth_it && !spoils_a_face).then(|| (from.midpoint(to) + bulge, tangent.normalize_or(chord)))
+        let is_worth_it =
+            bulge.reject_from_normalized(chord).length().max(swerve) > limits.tolerance;
+        (is_worth_it && !spoils_a_face)
+            .then(|| (from.midpoint(to) + bulge, tangent.normalize_or(chord)))
     }
 }
 
@@ -260,7 +313,8 @@ fn guides(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, planes: &Planes
     let mut largest: Vec<Option<(usize, f32)>> = vec![None; guides.len()];
     let mut is_boxy = vec![false; guides.len()];
     for (side, own) in sides.0.iter().enumerate().filter(|(_, it)| it.is_hard) {
-        let vertices = smooth.faces[side / 3].iter().filter(|_| own.verdict == Verdict::SmoothInFile);
+        let vertices =
+            smooth.faces[side / 3].iter().filter(|_| own.verdict == Verdict::SmoothInFile);
         vertices.for_each(|&vertex| is_boxy[vertex as usize] = true);
     }
     for (corner, &vertex) in (0..).zip(smooth.faces.as_flattened()) {
@@ -283,7 +337,12 @@ fn guides(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, planes: &Planes
         }
     }
     // Faces that are shaded flat are flat, however small they are.
-    for (side, _) in sides.0.iter().enumerate().filter(|(_, it)| it.verdict == Verdict::SplitInFile && !it.is_hard) {
+    for (side, _) in sides
+        .0
+        .iter()
+        .enumerate()
+        .filter(|(_, it)| it.verdict == Verdict::SplitInFile && !it.is_hard)
+    {
         smooth.faces[side / 3].iter().for_each(|&vertex| guides[vertex as usize] = Vec3::ZERO);
     }
     guides
@@ -294,20 +353,27 @@ fn bevelled_shells(surface: &Surface, smooth: &SmoothMesh, planes: &Planes) -> V
     for side in 0..surface.faces.len() as u32 * 3 {
         let (face, beyond) = (side as usize / 3, smooth.twin(side).map(|twin| twin as usize / 3));
         has_bevel[planes.first[face] as usize] |= beyond.is_some_and(|it| {
-            let is_strip = planes.is_shared[it] && planes.areas[face] > 2.0 * DOMINANT * planes.areas[it];
+            let is_strip =
+                planes.is_shared[it] && planes.areas[face] > 2.0 * DOMINANT * planes.areas[it];
             planes.is_shared[face] && is_strip
         });
     }
     let mut excesses = vec![0.0; smooth.shells.len()];
     for (face, weights) in surface.facets.weights.iter().enumerate() {
         let share = f32::from(has_bevel[planes.first[face] as usize]);
-        excesses[surface.shells.shell_of[face] as usize] += weights.doubled_area * (share - BEVELLED_SHARE);
+        excesses[surface.shells.shell_of[face] as usize] +=
+            weights.doubled_area * (share - BEVELLED_SHARE);
     }
     excesses.into_iter().map(|excess| excess > 0.0).collect()
 }
 
 /// Divides a triangle at the middles of those sides that have one.
-fn divide([a, b, c]: [u32; 3], middles: [Option<u32>; 3], positions: &[Vec3], out: &mut Vec<[u32; 3]>) {
+fn divide(
+    [a, b, c]: [u32; 3],
+    middles: [Option<u32>; 3],
+    positions: &[Vec3],
+    out: &mut Vec<[u32; 3]>,
+) {
     let distance = |from: u32, to: u32| positions[from as usize].distance(positions[to as usize]);
     match middles {
         [None, None, None] => out.push([a, b, c]),
@@ -316,7 +382,9 @@ fn divide([a, b, c]: [u32; 3], middles: [Option<u32>; 3], positions: &[Vec3], ou
             out.extend([[ab, b, bc], [a, ab, bc], [a, bc, c]]);
         }
         [Some(ab), Some(bc), None] => out.extend([[ab, b, bc], [a, ab, c], [ab, bc, c]]),
-        [Some(ab), Some(bc), Some(ca)] => out.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]),
+        [Some(ab), Some(bc), Some(ca)] => {
+            out.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]])
+        }
         [ab, bc, ca] => divide([b, c, a], [bc, ca, ab], positions, out),
     }
 }

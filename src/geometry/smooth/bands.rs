@@ -3,8 +3,8 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::proxy::Proxy;
 use super::SmoothMesh;
+use super::proxy::Proxy;
 use crate::geometry::noise::smoothstep;
 
 use crate::geometry::surface::Surface;
@@ -22,7 +22,9 @@ impl<'a> BandNormals<'a> {
     /// None if nothing would change. `scale` is a share of each shell's size.
     pub(in crate::geometry) fn new(mesh: &'a SmoothMesh, scale: f32) -> Option<Self> {
         let weight = |vertex: usize| {
-            let length = mesh.vertices[vertex].longest_edge / mesh.shell_at(vertex as u32).size;
+            // Refining makes edges shorter, but adds no bump.
+            let length = mesh.vertices[vertex].longest_edge.max(mesh.stored_edge_length)
+                / mesh.shell_at(vertex as u32).size;
             smoothstep(LONG_EDGES[1], LONG_EDGES[0], length / scale)
         };
         (0..mesh.vertices.len()).find(|&vertex| weight(vertex) > 0.0)?;
@@ -38,13 +40,19 @@ impl<'a> BandNormals<'a> {
 
     /// What becomes of a corner's `normal`. Faces that a file shades flat stay so, and
     /// MToon is left alone.
-    pub(in crate::geometry) fn smoothed(&self, surface: &Surface, corner: u32, normal: Vec3) -> Vec3 {
+    pub(in crate::geometry) fn smoothed(
+        &self,
+        surface: &Surface,
+        corner: u32,
+        normal: Vec3,
+    ) -> Vec3 {
         let vertex = self.mesh.faces.as_flattened()[corner as usize] as usize;
         let (smoothed, weight) = self.smoothed[vertex];
         if weight == 0.0 || surface.is_mtoon(corner) {
             return normal;
         }
-        let usual = if surface.mesh.normals.is_empty() { normal } else { self.mesh.shading_normal(vertex) };
+        let usual =
+            if surface.mesh.normals.is_empty() { normal } else { self.mesh.shading_normal(vertex) };
         (normal + (smoothed - usual) * weight).normalize_or(normal)
     }
 }

@@ -70,7 +70,9 @@ pub(crate) struct Shell {
 impl SmoothMesh {
     pub(super) fn new(surface: &Surface, sides: &Sides) -> Self {
         let origin = surface.origin();
-        let twin = |side: u32| if sides.is_hard(side) { BORDER } else { surface.topology.twins[side as usize] };
+        let twin = |side: u32| {
+            if sides.is_hard(side) { BORDER } else { surface.topology.twins[side as usize] }
+        };
         let shell = |shell: &super::shells::Shell| Shell {
             bounds: Bounds { min: shell.bounds.min - origin, max: shell.bounds.max - origin },
             size: surface.size_of(shell),
@@ -102,7 +104,8 @@ impl SmoothMesh {
         const UNSET: u32 = u32::MAX;
         let topology = &surface.topology;
         let mut is_divided = vec![false; surface.point_of.len()];
-        for side in (0..self.twins.len() as u32).filter(|&side| self.twins[side as usize] == BORDER) {
+        for side in (0..self.twins.len() as u32).filter(|&side| self.twins[side as usize] == BORDER)
+        {
             is_divided[topology.point(side) as usize] = true;
             is_divided[topology.point(next(side)) as usize] = true;
         }
@@ -112,7 +115,8 @@ impl SmoothMesh {
             if corners[corner as usize] != UNSET {
                 continue;
             }
-            let (point, shell) = (topology.point(corner), surface.shells.shell_of[corner as usize / 3]);
+            let (point, shell) =
+                (topology.point(corner), surface.shells.shell_of[corner as usize / 3]);
             let known = of_point[point as usize];
             if known != UNSET && self.vertices[known as usize].shell == shell {
                 corners[corner as usize] = known;
@@ -185,11 +189,15 @@ impl SmoothMesh {
                 let sum: Vec3 = face.iter().map(|&vertex| normals[vertex as usize]).sum();
                 face.iter().for_each(|&vertex| sums[vertex as usize] += sum);
             }
-            (&mut normals, &mut sums, &self.vertices).into_par_iter().with_min_len(4096).for_each(|(normal, sum, vertex)| {
-                let reach = NOISE * self.shells[vertex.shell as usize].size / vertex.longest_edge;
-                let mean = std::mem::take(sum).normalize_or(*normal);
-                *normal = normal.lerp(mean, (reach * reach).min(MAX_BLEND)).normalize_or(*normal);
-            });
+            (&mut normals, &mut sums, &self.vertices).into_par_iter().with_min_len(4096).for_each(
+                |(normal, sum, vertex)| {
+                    let reach =
+                        NOISE * self.shells[vertex.shell as usize].size / vertex.longest_edge;
+                    let mean = std::mem::take(sum).normalize_or(*normal);
+                    *normal =
+                        normal.lerp(mean, (reach * reach).min(MAX_BLEND)).normalize_or(*normal);
+                },
+            );
         }
         normals
     }
@@ -232,7 +240,12 @@ fn vertex_normals(faces: &[[u32; 3]], facets: &Facets, count: usize) -> Vec<Vec3
     sums
 }
 
-fn measure_vertices(vertices: &mut [Vertex], faces: &[[u32; 3]], positions: &[Vec3], facets: &Facets) {
+fn measure_vertices(
+    vertices: &mut [Vertex],
+    faces: &[[u32; 3]],
+    positions: &[Vec3],
+    facets: &Facets,
+) {
     for (face, weights) in faces.iter().zip(&facets.weights) {
         let [a, b, c] = face.map(|vertex| positions[vertex as usize]);
         let [ab, bc, ca] = [a.distance(b), b.distance(c), c.distance(a)];
@@ -243,4 +256,3 @@ fn measure_vertices(vertices: &mut [Vertex], faces: &[[u32; 3]], positions: &[Ve
         }
     }
 }
-

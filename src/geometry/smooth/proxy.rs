@@ -9,9 +9,9 @@ use glam::{Mat2, Mat3, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::SmoothMesh;
-use crate::geometry::noise::smoothstep;
 use crate::geometry::chains::cell_key;
 use crate::geometry::counting_sort::Buckets;
+use crate::geometry::noise::smoothstep;
 use crate::geometry::union_find::DisjointSets;
 
 /// A patch's width, against the scale.
@@ -69,7 +69,8 @@ pub(in crate::geometry) fn principal_axes(tensor: Mat3, normal: Vec3) -> ([f32; 
     let mean = (xx + yy) / 2.0;
     let spread = Vec2::new((xx - yy) / 2.0, xy).length().copysign(mean);
     let (first, second) = (Vec2::new(xy, mean + spread - xx), Vec2::new(mean + spread - yy, xy));
-    let way = if first.length_squared() > second.length_squared() { first } else { second }.normalize_or(Vec2::X);
+    let way = if first.length_squared() > second.length_squared() { first } else { second }
+        .normalize_or(Vec2::X);
     ([mean + spread, mean - spread], x * way.x + y * way.y)
 }
 
@@ -81,25 +82,34 @@ impl Proxy {
             rayon::join(|| sum_patches(mesh, &patch_of, count), || connect(mesh, &patch_of, count));
         let blend = |(index, patch): (usize, &Patch)| {
             let ring = rings.get(index).iter().map(|&other| patches[other as usize].centre);
-            let squares = ring.map(|centre| ((centre - patch.centre) / patch.size).length_squared());
-            let (sum, most) = squares.fold((0.0, 0.0_f32), |(sum, most), it| (sum + it, most.max(it)));
+            let squares =
+                ring.map(|centre| ((centre - patch.centre) / patch.size).length_squared());
+            let (sum, most) =
+                squares.fold((0.0, 0.0_f32), |(sum, most), it| (sum + it, most.max(it)));
             // Half of a step's square goes to each axis. One long edge holds a vertex back.
             let variance = (sum / rings.get(index).len().max(1) as f32).max(most / 3.0) / 2.0;
             let around: f32 = rings.get(index).iter().map(|&other| areas[other as usize]).sum();
             let blend = (scale * scale / ROUNDS as f32 / variance).min(0.85);
             if around > 0.0 { [1.0 - blend, blend / around] } else { [1.0, 0.0] }
         };
-        let blends = patches.par_iter().enumerate().with_min_len(MIN_FOR_A_THREAD).map(blend).collect();
+        let blends =
+            patches.par_iter().enumerate().with_min_len(MIN_FOR_A_THREAD).map(blend).collect();
         let mut proxy = Self { scale, patch_of, patches, faces, rings, areas, blends };
 
-        let blurred = |of: fn(&Patch) -> Vec3| proxy.blurred(proxy.map(|_, it| Vec3A::from(of(it))), ROUNDS);
-        let (centres, normals) = rayon::join(|| blurred(|it| it.centre), || blurred(|it| it.normal));
-        (&mut proxy.patches, centres, normals).into_par_iter().with_min_len(MIN_FOR_A_THREAD).for_each(|(patch, centre, normal)| {
-            let (centre, normal) = (Vec3::from(centre), Vec3::from(normal));
-            patch.coherence = normal.length();
-            patch.normal = normal.normalize_or(mesh.normals[patch.vertex as usize].normalize_or(Vec3::Z));
-            (patch.height, patch.centre) = ((patch.centre - centre).dot(patch.normal), centre);
-        });
+        let blurred =
+            |of: fn(&Patch) -> Vec3| proxy.blurred(proxy.map(|_, it| Vec3A::from(of(it))), ROUNDS);
+        let (centres, normals) =
+            rayon::join(|| blurred(|it| it.centre), || blurred(|it| it.normal));
+        (&mut proxy.patches, centres, normals)
+            .into_par_iter()
+            .with_min_len(MIN_FOR_A_THREAD)
+            .for_each(|(patch, centre, normal)| {
+                let (centre, normal) = (Vec3::from(centre), Vec3::from(normal));
+                patch.coherence = normal.length();
+                patch.normal =
+                    normal.normalize_or(mesh.normals[patch.vertex as usize].normalize_or(Vec3::Z));
+                (patch.height, patch.centre) = ((patch.centre - centre).dot(patch.normal), centre);
+            });
         let shapes = proxy.map(|index, _| proxy.shape_at(index));
         for (patch, shape) in proxy.patches.iter_mut().zip(shapes) {
             patch.shape = shape;
@@ -125,11 +135,15 @@ impl Proxy {
     {
         let mut next = values.clone();
         for _ in 0..rounds {
-            next.par_iter_mut().enumerate().with_min_len(MIN_FOR_A_THREAD).for_each(|(index, next)| {
-                let (own, [kept, taken]) = (values[index], self.blends[index]);
-                let sum = self.ring(index).fold(own * 0.0, |sum, other| sum + values[other] * self.areas[other]);
-                *next = own * kept + sum * taken;
-            });
+            next.par_iter_mut().enumerate().with_min_len(MIN_FOR_A_THREAD).for_each(
+                |(index, next)| {
+                    let (own, [kept, taken]) = (values[index], self.blends[index]);
+                    let sum = self
+                        .ring(index)
+                        .fold(own * 0.0, |sum, other| sum + values[other] * self.areas[other]);
+                    *next = own * kept + sum * taken;
+                },
+            );
             std::mem::swap(&mut values, &mut next);
         }
         values
@@ -174,10 +188,12 @@ impl Proxy {
             let patch = &self.patches[index];
             let step = point - patch.centre;
             let along = step.reject_from_normalized(patch.normal) / reach;
-            let weight = smoothstep(1.0, 0.0, along.length_squared()) + 1e-3 * f32::from(index == own);
+            let weight =
+                smoothstep(1.0, 0.0, along.length_squared()) + 1e-3 * f32::from(index == own);
             ((patch.normal + patch.shape * step).extend(patch.coherence) * weight, weight)
         });
-        let (sum, weight) = guesses.fold((Vec4::ZERO, 0.0), |(sum, total), (it, weight)| (sum + it, total + weight));
+        let (sum, weight) = guesses
+            .fold((Vec4::ZERO, 0.0), |(sum, total), (it, weight)| (sum + it, total + weight));
         (sum.truncate().normalize_or(self.patches[own].normal), sum.w / weight)
     }
 }
@@ -189,7 +205,8 @@ fn merge_vertices(mesh: &SmoothMesh, cell_share: f32) -> (Vec<u32>, usize) {
         // Not from the very corner, where a flat side would lie on the border of two cells.
         cell_key(((position - shell.bounds.min) / (cell_share * shell.size) + 0.37).as_i64vec3())
     };
-    let cells: Vec<u64> = mesh.positions.par_iter().enumerate().with_min_len(4096).map(cell).collect();
+    let cells: Vec<u64> =
+        mesh.positions.par_iter().enumerate().with_min_len(4096).map(cell).collect();
     let mut patches = DisjointSets::new(cells.len());
     for face in &mesh.faces {
         let [a, b, c] = face.map(|vertex| vertex as usize);
@@ -224,10 +241,16 @@ fn sum_patches(mesh: &SmoothMesh, patch_of: &[u32], count: usize) -> (Vec<Patch>
     (patches, areas)
 }
 
-fn connect(mesh: &SmoothMesh, patch_of: &[u32], count: usize) -> (Vec<([u32; 3], u32)>, Buckets<u32>) {
+fn connect(
+    mesh: &SmoothMesh,
+    patch_of: &[u32],
+    count: usize,
+) -> (Vec<([u32; 3], u32)>, Buckets<u32>) {
     let faces = mesh.faces.iter().map(|face| face.map(|vertex| patch_of[vertex as usize])).zip(0..);
     let faces: Vec<_> = faces.filter(|&([a, b, c], _)| a != b && b != c && c != a).collect();
     let sides = faces.iter().flat_map(|&([a, b, c], _)| [(a, [b, c]), (b, [c, a]), (c, [a, b])]);
-    let rings = Buckets::new(count, sides.map(|(from, others)| (from as usize, others))).flattened().deduplicated();
+    let rings = Buckets::new(count, sides.map(|(from, others)| (from as usize, others)))
+        .flattened()
+        .deduplicated();
     (faces, rings)
 }

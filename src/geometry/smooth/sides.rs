@@ -64,10 +64,12 @@ impl Sides {
     fn soften_stubs(&mut self, surface: &Surface) {
         let topology = &surface.topology;
         let points = |side: u32| [side, next(side)].map(|corner| topology.point(corner) as usize);
-        let owned = |&side: &u32| self.is_hard(side) && topology.twin(side).is_none_or(|it| side < it);
+        let owned =
+            |&side: &u32| self.is_hard(side) && topology.twin(side).is_none_or(|it| side < it);
         let hard: Vec<u32> = (0..self.0.len() as u32).filter(owned).collect();
         let is_doubtful = |&side: &u32| {
-            self.0[side as usize].verdict == Verdict::ByAngle && bend_cosine(surface, side).is_some()
+            self.0[side as usize].verdict == Verdict::ByAngle
+                && bend_cosine(surface, side).is_some()
         };
         let doubtful: Vec<u32> = hard.iter().copied().filter(is_doubtful).collect();
         if doubtful.is_empty() {
@@ -77,8 +79,10 @@ impl Sides {
         hard.iter().flat_map(|&side| points(side)).for_each(|point| meeting[point] += 1);
 
         let step = |side: u32| surface.position(next(side)) - surface.position(side);
-        let keys: Vec<_> = doubtful.iter().map(|&it| points(it).map(|point| point as u64)).collect();
-        let directions: Vec<Vec3> = doubtful.iter().map(|&it| step(it).normalize_or_zero()).collect();
+        let keys: Vec<_> =
+            doubtful.iter().map(|&it| points(it).map(|point| point as u64)).collect();
+        let directions: Vec<Vec3> =
+            doubtful.iter().map(|&it| step(it).normalize_or_zero()).collect();
         let mut chains = chains_between_corners(&keys, &directions);
         let is_stub = |chain: &Chain, meeting: &[u32]| {
             let sides = || chain.links.iter().map(|link| doubtful[link.segment]);
@@ -112,7 +116,8 @@ impl Sides {
 
 /// None unless just two faces meet at the side, both with an area, and wound alike.
 pub(in crate::geometry) fn bend_cosine(surface: &Surface, side: u32) -> Option<f32> {
-    let twin = surface.topology.twin(side).filter(|&twin| !surface.topology.same_way(side, twin))?;
+    let twin =
+        surface.topology.twin(side).filter(|&twin| !surface.topology.same_way(side, twin))?;
     let normals = [side, twin].map(|side| surface.normal(side));
     (!normals.contains(&Vec3::ZERO)).then(|| normals[0].dot(normals[1]))
 }
@@ -123,7 +128,9 @@ fn touches_plane(surface: &Surface, side: u32) -> bool {
 }
 
 fn is_in_plane(surface: &Surface, side: u32) -> bool {
-    [next(side), previous(side)].into_iter().any(|it| bend_cosine(surface, it) > Some(COPLANAR_COSINE))
+    [next(side), previous(side)]
+        .into_iter()
+        .any(|it| bend_cosine(surface, it) > Some(COPLANAR_COSINE))
 }
 
 fn classify(surface: &Surface, side: u32) -> Side {
@@ -134,7 +141,8 @@ fn classify(surface: &Surface, side: u32) -> Side {
     match is_smooth_in_file(surface, side, twin, cosine) {
         None => Side { is_hard: cosine < SMOOTH_COSINE, verdict: Verdict::ByAngle },
         Some(true) => {
-            let is_box = cosine < BOX_COSINE && is_in_plane(surface, side) && is_in_plane(surface, twin);
+            let is_box =
+                cosine < BOX_COSINE && is_in_plane(surface, side) && is_in_plane(surface, twin);
             Side { is_hard: is_box || cosine < BLADE_COSINE, verdict: Verdict::SmoothInFile }
         }
         Some(false) => {
@@ -153,7 +161,8 @@ fn is_smooth_in_file(surface: &Surface, side: u32, twin: u32, cosine: f32) -> Op
             .map(|corners| corners.map(|corner| mesh.normals[surface.vertex(corner) as usize]));
         if !pairs.as_flattened().contains(&Vec3::ZERO) {
             // A face that was wound backwards may have its normals reversed too.
-            let is_turned = surface.shells.flipped[side as usize / 3] != surface.shells.flipped[twin as usize / 3];
+            let is_turned = surface.shells.flipped[side as usize / 3]
+                != surface.shells.flipped[twin as usize / 3];
             let agree = |&[a, b]: &[Vec3; 2]| {
                 let cosine = a.dot(b) / (a.length_squared() * b.length_squared()).sqrt();
                 (if is_turned { cosine.abs() } else { cosine }) > SAME_COSINE

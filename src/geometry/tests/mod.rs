@@ -1,5 +1,9 @@
 //! Welding, edges, winding and normals, on meshes small enough to count by hand.
 
+mod refine;
+mod shapes;
+
+pub(crate) use self::shapes::{groove, halved, rounded_bar};
 use glam::{Vec3, vec3};
 
 use super::Geometry;

@@ -37,7 +37,10 @@ pub(super) fn find(stage: &Stage) -> Vec<Curve> {
     if !has_pens || !style.intersection_lines && !style.join_lines {
         return Vec::new();
     }
-    let (last, key) = (stage.scene.cache.get::<Last>(), (style.intersection_lines, pose.world.clone(), pose.morph_weights.clone()));
+    let (last, key) = (
+        stage.scene.cache.get::<Last>(),
+        (style.intersection_lines, pose.world.clone(), pose.morph_weights.clone()),
+    );
     let lock = || last.0.lock().unwrap_or_else(PoisonError::into_inner);
     let known = lock().as_ref().filter(|(other, _)| *other == key).map(|(_, it)| it.clone());
     let crossings = known.unwrap_or_else(|| {
@@ -45,22 +48,31 @@ pub(super) fn find(stage: &Stage) -> Vec<Curve> {
         *lock() = Some((key, found.clone()));
         found
     });
-    let segments: Vec<_> = crossings.par_iter().with_min_len(512).filter_map(|it| segment(stage, it)).collect();
+    let segments: Vec<_> =
+        crossings.par_iter().with_min_len(512).filter_map(|it| segment(stage, it)).collect();
     joined(&segments, stage.frame.extent.radius() * 4e-6)
 }
 
 fn segment(stage: &Stage, crossing: &Crossing) -> Option<Segment> {
-    let sides = crossing.faces.map(|[placed, face]| (&stage.placed[placed as usize], face as usize));
-    let has_holes = |(placed, face): (&Placed, usize)| stage.opacity(placed, face) != Opacity::Opaque;
+    let sides =
+        crossing.faces.map(|[placed, face]| (&stage.placed[placed as usize], face as usize));
+    let has_holes =
+        |(placed, face): (&Placed, usize)| stage.opacity(placed, face) != Opacity::Opaque;
     // The one with holes, if only one has any, is then followed along the whole line.
     let first = usize::from(!has_holes(sides[0]) && has_holes(sides[1]));
     let [(placed, face), other] = [sides[first], sides[1 - first]];
-    if has_holes(other) && !stage.is_solid_at(other.0, other.1, crossing.ends[0].midpoint(crossing.ends[1])) {
+    if has_holes(other)
+        && !stage.is_solid_at(other.0, other.1, crossing.ends[0].midpoint(crossing.ends[1]))
+    {
         return None;
     }
-    let pen = [placed.mesh.material_of(face), other.0.mesh.material_of(other.1)].into_iter().filter(|&it| stage.pens[it].is_some()).min()?;
+    let pen = [placed.mesh.material_of(face), other.0.mesh.material_of(other.1)]
+        .into_iter()
+        .filter(|&it| stage.pens[it].is_some())
+        .min()?;
     let is_culled = sides.iter().all(|&(placed, face)| is_culled(stage, placed, face));
-    let normal = (unit_normal(placed, face) + unit_normal(other.0, other.1)).normalize_or_zero().as_vec3();
+    let normal =
+        (unit_normal(placed, face) + unit_normal(other.0, other.1)).normalize_or_zero().as_vec3();
     let line = Line { is_culled, ..Line::new(LineKind::Intersection, pen, placed.part(face)) };
     Some(Segment {
         patchy_on: has_holes((placed, face)).then_some(crossing.faces[first]),
@@ -80,17 +92,21 @@ fn search(stage: &Stage, is_complete: bool) -> Vec<Crossing> {
     let (mut positions, mut triangles, mut faces) = (Vec::new(), Vec::new(), Vec::new());
     for (index, placed) in stage.placed.iter().enumerate() {
         let (smooth, first) = (&placed.ink.smooth, positions.len() as u32);
-        let zones = overlaps.as_ref().map(|all| &all[placed.first_part as usize..][..smooth.shells.len()]);
+        let zones =
+            overlaps.as_ref().map(|all| &all[placed.first_part as usize..][..smooth.shells.len()]);
         if zones.is_some_and(|zones| zones.iter().all(Option::is_none)) {
             continue;
         }
         positions.extend(placed.positions.iter().map(|&it| placed.place(it)));
-        for (face, corners) in smooth.faces.iter().enumerate().filter(|(face, _)| placed.mesh.role(*face).is_lined()) {
+        for (face, corners) in
+            smooth.faces.iter().enumerate().filter(|(face, _)| placed.mesh.role(*face).is_lined())
+        {
             let triangle = corners.map(|vertex| vertex + first);
             let is_wanted = zones.is_none_or(|zones| {
                 let zone = zones[smooth.vertices[corners[0] as usize].shell as usize];
                 let aabb = || Aabb::around(triangle.map(|it| positions[it as usize] - origin));
-                placed.ink.opacity(face) == Opacity::Opaque && zone.is_some_and(|zone| zone.overlaps(&aabb()))
+                placed.ink.opacity(face) == Opacity::Opaque
+                    && zone.is_some_and(|zone| zone.overlaps(&aabb()))
             });
             if is_wanted {
                 triangles.push(triangle);
@@ -101,13 +117,26 @@ fn search(stage: &Stage, is_complete: bool) -> Vec<Crossing> {
             return Vec::new();
         }
     }
-    let side = |triangle: usize| (&stage.placed[faces[triangle][0] as usize], faces[triangle][1] as usize);
-    let parts: Vec<u32> = (0..faces.len()).map(|it| if is_complete { it as u32 } else { side(it).0.part(side(it).1) }).collect();
-    let found = intersections_between(&positions, &triangles, |triangle| parts[triangle]).into_iter().filter(|it| {
-        let [a, b] = it.triangles.map(|triangle| side(triangle as usize)).map(|(placed, face)| unit_normal(placed, face));
-        is_complete || a.dot(b).abs() < JOIN_COSINE
-    });
-    found.map(|it| Crossing { ends: it.ends, faces: it.triangles.map(|triangle| faces[triangle as usize]) }).collect()
+    let side =
+        |triangle: usize| (&stage.placed[faces[triangle][0] as usize], faces[triangle][1] as usize);
+    let parts: Vec<u32> = (0..faces.len())
+        .map(|it| if is_complete { it as u32 } else { side(it).0.part(side(it).1) })
+        .collect();
+    let found = intersections_between(&positions, &triangles, |triangle| parts[triangle])
+        .into_iter()
+        .filter(|it| {
+            let [a, b] = it
+                .triangles
+                .map(|triangle| side(triangle as usize))
+                .map(|(placed, face)| unit_normal(placed, face));
+            is_complete || a.dot(b).abs() < JOIN_COSINE
+        });
+    found
+        .map(|it| Crossing {
+            ends: it.ends,
+            faces: it.triangles.map(|triangle| faces[triangle as usize]),
+        })
+        .collect()
 }
 
 /// For each part, a box round where its bounds overlap other parts'.
@@ -122,13 +151,19 @@ fn overlaps(stage: &Stage, origin: DVec3) -> Vec<Option<Aabb>> {
     let bvh = Bvh::new(boxes.iter().copied());
     let zone = |(part, own): (usize, &Aabb)| {
         let (mut zone, mut count) = (None, 0);
-        let is_crowded = bvh.any(|it| it.overlaps(own), |other| {
-            if other != part {
-                let shared = Aabb { min: own.min.max(boxes[other].min), max: own.max.min(boxes[other].max) };
-                (zone, count) = (Some(shared.union(zone.unwrap_or(shared))), count + 1);
-            }
-            count > MAX_NEIGHBOURS
-        });
+        let is_crowded = bvh.any(
+            |it| it.overlaps(own),
+            |other| {
+                if other != part {
+                    let shared = Aabb {
+                        min: own.min.max(boxes[other].min),
+                        max: own.max.min(boxes[other].max),
+                    };
+                    (zone, count) = (Some(shared.union(zone.unwrap_or(shared))), count + 1);
+                }
+                count > MAX_NEIGHBOURS
+            },
+        );
         if is_crowded { Some(*own) } else { zone }
     };
     boxes.par_iter().enumerate().map(zone).collect()

@@ -3,14 +3,18 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::contours::contour_lift;
 use super::{EDGE_ON_SINE, has_pen};
 use crate::geometry::chains::chains_between_corners;
 use crate::geometry::cutout::Opacity;
 use crate::geometry::ink_mesh::InkEdge;
 use crate::geometry::smooth::sides::Verdict;
-use crate::ink::curve::{Curve, Line, LineKind, Segment};
+use crate::ink::curve::{Curve, Knot, Line, LineKind, Segment};
 use crate::ink::stage::{Placed, Stage};
-use crate::shaders::{EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL, EDGE_ONE_SIDED};
+use crate::shaders::{
+    EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
+    EDGE_ONE_SIDED, EDGE_SAME_WAY,
+};
 
 /// Faces whose normals' cosine is above this lie in one plane.
 const FLAT_COSINE: f64 = 1.0 - 1e-7;
@@ -20,7 +24,11 @@ pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     if !has_pen(stage, placed, |_| true) {
         return Vec::new();
     }
-    let crease = stage.frame.style.crease.map(|degrees| f64::from(degrees).to_radians().cos().min(FLAT_COSINE));
+    let crease = stage
+        .frame
+        .style
+        .crease
+        .map(|degrees| f64::from(degrees).to_radians().cos().min(FLAT_COSINE));
     let inked = placed.ink.edges.par_iter().with_min_len(2048).filter_map(|edge| {
         let key = edge.ends.map(|end| u64::from(placed.ink.smooth.vertices[end as usize].point));
         Some((key, segment(stage, index, edge, crease)?))
@@ -29,11 +37,18 @@ pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     // At rest, so that a stroke does not break as a limb bends.
     let direction = |it: &Segment| (it.ends[1].anchor - it.ends[0].anchor).normalize_or_zero();
     let chains = chains_between_corners(&keys, &Vec::from_iter(segments.iter().map(direction)));
-    let shown = chains.iter().filter(|chain| stage.shows_hidden() || chain.links.iter().any(|it| !segments[it.segment].line.is_culled));
+    let shown = chains.iter().filter(|chain| {
+        stage.shows_hidden() || chain.links.iter().any(|it| !segments[it.segment].line.is_culled)
+    });
     shown.map(|chain| Curve::of(chain, &segments)).collect()
 }
 
-fn segment(stage: &Stage, index: usize, edge: &InkEdge, crease_cosine: Option<f64>) -> Option<Segment> {
+fn segment(
+    stage: &Stage,
+    index: usize,
+    edge: &InkEdge,
+    crease_cosine: Option<f64>,
+) -> Option<Segment> {
     let (placed, style) = (&stage.placed[index], stage.frame.style);
     let has = |flag: u32| u32::from(edge.flags) & flag != 0;
     let place = |vertex: u32| placed.place(placed.positions[vertex as usize]);
@@ -46,17 +61,26 @@ fn segment(stage: &Stage, index: usize, edge: &InkEdge, crease_cosine: Option<f6
     let bend_cosine = -normals[0].dot(normals[1]);
     let shell = placed.ink.smooth.shell_at(edge.ends[0]);
     let has_own_contour = style.smooth_contours && !edge.side.is_hard && !shell.is_coarse;
-    let turns_away = !has_own_contour
+    let is_fold = !has_own_contour
         && match sines.map(|sine| sine.abs() < EDGE_ON_SINE) {
             [false, false] => first * second > 0.0,
             _ => bend_cosine < FLAT_COSINE && !normals.contains(&DVec3::ZERO),
         };
+    // A smooth contour that runs into a hard edge goes on along it, to where the next one begins.
+    let carries_contour = style.smooth_contours
+        && edge.side.is_hard
+        && !shell.is_coarse
+        && !is_fold
+        && parts_normals(placed, edge);
+    let turns_away = is_fold || carries_contour;
     let may_crease = match edge.side.verdict {
         Verdict::SmoothInFile => !style.smooth_contours,
         Verdict::Stub => !style.calm,
         Verdict::ByAngle | Verdict::SplitInFile => true,
     };
-    let is_sharp = !has(EDGE_BORDER) && crease_cosine.is_some_and(|limit| bend_cosine < limit && may_crease || has(EDGE_JUNCTION));
+    let is_sharp = !has(EDGE_BORDER)
+        && crease_cosine
+            .is_some_and(|limit| bend_cosine < limit && may_crease || has(EDGE_JUNCTION));
     let kind = if has(EDGE_BORDER) {
         LineKind::Border
     } else if turns_away {
@@ -78,18 +102,51 @@ fn segment(stage: &Stage, index: usize, edge: &InkEdge, crease_cosine: Option<f6
     }
     let hides_backs = placed.hides_backs && shell.is_solid && !has(EDGE_BORDER | EDGE_INK_ONLY);
     let is_one_sided = has(EDGE_ONE_SIDED) && !stage.materials[material].is_replaced;
-    let is_culled = (is_one_sided || hides_backs) && looks_away == [true; 2];
+    let is_culled = (is_one_sided || hides_backs) && looks_away == [true; 2] && !carries_contour;
     let is_sheer = faces.iter().all(|&face| stage.opacity(placed, face) != Opacity::Opaque);
     // Only a texture fades a surface out to a shape of its own; vertex alpha just tints it.
-    let is_patchy = is_sheer && (has(EDGE_CUTOUT) || has(EDGE_FADED) && stage.material(placed, face).color_texture.is_some());
+    let is_patchy = is_sheer
+        && (has(EDGE_CUTOUT)
+            || has(EDGE_FADED) && stage.material(placed, face).color_texture.is_some());
     let normal = match kind.is_outline() {
+        _ if carries_contour => placed
+            .turn(placed.normals[edge.ends[0] as usize])
+            .reject_from(sight.as_vec3())
+            .normalize_or_zero(),
         true => outwards(end - start, sight, wings[usize::from(second.abs() > first.abs())]),
-        false => (normals[0] * first.signum() + normals[1] * second.signum()).normalize_or_zero().as_vec3(),
+        false => (normals[0] * first.signum() + normals[1] * second.signum())
+            .normalize_or_zero()
+            .as_vec3(),
+    };
+    let is_lifted =
+        carries_contour || style.smooth_contours && is_fold && !is_sharp && !shell.is_coarse;
+    let knot = |end: u32| Knot {
+        lift: if is_lifted { contour_lift(placed, end) } else { 0.0 },
+        ..placed.knot(end, normal)
     };
     Some(Segment {
         patchy_on: is_patchy.then_some([index as u32, face as u32]),
-        ..Segment::new(edge.ends.map(|end| placed.knot(end, normal)), Line { is_sharp, is_culled, ..Line::new(kind, material, placed.part(face)) })
+        ..Segment::new(
+            edge.ends.map(knot),
+            Line { is_sharp, is_culled, ..Line::new(kind, material, placed.part(face)) },
+        )
     })
+}
+
+/// Whether, at either end of a hard edge, the normal on one side looks at the eye and that on the other away.
+fn parts_normals(placed: &Placed, edge: &InkEdge) -> bool {
+    let smooth = &placed.ink.smooth;
+    let point = |vertex: u32| smooth.vertices[vertex as usize].point;
+    u32::from(edge.flags) & (EDGE_BORDER | EDGE_SAME_WAY | EDGE_INK_ONLY) == 0
+        && edge.ends.into_iter().any(|own| {
+            let other = smooth.faces[edge.faces[1] as usize]
+                .into_iter()
+                .find(|&it| point(it) == point(own))
+                .unwrap_or(own);
+            let sight = placed.towards_eye(placed.positions[own as usize]).normalize_or_zero();
+            placed.normals[own as usize].dot(sight) * placed.normals[other as usize].dot(sight)
+                < -1e-6
+        })
 }
 
 /// Which of an edge's faces gives it its pen.

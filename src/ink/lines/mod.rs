@@ -18,16 +18,30 @@ const EDGE_ON_SINE: f64 = 1e-5;
 /// What `finish` makes of every curve.
 pub(super) fn find<T: Send>(stage: &Stage, finish: impl Fn(Curve) -> Vec<T> + Sync) -> Vec<T> {
     type Finder = fn(&Stage, usize) -> Vec<Curve>;
-    const FINDERS: [Finder; 6] =
-        [edges::find, contours::find, form::folds, form::suggestive_contours, form::fillets, loose::rims];
-    let shown = (0..stage.placed.len()).into_par_iter().filter(|&index| stage.placed[index].is_in_view);
-    let of_meshes = shown.flat_map(|index| FINDERS.par_iter().flat_map(move |find| find(stage, index)));
-    let others = [crossings::find, loose::stored, hatching::find].into_par_iter().flat_map(|find| find(stage));
+    const FINDERS: [Finder; 6] = [
+        edges::find,
+        contours::find,
+        form::folds,
+        form::suggestive_contours,
+        form::fillets,
+        loose::rims,
+    ];
+    let shown =
+        (0..stage.placed.len()).into_par_iter().filter(|&index| stage.placed[index].is_in_view);
+    let of_meshes =
+        shown.flat_map(|index| FINDERS.par_iter().flat_map(move |find| find(stage, index)));
+    let others = [crossings::find, loose::stored, hatching::find]
+        .into_par_iter()
+        .flat_map(|find| find(stage));
     of_meshes.chain(others).flat_map_iter(&finish).collect()
 }
 
 /// Whether any of a mesh's materials has a pen for which `holds`.
-fn has_pen(stage: &Stage, placed: &Placed, holds: impl Fn(&crate::setup::pen::Pen) -> bool) -> bool {
+fn has_pen(
+    stage: &Stage,
+    placed: &Placed,
+    holds: impl Fn(&crate::setup::pen::Pen) -> bool,
+) -> bool {
     placed.mesh.parts.iter().any(|part| stage.pens[part.material].as_ref().is_some_and(&holds))
 }
 

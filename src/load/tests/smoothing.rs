@@ -25,7 +25,7 @@ fn leans(scene: &Scene) -> Vec<i32> {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
         normals[0].angle_between((b - a).cross(c - a)).to_degrees().round() as i32
     };
-    corner_normals(&surface).iter().zip(&mesh.triangles).map(lean).collect()
+    corner_normals(&surface, None).iter().zip(&mesh.triangles).map(lean).collect()
 }
 
 #[test]

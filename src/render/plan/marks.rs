@@ -36,7 +36,12 @@ struct TipLayout {
 
 impl Marks {
     /// `tips` are those of the picture before, which this one will most likely want too.
-    pub(crate) fn new(gpu: &Arc<Gpu>, geometry: &Geometry, frame: &Frame, tips: Option<Arc<Tips>>) -> Result<Self> {
+    pub(crate) fn new(
+        gpu: &Arc<Gpu>,
+        geometry: &Geometry,
+        frame: &Frame,
+        tips: Option<Arc<Tips>>,
+    ) -> Result<Self> {
         let stage = Stage::new(&geometry.drawn, &geometry.ink, frame, Medium::Pixels)?;
         let tips = Tips::fit(gpu, tips, stage.tips().flatten())?;
         let layout = |(row, period_px): (u32, f32)| {
@@ -44,53 +49,87 @@ impl Marks {
             let finer_share = crate::geometry::noise::smoothstep(0.4, 0.6, octave.rem_euclid(1.0));
             TipLayout { row, repeats_a_unit: octave.floor().exp2(), finer_share }
         };
-        let layouts: Vec<TipLayout> = stage.tips().map(|tip| tips.as_ref().zip(tip).and_then(|(all, tip)| all.find(&tip)).map(layout).unwrap_or_default()).collect();
+        let layouts: Vec<TipLayout> = stage
+            .tips()
+            .map(|tip| {
+                tips.as_ref()
+                    .zip(tip)
+                    .and_then(|(all, tip)| all.find(&tip))
+                    .map(layout)
+                    .unwrap_or_default()
+            })
+            .collect();
 
         let mut strokes = ink::draw(&stage);
         if frame.style.hidden_lines == HiddenLines::Dashed {
             even::unite_hidden(&mut strokes);
             let hidden = even::paths(strokes.iter(), |it| it.ink.is_hidden);
-            let dashes = hidden.iter().flat_map(|path| path.dashes(frame.style.line_width_px(frame.view.size)));
+            let dashes = hidden
+                .iter()
+                .flat_map(|path| path.dashes(frame.style.line_width_px(frame.view.size)));
             strokes.retain(|stroke| !stroke.ink.is_hidden);
             strokes.extend(dashes.map(|dash| dash.to_stroke()));
         }
         let screen = Screen::new(&frame.view);
         let records = strokes.par_iter().with_min_len(64).flat_map_iter(|stroke| {
             let own = stroke.ink.pen as usize;
-            let tint = stage.pens[own].filter(|_| stroke.ink.kind != LineKind::Hatching).map_or(0.0, |pen| pen.tint);
-            records(&screen, stroke, tint, if stroke.ink.is_hidden { TipLayout::default() } else { layouts[own] })
+            let tint = stage.pens[own]
+                .filter(|_| stroke.ink.kind != LineKind::Hatching)
+                .map_or(0.0, |pen| pen.tint);
+            records(
+                &screen,
+                stroke,
+                tint,
+                if stroke.ink.is_hidden { TipLayout::default() } else { layouts[own] },
+            )
         });
         Ok(Self { records: records.collect(), tips })
     }
 
     /// Those that reach into `target`.
     pub(crate) fn within(&self, target: Rect) -> Result<Vec<MarkRecord>> {
-        let [low, high] = [target.origin, target.end()].map(|corner| Vec2::from_array(corner.map(|it| it as f32)));
+        let [low, high] = [target.origin, target.end()]
+            .map(|corner| Vec2::from_array(corner.map(|it| it as f32)));
         let reaches = |mark: &&MarkRecord| {
             let reach = mark.radii.max_element() + 1.0;
-            (mark.start.max(mark.end) + reach).cmpge(low).all() && (mark.start.min(mark.end) - reach).cmple(high).all()
+            (mark.start.max(mark.end) + reach).cmpge(low).all()
+                && (mark.start.min(mark.end) - reach).cmple(high).all()
         };
         let records: Vec<MarkRecord> = self.records.iter().filter(reaches).copied().collect();
         if size_of_val(&records[..]) > MAX_BYTES {
             let (count, most) = (records.len(), MAX_BYTES / size_of::<MarkRecord>());
-            let message = format!("the picture has {count} pieces of strokes, and {most} can be drawn at once; try a smaller --tile");
+            let message = format!(
+                "the picture has {count} pieces of strokes, and {most} can be drawn at once; try a smaller --tile"
+            );
             return Err(Error::new(ErrorKind::OutOfMemory, message));
         }
         Ok(records)
     }
 }
 
-fn records<'a>(screen: &'a Screen, stroke: &'a Stroke, tint: f32, tip: TipLayout) -> impl Iterator<Item = MarkRecord> + 'a {
+fn records<'a>(
+    screen: &'a Screen,
+    stroke: &'a Stroke,
+    tint: f32,
+    tip: TipLayout,
+) -> impl Iterator<Item = MarkRecord> + 'a {
     let color: Vec4 = stroke.ink.color.linear_rgba();
     stroke.nibs.windows(2).flat_map(move |pair| {
         let [from, to] = [pair[0], pair[1]];
-        let count = (DVec2::distance(from.at.truncate(), to.at.truncate()) / f64::from(PIECE_PX)).ceil().max(1.0);
+        let count = (DVec2::distance(from.at.truncate(), to.at.truncate()) / f64::from(PIECE_PX))
+            .ceil()
+            .max(1.0);
         // The image runs along whichever of the model's axes the stroke does most.
         let axis = (to.anchor - from.anchor).abs().max_position();
         let nib = move |step: f64| {
-            let (share, in_world) = (step / count, screen.share_in_world([from.at.z, to.at.z], step / count));
+            let (share, in_world) =
+                (step / count, screen.share_in_world([from.at.z, to.at.z], step / count));
             let width_px = from.width_px + (to.width_px - from.width_px) * share as f32;
-            Nib { at: from.at.lerp(to.at, share), width_px, anchor: from.anchor.lerp(to.anchor, in_world as f32) }
+            Nib {
+                at: from.at.lerp(to.at, share),
+                width_px,
+                anchor: from.anchor.lerp(to.anchor, in_world as f32),
+            }
         };
         (0..count as u32).map(move |step| {
             let mut ends = [step, step + 1].map(|step| nib(step.into()));

@@ -42,7 +42,8 @@ impl MaterialPlan {
     /// `smooth` says that the picture is anti-aliased.
     pub(crate) fn new(styled: &StyledMaterial, frame: &Frame, smooth: bool) -> Self {
         let style = frame.style;
-        let StyledMaterial { ref material, is_replaced, shading, shade_color, lining, .. } = *styled;
+        let StyledMaterial { ref material, is_replaced, shading, shade_color, lining, .. } =
+            *styled;
         let stand_in = MToon { shade_color: shade_color.linear(), ..MToon::default() };
         let mtoon = material.mtoon.as_ref().unwrap_or(&stand_in);
         let has_bands = matches!(shading, Shading::Toon | Shading::MToon);

@@ -72,7 +72,12 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(crate) fn new(gpu: &Gpu, model: &'a Model, frame: &Frame<'a>, marks: Option<&'a Marks>) -> Result<Self> {
+    pub(crate) fn new(
+        gpu: &Gpu,
+        model: &'a Model,
+        frame: &Frame<'a>,
+        marks: Option<&'a Marks>,
+    ) -> Result<Self> {
         let (scene, style, view) = (&*model.geometry.drawn, frame.style, frame.view);
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
         let styled = styled_materials(scene, frame.pose, style, view.size);
@@ -184,7 +189,9 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn has_ink(&self) -> bool {
         !self.frame.wide_depth
-            && (self.marks.is_some() || self.stored_pen.is_some() || self.materials.iter().any(MaterialPlan::is_inked))
+            && (self.marks.is_some()
+                || self.stored_pen.is_some()
+                || self.materials.iter().any(MaterialPlan::is_inked))
     }
 
     pub(crate) fn has_hulls(&self) -> bool {

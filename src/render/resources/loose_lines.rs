@@ -110,12 +110,7 @@ impl LooseCache {
                 .get(material)
                 .is_some_and(|it| matches!(it.alpha, Alpha::Cutout(_)));
             let flags = LINE_INNER | if is_cutout { LINE_ON_CUTOUT } else { 0 };
-            Line {
-                start,
-                end,
-                flags: flags | (material as u32) << LINE_MATERIAL_SHIFT,
-                padding: 0,
-            }
+            Line { start, end, flags: flags | (material as u32) << LINE_MATERIAL_SHIFT, padding: 0 }
         };
         if kinds.rimmed.contains(&true) && self.rims.is_none() {
             let rims = Rims::new(&scene.materials);

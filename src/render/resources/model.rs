@@ -52,7 +52,9 @@ impl Model {
         const MAX_OTHERS: usize = 3;
         let (own, wanted) = (&self.geometry, shaping::for_pixels(self.scene(), style));
         let others = || self.others.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(model) = [self].into_iter().chain(&*others()).find(|it| it.geometry.serves(wanted)) {
+        if let Some(model) =
+            [self].into_iter().chain(&*others()).find(|it| it.geometry.serves(wanted))
+        {
             return Ok(model.clone());
         }
         let geometry = Arc::new(Geometry::shaped(own.stored.clone(), wanted));

@@ -37,7 +37,11 @@ impl SetLayouts {
             material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
             page: SetLayout::new(gpu, "page", &page)?,
             rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
-            marks: SetLayout::new(gpu, "marks", &[(Type::STORAGE_BUFFER, Stage::VERTEX), texture(Stage::FRAGMENT)])?,
+            marks: SetLayout::new(
+                gpu,
+                "marks",
+                &[(Type::STORAGE_BUFFER, Stage::VERTEX), texture(Stage::FRAGMENT)],
+            )?,
         })
     }
 }

@@ -21,7 +21,11 @@ pub(crate) struct Tips {
 
 impl Tips {
     /// `held`, if it has just these tips; else new ones. None if there are none.
-    pub(crate) fn fit(gpu: &Arc<Gpu>, held: Option<Arc<Self>>, wanted: impl Iterator<Item = Tip>) -> Result<Option<Arc<Self>>> {
+    pub(crate) fn fit(
+        gpu: &Arc<Gpu>,
+        held: Option<Arc<Self>>,
+        wanted: impl Iterator<Item = Tip>,
+    ) -> Result<Option<Arc<Self>>> {
         let mut tips = Vec::new();
         for tip in wanted {
             if tips.len() < MAX_TIPS && !tips.contains(&tip) {
@@ -36,7 +40,11 @@ impl Tips {
         images.iter().for_each(|image| texels.extend(&image.coverage));
         let size = [TIP_COLUMNS, texels.len() as u32 / TIP_COLUMNS];
         let image = Upload::one_texture(gpu, "pen tips", size, Format::R8_UNORM, &[&texels])?;
-        Ok(Some(Arc::new(Self { tips, periods_px: images.iter().map(|it| it.period_px).collect(), image })))
+        Ok(Some(Arc::new(Self {
+            tips,
+            periods_px: images.iter().map(|it| it.period_px).collect(),
+            image,
+        })))
     }
 
     /// A tip's first row, and the length of stroke that its rows stand for.

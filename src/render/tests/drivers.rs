@@ -139,7 +139,9 @@ fn two_frames_in_flight_do_not_disturb_each_other() {
     let expected = [0, 1].map(|which| fixture.draw(views[which], &styles[which]));
     let mut renderer = shared_renderer();
     for which in [0, 1] {
-        renderer.submit(&fixture.model, &fixture.frame(views[which], &styles[which])).unwrap();
+        let frame = fixture.frame(views[which], &styles[which]);
+        let prepared = renderer.prepare(&fixture.model, &frame).unwrap();
+        renderer.submit(&prepared, &frame).unwrap();
     }
     drop(fixture);
     assert_eq!([(); 2].map(|()| renderer.collect().unwrap()), expected);

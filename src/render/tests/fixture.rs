@@ -66,7 +66,9 @@ impl Fixture {
         view: View,
         style: &Style,
     ) -> Result<Image> {
-        renderer.submit(&self.model, &self.frame(view, style))?;
+        let frame = self.frame(view, style);
+        let prepared = renderer.prepare(&self.model, &frame)?;
+        renderer.submit(&prepared, &frame)?;
         renderer.collect()
     }
 

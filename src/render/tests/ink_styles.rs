@@ -207,7 +207,7 @@ fn calm_clears_a_scan_s_speckle_and_keeps_its_outline_and_real_creases() {
     let (scan, calm) = (noisy_scan(), Style { calm: true, ..lines_only(2.0) });
     let [plain, calmed] = [&lines_only(2.0), &calm].map(|style| scan.draw(front(), style));
     let (speckle, left) = (inner_ink(&plain), inner_ink(&calmed));
-    assert!(speckle > 60.0 && left < 0.25 * speckle, "{left} of {speckle}; {}", kept(&calmed));
+    assert!(speckle > 60.0 && left <= 0.05 * speckle, "{left} of {speckle}; {}", kept(&calmed));
     assert_near((total_ink(&calmed) - left) / (TAU * 32.0), 2.5, 0.6);
 
     let image = cube_on_edge().draw(front(), &calm);

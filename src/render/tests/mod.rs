@@ -9,6 +9,7 @@ mod ink_styles;
 mod layouts;
 mod lines;
 mod materials;
+mod pens;
 mod scenes;
 mod search;
 mod shading;

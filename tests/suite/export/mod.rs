@@ -9,6 +9,7 @@ mod leftovers;
 mod memory;
 mod messages;
 mod named_files;
+mod pens;
 mod posters;
 mod sheets;
 

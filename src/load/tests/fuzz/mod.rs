@@ -107,7 +107,9 @@ fn device() {
         let extent = Extent::of(&scene, std::slice::from_ref(&pose));
         let Ok(view) = place_camera(&scene, &shot, &extent) else { return };
         let model = renderer.upload(scene).unwrap();
-        renderer.queue.submit(&model, &Frame::new(view, &shot.style, &pose, &extent)).unwrap();
+        let frame = Frame::new(view, &shot.style, &pose, &extent);
+        let prepared = renderer.queue.prepare(&model, &frame).unwrap();
+        renderer.queue.submit(&prepared, &frame).unwrap();
         assert_eq!(renderer.queue.collect().unwrap().width(), 48);
     });
 }
