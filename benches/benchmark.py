@@ -21,10 +21,11 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from measure import HERE, Bench, MissingError, from_corpus, generated, interleaved, run
+from measure import Bench, MissingError, from_corpus, generated, interleaved, medians, run
 
 Table = Iterator[list[str]]
 MODELS = ["scan", "cad", "1m", "10m"]
+DRAWN_STYLES = ["default", "pen", "brush", "pencil"]
 
 
 @dataclass
@@ -75,6 +76,9 @@ class Plan:
 
     def f3d_seconds(self, size: str, *models: Path) -> float:
         return self.bench.f3d(size, *models).seconds
+
+    def freestyle_seconds(self, model: Path) -> float:
+        return self.bench.freestyle(model, drawn=True).seconds
 
     def warmed(self, rounds: int, *contenders: Callable[[], float]) -> list[float]:
         """As `interleaved`, after an untimed run that fills the file and shader caches."""
@@ -221,13 +225,47 @@ def svg(plan: Plan) -> Table:
         ours, png = plan.warmed(5, *(partial(timer, name, *words) for name in ("a.svg", "a.png")))
         peer = ["Blender is not installed", ""]
         if shutil.which("blender"):
-            blender = ["blender", "--background", "--factory-startup", "--python-exit-code", "1"]
-            job = [model, plan.bench.scratch / "freestyle", json.dumps(plan.bench.settings(model))]
-            seconds = run(
-                *blender, "--python", HERE / "peer_blender.py", "--", *map(str, job)
-            ).seconds
+            seconds = plan.bench.freestyle(model).seconds
             peer = [sec(seconds), ratio(seconds, ours)]
         yield [label, sec(ours), sec(png), ratio(ours, png), *peer]
+
+
+def strokes(plan: Plan) -> Table:
+    """A frame of the scan in each drawn style; medians"""
+    yield ["Style", "With lines", "No lines", "Ratio (≤ 1.5)"]
+    for _, model in plan.each("scan"):
+        rounds, count = plan.effort(model)
+        for style in DRAWN_STYLES:
+            inked = partial(plan.bench.frame_ms, model, count, f"--style={style}")
+            ours, bare = medians(rounds, inked, partial(inked, "--outline=none", "--hatching=0"))
+            yield [f"`{style}`", ms(ours), ms(bare), ratio(ours, bare)]
+
+
+def shaping(plan: Plan) -> Table:
+    """A million triangles from file to PNG, in each drawn style; medians"""
+    yield ["Style", "Time", "÷ `plain` (≤ 1.5)", "Peak memory", "÷ `plain` (≤ 1.5)"]
+    styles = ["plain", *DRAWN_STYLES]
+    for _, model in plan.each("1m"):
+        draw = partial(plan.bench.write, "render", "drawn.png", model, "--style")
+        rounds = [[draw(style) for style in styles] for _ in range(2 if plan.quick else 10)]
+        runs = list(zip(*rounds[1:], strict=True))
+        times = [statistics.median(it.seconds for it in own) for own in runs]
+        peaks = [statistics.median(it.peak_bytes for it in own) for own in runs]
+        for style, time, peak in zip(styles, times, peaks, strict=True):
+            yield [f"`{style}`", sec(time), ratio(time, times[0]), mib(peak), ratio(peak, peaks[0])]
+
+
+def freestyle(plan: Plan) -> Table:
+    """Tapered contours and form lines as a PNG, the whole process, beside Freestyle; medians"""
+    yield ["Model", "`pen`", "Freestyle", "Freestyle ÷ inkquad (≥ 10)"]
+    for label, model in plan.each("scan"):
+        words = [model, *map(str, plan.bench.shot_flags(model)), "--style=pen"]
+        ours, theirs = medians(
+            1 if plan.quick else 5,
+            partial(plan.seconds, "render", "pen.png", *words),
+            partial(plan.freestyle_seconds, model),
+        )
+        yield [label, sec(ours), sec(theirs), ratio(theirs, ours)]
 
 
 def batch(plan: Plan) -> Table:
@@ -249,6 +287,7 @@ def batch(plan: Plan) -> Table:
 
 
 USUAL = [frames, cold, scaling, healing, nodes, shadows, skinned, textbook, sheet, svg, batch]
+USUAL += [strokes, shaping, freestyle]
 ROWS = {row.__name__: row for row in [*USUAL, lines]}
 
 

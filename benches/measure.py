@@ -4,6 +4,8 @@ import json
 import math
 import os
 import shlex
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -56,6 +58,12 @@ def interleaved(rounds: int, *contenders: Callable[[], float]) -> list[float]:
     """Each contender's best. They take turns, and a busy machine can only slow them down."""
     results = [[contender() for contender in contenders] for _ in range(rounds)]
     return [min(column) for column in zip(*results, strict=True)]
+
+
+def medians(rounds: int, *contenders: Callable[[], float]) -> list[float]:
+    """Each contender's median. They take turns, so a busy machine slows them alike."""
+    results = [[contender() for contender in contenders] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*results, strict=True)]
 
 
 def from_corpus(name: str) -> Path:
@@ -124,6 +132,14 @@ class Bench:
 
     def f3d(self, size: str, *models: Path) -> Process:
         return run(sys.executable, HERE / "peer_f3d.py", size, self.scratch, *models)
+
+    def freestyle(self, model: Path, drawn: bool = False) -> Process:
+        if not shutil.which("blender"):
+            raise MissingError("Blender is not installed")
+        blender = ["blender", "--background", "--factory-startup", "--python-exit-code", "1"]
+        settings = json.dumps({**self.settings(model), "drawn": drawn})
+        job = [HERE / "peer_blender.py", "--", model, self.scratch / "freestyle", settings]
+        return run(*blender, "--python", *job)
 
     @contextmanager
     def vtk(self, model: Path, frames: int) -> Iterator[Callable[[], float]]:
