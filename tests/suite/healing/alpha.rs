@@ -128,7 +128,8 @@ fn parts_that_cross_and_are_all_but_opaque_hide_each_other() {
 fn a_cutout_casts_the_shadow_of_what_is_drawn_of_it() {
     let mut renderer = renderer();
     for mut case in cases([3.0, 1.0, 6.0]) {
-        case.shot.style.shadows = Some(true);
+        // A traced rim is a fraction of a pixel off the card's edge, which fine shadows show.
+        (case.shot.style.shadows, case.shot.style.fine_shadows) = (Some(true), false);
         case.shot.style.light_dir =
             vec![case.to_file.transform_vector3(DVec3::new(-0.4, 0.3, 1.0)).into()];
         let wall = || cuboid([-1.5, -1.2, -0.2], [1.5, 1.2, 0.0]);

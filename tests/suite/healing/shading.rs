@@ -8,6 +8,8 @@ use super::*;
 fn made_up_normals_are_those_of_the_stretched_shape() {
     let mut renderer = renderer();
     for mut case in cases([1.0, 1.0, 7.0]) {
+        // Refining rounds a mesh before its node stretches it, and is not what is tested here.
+        (case.shot.style.refine, case.shot.style.band_smoothing) = (inkquad::Refine::Off, 0.0);
         let stretch = DMat4::from_scale(
             [[1.0, 0.15, 1.0], [0.3, 1.5, 0.8], [-1.5, 0.2, 0.7]][case.seed as usize].into(),
         );
