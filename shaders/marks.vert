@@ -3,6 +3,7 @@
 // Spreads each mark of the strokes that the CPU drew into an edge quad.
 
 #include "frame.glsl"
+#include "matrices.glsl"
 #include "targets.glsl"
 #include "depths.glsl"
 #include "edge_quad.glsl"
@@ -11,12 +12,12 @@
 struct Mark {
     // Linear, with straight alpha.
     vec4 color;
-    // In the whole picture's pixels.
-    vec2 start;
-    vec2 end;
-    // These three are at the start and at the end.
-    vec2 radii;
-    vec2 distances;
+    // In the world, and with the radius there in pixels.
+    vec3 start;
+    float start_radius;
+    vec3 end;
+    float end_radius;
+    // Where along its tip's image the two ends are.
     vec2 along_tip;
     float tint;
     // Its tip's first row, and in the upper half the finer image's share.
@@ -25,24 +26,26 @@ struct Mark {
 
 layout(set = 1, binding = 0) readonly buffer Marks { Mark marks[]; };
 
-vec3 view_of(vec2 pixel, float distance) {
-    vec2 across = (pixel - frame.picture_px / 2.0) * pixel_size(distance);
-    return vec3(across.x, -across.y, -distance);
+// Proj is that of the whole picture, so that a poster's tiles agree to the bit. z is the depth.
+vec3 pixel_of(vec4 view) {
+    vec4 clip = Proj * view;
+    return vec3((clip.xy / clip.w * 0.5 + 0.5) * frame.picture_px, clip.z / clip.w);
 }
 
 void main() {
     Mark mark = marks[gl_VertexIndex / 4];
-    radii = mark.radii;
+    vec4 view_start = WorldView * vec4(mark.start, 1.0), view_end = WorldView * vec4(mark.end, 1.0);
+    vec3 start = pixel_of(view_start), end = pixel_of(view_end);
+    radii = vec2(mark.start_radius, mark.end_radius);
     color = mark.color;
     if (HAS(INK_TINT)) {
-        vec2 depths = vec2(depth_of_distance(mark.distances.x), depth_of_distance(mark.distances.y));
-        color.rgb = tinted(color.rgb, mark.tint, vec3(mark.start + mark.end, depths.x + depths.y) / 2.0);
+        color.rgb = tinted(color.rgb, mark.tint, (start + end) / 2.0);
     }
     color.rgb = encode_srgb(color.rgb);
     if (HAS(WITH_FOG)) {
-        view_ends[0] = view_of(mark.start, mark.distances.x);
-        view_ends[1] = view_of(mark.end, mark.distances.y);
+        view_ends[0] = view_start.xyz;
+        view_ends[1] = view_end.xyz;
     }
     tip = vec4(mark.along_tip, mark.tip & 0xFFFF, unpackUnorm2x16(mark.tip).y);
-    spread_quad(mark.start - frame.origin_px, mark.end - frame.origin_px);
+    spread_quad(start.xy - frame.origin_px, end.xy - frame.origin_px);
 }

@@ -74,7 +74,11 @@ void main() {
     vec4 base = material.color * READ_MAP(MAP_COLOR, color_map, point.uvs);
     base *= HAS(WITH_VERTEX_COLOR) ? vertex_color : vec4(1.0);
     float grey = dot(base.rgb, vec3(0.2126, 0.7152, 0.0722));
-    point.albedo = HAS(WITH_SATURATION) ? max(mix(vec3(grey), base.rgb, material.saturation), 0.0) : base.rgb;
+    point.albedo = base.rgb;
+    if (HAS(WITH_SATURATION)) {
+        vec3 saturated = max(mix(vec3(grey), base.rgb, material.saturation), 0.0);
+        point.albedo = max(saturated, min(saturated * material.lighten, 1.0));
+    }
 
     vec3 color = shade();
     if (HAS(WITH_FOG)) {

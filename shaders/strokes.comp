@@ -30,7 +30,8 @@ Pen pen;
 vec3 start, end;
 
 vec3 project(vec3 view) {
-    return vec3(frame.picture_px / 2.0 + vec2(view.x, -view.y) / pixel_size(-view.z), depth_of_distance(-view.z));
+    float depth = is_orthographic() ? (frame.far + view.z) / (frame.far - frame.near) : frame.near / -view.z;
+    return vec3(frame.picture_px / 2.0 + vec2(view.x, -view.y) / pixel_size(-view.z), depth);
 }
 
 vec3 unproject(vec3 point) {

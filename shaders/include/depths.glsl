@@ -1,10 +1,6 @@
 // Reads the depth buffer round a point of a line, which is given in the whole picture's pixels and
 // with its depth.
 
-float depth_of_distance(float distance) {
-    return is_orthographic() ? (frame.far - distance) / (frame.far - frame.near) : frame.near / distance;
-}
-
 float depth_at(ivec2 pixel) {
     ivec2 inside = clamp(pixel, frame.area.xy, frame.area.zw);
     float depth = texelFetch(surface_depth, inside, 0).x;

@@ -29,6 +29,7 @@ layout(set = 0, binding = 2) uniform Material {
     float ramp_v;
     // Its place among the scene's materials.
     uint id;
+    float lighten;
     // Two rows for each map; the first one's w is the UV set.
     vec4 transforms[MAP_COUNT * 2];
 } material;

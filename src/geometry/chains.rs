@@ -5,6 +5,9 @@ use glam::Vec3;
 /// Where more ends than this meet, none is joined to another.
 const MAX_AT_A_POINT: usize = 16;
 
+/// The [`turn_between`] two segments, of 50°, from which they make a corner.
+pub(crate) const CORNER: f32 = -0.64;
+
 /// One segment of a chain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Link {
@@ -70,10 +73,13 @@ pub(crate) fn chains(keys: &[[u64; 2]], turn: impl Fn(usize, usize) -> Option<f3
 
 /// The same, for chains that stop at corners. `directions` run from each first end to the second.
 pub(crate) fn chains_between_corners(keys: &[[u64; 2]], directions: &[Vec3]) -> Vec<Chain> {
-    /// The cosine of the sharpest turn, 50°, at which a line still runs on.
-    const STRAIGHT_COSINE: f32 = 0.64;
+    chains(keys, |a, b| Some(turn_between(directions, a, b)).filter(|&turn| turn < CORNER))
+}
+
+/// From −1 where a chain would run straight on between two ends, to 1 where it would turn right back.
+pub(crate) fn turn_between(directions: &[Vec3], a: usize, b: usize) -> f32 {
     let away = |end: usize| directions[end / 2] * if end.is_multiple_of(2) { 1.0 } else { -1.0 };
-    chains(keys, |a, b| Some(away(a).dot(away(b))).filter(|&cosine| cosine < -STRAIGHT_COSINE))
+    away(a).dot(away(b))
 }
 
 /// The key of the edge between two vertices, whichever comes first.

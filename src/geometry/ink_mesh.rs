@@ -104,7 +104,7 @@ fn edges(surface: &Surface, sides: &Sides, smooth: &SmoothMesh, list: EdgeList) 
         let is_listed = list == EdgeList::All
             || own.is_hard
             || side < twin
-                && (smooth.shell_at(vertex(side)).is_coarse
+                && (smooth.shell_at(vertex(side)).may_look_coarse()
                     || surface.face(side).part != surface.face(twin).part
                     || own.verdict != Verdict::SmoothInFile
                         && bend_cosine(surface, side) <= Some(sharp_cosine));

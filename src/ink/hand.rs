@@ -75,8 +75,9 @@ fn overshoot(track: &mut Track, chances: &mut Vec<Vec4>) {
         let (tip, chance) = (track.points[at(0)], chances[at(0)]);
         let reach_px = (tip.pen.hand.overshoot * tip.pen.width_px * (0.65 + 0.35 * chance.z))
             .min(0.25 * length_px);
-        let offsets = (1..count).map(|nth| (tip.at - track.points[at(nth)].at).truncate());
-        let way = offsets.clone().find(|it| it.length() > f64::from(reach_px)).or(offsets.last());
+        let mut offsets = (1..count).map(|nth| (tip.at - track.points[at(nth)].at).truncate());
+        let way =
+            offsets.clone().find(|it| it.length() > f64::from(reach_px)).or(offsets.next_back());
         let Some(way) = way
             .and_then(|it| it.try_normalize())
             .filter(|_| reach_px > 0.0 && tip.state == State::Visible)

@@ -6,9 +6,11 @@
 
 use glam::{DMat4, DVec2, DVec3, Vec4};
 
-use super::stage::{Placed, Stage};
+use super::placed::Placed;
+use super::stage::Stage;
 use crate::geometry::cutout::Opacity;
 use crate::geometry::polyline::{Span, corner_areas, double_area, spans_where};
+use crate::scene::mesh::Purpose;
 use crate::setup::screen::{DEPTH_SLACK, is_edge_on};
 
 /// Triangles are taken to be this much larger, so that no line shows through a shared side.
@@ -78,7 +80,7 @@ impl Occluder {
             Opacity::Clear => false,
         };
         let is_drawn = (is_front || stage.is_double_sided(placed, face))
-            && placed.mesh.role(face).purpose != crate::scene::mesh::Purpose::Caster;
+            && placed.mesh.role(face).purpose != Purpose::Caster;
         let [a, b, c] = corners;
         let (low, high) = (a.min(b).min(c).as_vec3(), a.max(b).max(c).as_vec3());
         (hides && is_drawn && !is_edge_on(corners)).then(|| Self {

@@ -263,7 +263,11 @@ fn a_fillet_is_drawn_where_its_crease_would_be() {
     let ends =
         [-1.0, 1.0].map(|z| Screen::new(&view).project(DVec3::new(middle, middle, z)).truncate());
     assert!(ends.iter().all(|&end| distance_to(&drawn, end) < 0.5));
-    assert!((measure(&drawn)[0] / ends[0].distance(ends[1]) - 1.0).abs() < 0.03);
+    // Through its open end, the inside of other fillets shows too.
+    let along = drawn
+        .iter()
+        .filter(|it| it.nibs.iter().all(|nib| distance_to_segment(nib.at.truncate(), ends) < 5.0));
+    assert!((measure(along)[0] / ends[0].distance(ends[1]) - 1.0).abs() < 0.03);
 }
 
 #[test]

@@ -5,10 +5,11 @@ use std::ops::{Add, Mul, Range, Sub};
 
 use glam::{DVec3, Vec3};
 
+use super::cell::Behind;
 use super::curve::{End, Line, LineKind};
 use super::project::{Piece, Stretch};
 use super::stage::Stage;
-use super::visibility::{Behind, Sight};
+use super::visibility::Sight;
 use crate::geometry::polyline::{DUST_PX, Span, spans_where};
 use crate::setup::pen::Pen;
 
@@ -136,7 +137,7 @@ impl<'a> Track<'a> {
                 [kept, if step > 1e-3 { (1.0 - kept) / step } else { 1.0 }]
             })
             .collect();
-        let none = values[0] - values[0];
+        let none = values[0] * 0.0;
         let (mut blurred, mut lag) = (values.clone(), none);
         for index in 1..values.len() {
             lag = lag * factors[index][0] - (values[index] - values[index - 1]) * factors[index][1];

@@ -6,28 +6,24 @@
 
 use std::ops::Range;
 
-use glam::{DMat4, DVec2, DVec3, UVec2, Vec3, Vec3A, Vec4};
+use glam::{DMat4, DVec2, DVec3, UVec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
+use super::cell::{Behind, Cell, Open, Probe};
 use super::occluder::{Occluder, occluders};
+use super::placed::Placed;
 use super::project::Stretch;
-use super::stage::{Placed, Stage};
+use super::stage::Stage;
 use crate::geometry::counting_sort::Buckets;
 use crate::geometry::polyline::Span;
 
-const MIN_CELL_PX: f64 = 8.0;
-const MAX_CELLS_A_SIDE: f64 = 256.0;
+/// Squares are as large as hold about so many pieces, within these limits.
+const PIECES_A_SQUARE: f64 = 1.0;
+const CELL_PX: [f64; 2] = [2.0, 8.0];
+const MAX_CELLS_A_SIDE: f64 = 1024.0;
 /// Faces are taken this many to a thread, and that many at a time.
 const JOB_FACES: usize = 4096;
 const BATCH_FACES: usize = 1 << 18;
-
-/// What lies behind an outline, just outside it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Behind {
-    /// How far behind, in pixels' widths; infinite for the background.
-    pub(super) gap_px: f32,
-    pub(super) part: u32,
-}
 
 /// What is seen of all stretches.
 pub(super) struct Sights {
@@ -60,31 +56,6 @@ impl Sight<'_> {
     }
 }
 
-/// A part of a piece that lies in one cell, and that nothing has hidden yet.
-#[derive(Clone, Copy)]
-struct Open {
-    piece: u32,
-    span: Span,
-    /// Its least x and y, and its greatest negated, so that one comparison tests for overlap.
-    bounds: Vec4,
-    farthest: f32,
-}
-
-/// A place beside an outline, and the nearest surface found there so far that is behind the line.
-struct Probe {
-    number: u32,
-    at: DVec2,
-    line: DVec3,
-    nearness: f64,
-    behind: Behind,
-}
-
-#[derive(Default)]
-struct Cell {
-    open: Vec<Open>,
-    probes: Vec<Probe>,
-}
-
 struct Grid {
     origin: DVec2,
     cell_px: f64,
@@ -95,7 +66,10 @@ struct Grid {
 }
 
 pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
-    let (mut grid, mut firsts) = (Grid::new(stage), Vec::with_capacity(stretches.len()));
+    let (mut grid, mut firsts) = (
+        Grid::new(stage, stretches.iter().map(|it| it.pieces.len()).sum()),
+        Vec::with_capacity(stretches.len()),
+    );
     let (mut tested, mut probes) = (Vec::new(), 0);
     for stretch in stretches {
         firsts.push([tested.len() as u32, probes]);
@@ -129,7 +103,7 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
 
 /// For each point in the world, whether something lies between it and the eye.
 pub(super) fn are_covered(stage: &Stage, points: &[DVec3]) -> Vec<bool> {
-    let mut grid = Grid::new(stage);
+    let mut grid = Grid::new(stage, points.len());
     let tested: Vec<[DVec3; 2]> =
         points.par_iter().map(|&point| [stage.screen.project(point); 2]).collect();
     let mut is_covered = vec![false; points.len()];
@@ -149,10 +123,13 @@ pub(super) fn are_covered(stage: &Stage, points: &[DVec3]) -> Vec<bool> {
 }
 
 impl Grid {
-    fn new(stage: &Stage) -> Self {
+    fn new(stage: &Stage, pieces: usize) -> Self {
         let (origin, size_px) =
             (DVec2::splat(-stage.margin_px), stage.screen.size() + 2.0 * stage.margin_px);
-        let cell_px = (size_px.max_element() / MAX_CELLS_A_SIDE).max(MIN_CELL_PX);
+        let cell_px = (size_px.element_product() * PIECES_A_SQUARE / pieces as f64)
+            .sqrt()
+            .clamp(CELL_PX[0], CELL_PX[1]);
+        let cell_px = cell_px.max(size_px.max_element() / MAX_CELLS_A_SIDE);
         let size = (size_px / cell_px).as_uvec2() + 1;
         Self {
             origin,
@@ -297,7 +274,12 @@ impl Grid {
     fn stream_faces(&mut self, stage: &Stage, tested: &[[DVec3; 2]]) {
         let shown = (0..stage.placed.len())
             .filter(|&it| stage.placed[it].is_in_view && !self.cells.is_empty());
-        let mut left = &shown.collect::<Vec<_>>()[..];
+        // The nearest first: what they hide need not meet the rest.
+        let mut shown: Vec<usize> = shown.collect();
+        let distance =
+            |placed: &Placed| placed.place(placed.bounds.centre()).distance(stage.frame.view.eye);
+        shown.sort_by_cached_key(|&it| distance(&stage.placed[it]).to_bits());
+        let mut left = &shown[..];
         let face_count = |&placed: &usize| stage.placed[placed].ink.smooth.faces.len();
         while !left.is_empty() {
             let meshes;
@@ -317,8 +299,20 @@ impl Grid {
                 let batch;
                 (batch, jobs) = jobs.split_at(batch_size(jobs.iter().map(|job| job.faces.len())));
                 self.meet(stage, batch, tested);
+                if !(jobs.is_empty() && left.is_empty()) {
+                    self.raise_limits();
+                }
             }
         }
+    }
+
+    /// Notes how near a triangle must come to matter in each square, now that some lines are hidden.
+    fn raise_limits(&mut self) {
+        self.squares.par_iter_mut().with_min_len(4096).for_each(|(cell, least)| {
+            let Some(Cell { open, probes }) = self.cells.get(*cell as usize) else { return };
+            let behind = probes.iter().map(|probe| (probe.nearness as f32).next_down());
+            *least = open.iter().map(|it| it.farthest).chain(behind).fold(f32::INFINITY, f32::min);
+        });
     }
 
     fn meet(&mut self, stage: &Stage, jobs: &[Job], tested: &[[DVec3; 2]]) {
@@ -372,85 +366,4 @@ fn batch_size(counts: impl Iterator<Item = usize>) -> usize {
         .scan(0, |so_far, count| Some(std::mem::replace(so_far, *so_far + count)))
         .take_while(|&so_far| so_far < BATCH_FACES)
         .count()
-}
-
-impl Open {
-    fn new(piece: u32, span: Span, ends: [DVec3; 2]) -> Self {
-        let [a, b] = span.of(ends);
-        let (low, high) = (a.min(b).as_vec3(), a.max(b).as_vec3());
-        Self {
-            piece,
-            span,
-            bounds: Vec4::new(low.x, low.y, -high.x, -high.y),
-            farthest: low.z.next_down(),
-        }
-    }
-}
-
-impl Cell {
-    /// False if nothing so far away matters any more.
-    fn meet(&mut self, stage: &Stage, occluder: &Occluder, tested: &[[DVec3; 2]]) -> bool {
-        let (mut index, mut matters) = (0, false);
-        while let Some(&open) = self.open.get(index) {
-            index += 1;
-            matters |= open.farthest <= occluder.nearest;
-            if open.farthest > occluder.nearest || open.bounds.cmpgt(occluder.reach).any() {
-                continue;
-            }
-            let ends = tested[open.piece as usize];
-            let mut left = Some(open.span);
-            occluder.hide(stage, ends, open.span, |hidden| {
-                let Some(span) = left.filter(|it| it.start < hidden.end && hidden.start < it.end)
-                else {
-                    return;
-                };
-                if hidden.start > span.start {
-                    // It is met again, to no effect.
-                    self.open.push(Open::new(open.piece, Span { end: hidden.start, ..span }, ends));
-                }
-                left = Some(Span { start: hidden.end, ..span }).filter(|it| it.length() > 0.0);
-            });
-            match left {
-                Some(span) if span == open.span => {}
-                Some(span) => self.open[index - 1] = Open::new(open.piece, span, ends),
-                None => {
-                    index -= 1;
-                    self.open.swap_remove(index);
-                }
-            }
-        }
-        for probe in self.probes.iter_mut().filter(|it| it.nearness < f64::from(occluder.nearest)) {
-            matters = true;
-            let at = probe.at.as_vec2();
-            if Vec4::new(at.x, at.y, -at.x, -at.y).cmple(occluder.reach).all() {
-                probe.meet(stage, occluder);
-            }
-        }
-        matters
-    }
-}
-
-impl Probe {
-    fn meet(&mut self, stage: &Stage, occluder: &Occluder) {
-        /// In pixels' widths: a surface up to this far in front of the line is the line's own, and one from
-        /// that far is another thing altogether.
-        const LEADS_PX: [f64; 2] = [2.0, 30.0];
-        /// The share of the distance along the view that a gap is at least taken to be.
-        const ALONG_THE_VIEW: f64 = 0.12;
-        let Some(nearness) = occluder.nearness_at(stage, self.at).filter(|&it| it > self.nearness)
-        else {
-            return;
-        };
-        let pixel = stage.screen.pixel_of_depth(self.line.z);
-        let gap_px = match (nearness - self.line.z) / pixel {
-            // A steep slope must not pass for a gap, so that is measured across the surface behind.
-            lead_px if lead_px < LEADS_PX[0] => {
-                occluder.distance_px(self.line, pixel).max(-ALONG_THE_VIEW * lead_px)
-            }
-            lead_px if lead_px < LEADS_PX[1] => return,
-            lead_px => lead_px,
-        };
-        (self.nearness, self.behind) =
-            (nearness, Behind { gap_px: gap_px as f32, part: occluder.part(stage) });
-    }
 }

@@ -12,6 +12,8 @@ use crate::geometry::noise::smoothstep;
 /// the length of a line, from which each begins to show and shows in full.
 const GAP: [f32; 2] = [1.0, 5.0];
 const LENGTH: [f32; 2] = [3.0, 9.0];
+/// The same for a form line, whose length counts by its strength.
+const FIRM_LENGTH: [f32; 2] = [5.0, 15.0];
 /// The length over which a line fades in, from a loose end or a faint part.
 const FADE_IN: f32 = 6.0;
 /// The length over which a curve's corners are rounded, and changes of its width are evened out.
@@ -64,8 +66,17 @@ fn own_strengths(track: &Track, speck_px: f32) -> Vec<f32> {
         track.points.iter().map(|point| point.strength).collect(),
         EVENING * speck_px,
     );
-    let is_hatching = track.points[0].line.kind == LineKind::Hatching;
-    faded_in(track, &strengths, true, FADE_IN * speck_px * if is_hatching { 0.6 } else { 1.0 })
+    if track.points[0].line.kind == LineKind::Hatching {
+        return faded_in(track, &strengths, true, 0.6 * FADE_IN * speck_px);
+    }
+    // A few firm lines read better than many faint ones.
+    let strengths = faded_in(track, &strengths, true, FADE_IN * speck_px);
+    let ink_px: f32 =
+        track.points.iter().zip(&strengths).map(|(point, it)| point.step_px * it).sum();
+    let is_whole = !track.ends.contains(&End::Cut) && track.points[0].line.is_smooth;
+    let firmness =
+        if is_whole { smoothstep(FIRM_LENGTH[0], FIRM_LENGTH[1], ink_px / speck_px) } else { 1.0 };
+    strengths.into_iter().map(|it| it * firmness).collect()
 }
 
 fn calm_strengths(track: &Track, speck_px: f32) -> Vec<f32> {

@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Instant;
 
 use ash::vk;
 
@@ -32,6 +31,8 @@ pub(crate) struct FrameQueue {
     recorder: Recorder,
     /// Those that the last picture's pens had.
     tips: Option<Arc<Tips>>,
+    /// Milliseconds for each pass that the CPU did in the device's place, in the last picture that was no draft.
+    pub(crate) cpu_times: Vec<(&'static str, f64)>,
 }
 
 /// What all the tiles of one picture share.
@@ -64,7 +65,13 @@ impl FrameQueue {
             Ok(Flight { submission, timer, readback: Readback::default(), overflowed })
         };
         let flights = (0..FRAMES_IN_FLIGHT).map(flight).collect::<Result<_>>()?;
-        Ok(Self { flights, pending: VecDeque::new(), recorder: Recorder::new(gpu)?, tips: None })
+        Ok(Self {
+            flights,
+            pending: VecDeque::new(),
+            recorder: Recorder::new(gpu)?,
+            tips: None,
+            cpu_times: Vec::new(),
+        })
     }
 
     pub(crate) fn gpu(&self) -> &Arc<Gpu> {
@@ -88,10 +95,13 @@ impl FrameQueue {
     pub(crate) fn prepare(&mut self, model: &Model, frame: &Frame) -> Result<Prepared> {
         let model = model.for_style(frame.style)?;
         let mut marks = None;
-        if !frame.wide_depth && has_strokes(model.scene(), frame.style) {
+        if !frame.wide_depth && !frame.is_draft && has_strokes(model.scene(), frame.style) {
             let made = Marks::new(&self.recorder.gpu, &model.geometry, frame, self.tips.take())?;
             self.tips.clone_from(&made.tips);
             marks = Some(made);
+        }
+        if !frame.is_draft {
+            self.cpu_times = marks.iter().flat_map(|marks| marks.times).collect();
         }
         Ok(Prepared { model, marks })
     }
@@ -143,14 +153,15 @@ impl FrameQueue {
         frame: &Frame,
         times_passes: bool,
     ) -> Result<Cost> {
-        let start = Instant::now();
         let prepared = self.prepare(model, frame)?;
-        let on_the_cpu =
-            prepared.marks.as_ref().map(|_| ("strokes", start.elapsed().as_secs_f64() * 1e3));
         let calls = self.draw(0, &prepared, frame, Wanted::Nothing, times_passes)?;
         self.finish(0)?;
-        let passes =
-            on_the_cpu.filter(|_| times_passes).into_iter().chain(self.flights[0].timer.read()?);
+        let passes = self
+            .cpu_times
+            .iter()
+            .copied()
+            .filter(|_| times_passes)
+            .chain(self.flights[0].timer.read()?);
         Ok(Cost { passes: passes.collect(), calls })
     }
 

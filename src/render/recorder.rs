@@ -20,7 +20,7 @@ use super::resources::targets::{BYTES_FORMAT, Targets};
 use super::resources::textures;
 use super::resources::tips::Tips;
 use super::resources::uniforms::{MaterialUniform, SearchUniform};
-use super::resources::vertices::{UNIT_SQUARE, quad_indices};
+use super::resources::vertices::{UNIT_SQUARE, quad_draws, quad_indices};
 use crate::error::{Error, Result};
 use crate::gpu::{
     Buffer, Commands, Descriptor, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Image, Owned, Timer, Upload,
@@ -176,10 +176,9 @@ impl Recorder {
         let mask_size = self.targets.masks[0].as_ref().map_or([1, 1], |mask| mask.info.size);
         let frame = arena.add(&[frame_uniform(plan, mask_size)]);
         let marks = plan.marks.map_or(Ok(Vec::new()), |marks| marks.within(plan.target()))?;
-        let offsets = Offsets {
-            mark_count: marks.len() as u32,
-            ..add_dynamic_uniforms(&mut arena, plan, loose)
-        };
+        let draws = quad_draws(marks.len() as u32);
+        let mark_draws = [arena.add(&draws).offset, draws.len() as u32];
+        let offsets = Offsets { mark_draws, ..add_dynamic_uniforms(&mut arena, plan, loose) };
         let marks = arena.add(&marks);
         let storage: [ArenaRange; 4] = [
             arena.add(&plan.placements.iter().map(|it| it.record()).collect::<Vec<_>>()),
@@ -193,7 +192,10 @@ impl Recorder {
             None => {
                 let (size, usage) = (
                     arena.bytes.len().next_power_of_two(),
-                    Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER,
+                    Usage::UNIFORM_BUFFER
+                        | Usage::STORAGE_BUFFER
+                        | Usage::INDEX_BUFFER
+                        | Usage::INDIRECT_BUFFER,
                 );
                 buffer.insert(Buffer::for_writing(
                     &self.gpu,
@@ -253,5 +255,5 @@ fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLine
             })
         });
     let (lights, sorted_triangles) = (lights.collect(), arena.add(&plan.blended.triangles).offset);
-    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights, mark_count: 0 }
+    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights, mark_draws: [0; 2] }
 }

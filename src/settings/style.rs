@@ -35,6 +35,8 @@ settings! {
             ramp: Option<PathBuf> = None, "FILE";
             /// How many bands of light toon shading has
             bands: u32 = 3, "N" in 1.0..=64.0;
+            /// What surface colours are multiplied by, up to white, so that only the dark ones show
+            lighten: f32 = 1.0, "N" in 1.0..=100.0;
             /// What the darkest band multiplies the surface by
             shade_color: Color = Color::rgb(0xa3, 0x98, 0xb4), "#rrggbb";
             /// How wide the edge between two bands is, in units of N·L
@@ -82,7 +84,7 @@ settings! {
             /// Where a surface is shaded as smooth, outline it with a curve, and ink no crease
             smooth_contours: bool = true, "on|off";
             /// How many of the folds, ridges and fillets that have no edge get a line
-            form_lines: f32 = 0.45, "N" in 0.0..=1.0;
+            form_lines: f32 = 0.4, "N" in 0.0..=1.0;
             /// The width of silhouettes and borders, as a multiple of the line width
             silhouette_weight: f32 = 1.0, "N" in 0.0..=8.0;
             /// The width of creases and other inner lines, as a multiple of the line width

@@ -25,12 +25,23 @@ pub(crate) struct Frame<'a> {
     pub(crate) wide_depth: bool,
     /// Read textures a texel at a time, as pixel art does.
     pub(crate) point_sampled: bool,
+    /// Ink bare edges in place of strokes, to be quick.
+    pub(crate) is_draft: bool,
 }
 
 impl<'a> Frame<'a> {
     pub(crate) fn new(view: View, style: &'a Style, pose: &'a Pose, extent: &'a Extent) -> Self {
         let region = Rect { origin: [0, 0], size: view.size };
-        Self { view, style, pose, extent, region, wide_depth: false, point_sampled: false }
+        Self {
+            view,
+            style,
+            pose,
+            extent,
+            region,
+            wide_depth: false,
+            point_sampled: false,
+            is_draft: false,
+        }
     }
 }
 

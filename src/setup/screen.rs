@@ -73,12 +73,17 @@ impl Screen {
     }
 
     pub(crate) fn unproject(&self, point: DVec3) -> DVec3 {
+        self.offset_from_eye(point) + self.view_to_world.translation
+    }
+
+    /// From the eye to a point in screen space, in the world.
+    pub(crate) fn offset_from_eye(&self, point: DVec3) -> DVec3 {
         let (scale, z) = match self.near {
             Some(near) => (self.focal_px * point.z / near, -near / point.z),
             None => (self.focal_px, point.z * self.size.y / self.focal_px),
         };
         let offset = (point.truncate() - self.size / 2.0) / scale;
-        self.view_to_world.transform_point3(DVec3::new(offset.x, -offset.y, z))
+        self.view_to_world.transform_vector3(DVec3::new(offset.x, -offset.y, z))
     }
 
     /// How many pixels a unit at the camera's target spans.
@@ -117,11 +122,6 @@ impl Screen {
 
     pub(crate) fn near(&self) -> f64 {
         self.near.unwrap_or(0.0)
-    }
-
-    /// How far along the view things of this nearness are.
-    pub(crate) fn distance(&self, nearness: f64) -> f64 {
-        self.near.map_or(-nearness * self.size.y / self.focal_px, |near| near / nearness)
     }
 
     /// How many pixels a unit at `point` spans.

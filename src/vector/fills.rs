@@ -126,6 +126,10 @@ impl RayShader<'_> {
                 .min_by_key(|color| color.encoded().distance_squared(exact).to_bits());
             albedo = nearest.map_or(albedo, |color| color.linear());
         }
+        let (grey, style) =
+            (Vec3::splat(albedo.dot(Vec3::new(0.2126, 0.7152, 0.0722))), world.style);
+        let saturated = grey.lerp(albedo, style.saturation).max(Vec3::ZERO);
+        let albedo = saturated.max((saturated * style.lighten).min(Vec3::ONE));
         let shade_color = shade_color.linear();
         let color = albedo * (shade_color + (1.0 - shade_color) * light);
         Some(Shade { material: Some(index as u32), darkness, rgba: Color::from_linear(color).0 })

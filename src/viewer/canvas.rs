@@ -1,6 +1,7 @@
 //! The model's picture on the device. It is drawn again only when what it shows has changed.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use ash::vk;
 
@@ -15,6 +16,11 @@ use crate::setup::extent::Extent;
 use crate::setup::frame::{Frame, Setup};
 use crate::setup::view::View;
 
+/// Strokes that take longer than this give way to bare edges while the camera moves, and come back
+/// when it has rested so long.
+const SLOW_STROKES_MS: f64 = 120.0;
+const REST: Duration = Duration::from_millis(250);
+
 /// Fields drop in this order: a submission waits for the work that uses the rest.
 pub(super) struct Canvas {
     slots: Vec<(Submission, Timer)>,
@@ -23,6 +29,8 @@ pub(super) struct Canvas {
     model: Option<Model>,
     /// What the picture shows.
     drawn: Option<(Shot, View)>,
+    /// When it was drawn, if it is only a draft.
+    drafted: Option<Instant>,
     /// Milliseconds for each pass of the latest finished frame.
     pub(super) times: Vec<(&'static str, f64)>,
     pub(super) renderer: FrameQueue,
@@ -38,6 +46,7 @@ impl Canvas {
             picture: None,
             model: None,
             drawn: None,
+            drafted: None,
             times: Vec::new(),
             renderer: FrameQueue::new(gpu.clone())?,
             gpu: gpu.clone(),
@@ -68,11 +77,15 @@ impl Canvas {
         self.drawn = None;
     }
 
-    /// Brings the picture up to date. Returns whether it or its times changed; on an error, the last
+    /// Brings the picture up to date. Returns whether it or its times changed, or are about to; on an error, the last
     /// picture stays.
     pub(super) fn draw(&mut self, shot: &Shot, view: View, extent: &Extent) -> Result<bool> {
         let is_current =
-            self.drawn.as_ref().is_some_and(|drawn| drawn.0 == *shot && drawn.1 == view);
+            self.drawn.as_ref().is_some_and(|drawn| drawn.0 == *shot && drawn.1 == view)
+                && self.drafted.is_none_or(|when| when.elapsed() < REST);
+        let has_moved = self.drawn.as_ref().is_some_and(|drawn| drawn.1 != view);
+        let is_draft = has_moved
+            && self.renderer.cpu_times.iter().map(|(_, ms)| ms).sum::<f64>() > SLOW_STROKES_MS;
         // RenderDoc may capture any frame, and would find no model in one that only shows the picture.
         let watched = self.gpu.capture.is_attached();
         let Some(model) = self.model.as_ref().filter(|_| !is_current || watched) else {
@@ -81,7 +94,7 @@ impl Canvas {
             for step in 0..FRAMES_IN_FLIGHT {
                 self.finish((self.next_slot + step) % FRAMES_IN_FLIGHT)?;
             }
-            return Ok(self.times != last_times);
+            return Ok(self.times != last_times || self.drafted.is_some());
         };
         let pose = pose_at(&model.geometry.stored, &shot.motion)?;
         let mut resized = None;
@@ -101,14 +114,14 @@ impl Canvas {
         submission.run(None, |commands| {
             timer.start(commands, true);
             commands.transition(target, Access::SAMPLED.discarded(), Access::COLOR_TARGET);
-            let frame = Frame::new(view, &shot.style, &pose, extent);
+            let frame = Frame { is_draft, ..Frame::new(view, &shot.style, &pose, extent) };
             self.renderer.record(commands, slot, model, &frame, target, timer)?;
             commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
             Ok(())
         })?;
         self.picture = resized.or(self.picture.take());
         self.next_slot = (slot + 1) % FRAMES_IN_FLIGHT;
-        self.drawn = Some((shot.clone(), view));
+        (self.drawn, self.drafted) = (Some((shot.clone(), view)), is_draft.then(Instant::now));
         Ok(!is_current)
     }
 
@@ -117,7 +130,9 @@ impl Canvas {
         submission.wait()?;
         let times = timer.read()?;
         if !times.is_empty() {
-            self.times = times;
+            let on_the_cpu =
+                self.renderer.cpu_times.iter().copied().filter(|_| self.drafted.is_none());
+            self.times = on_the_cpu.chain(times).collect();
         }
         Ok(())
     }

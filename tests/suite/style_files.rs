@@ -121,7 +121,7 @@ fn the_manuals_examples_are_sound() {
 
 #[test]
 fn a_style_that_was_saved_before_there_were_pens_keeps_its_look() {
-    const LATER: &str = "refine band-smoothing hatching smooth-contours form-lines join-lines taper pressure \
+    const LATER: &str = "refine lighten band-smoothing hatching smooth-contours form-lines join-lines taper pressure \
         wobble overshoot gaps repeats grain brush-image seed boil";
     let text = Style::plain().to_toml();
     let is_old =

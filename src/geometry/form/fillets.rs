@@ -6,6 +6,7 @@ use glam::Vec3;
 use super::SurfacePoint;
 use crate::geometry::chains::chains_between_corners;
 use crate::geometry::facets::COPLANAR_COSINE;
+use crate::geometry::noise::smoothstep;
 use crate::geometry::smooth::SmoothMesh;
 use crate::geometry::smooth::planes::Planes;
 use crate::geometry::smooth::sides::bend_cosine;
@@ -68,6 +69,8 @@ pub(in crate::geometry) fn fillets(surface: &Surface, mesh: &SmoothMesh) -> Vec<
         .collect();
     let chains = chains_between_corners(&keys, &directions).into_iter().map(|chain| {
         let count = chain.links.len();
+        let steps = chain.links.iter().map(|link| ends(&crossings[link.segment]).map(place));
+        let length: f32 = steps.map(|[from, to]| from.distance(to)).sum();
         let point = |index: usize| {
             let [before, after] = match chain.is_closed {
                 true => [(index + count - 1) % count, index % count],
@@ -80,10 +83,12 @@ pub(in crate::geometry) fn fillets(surface: &Surface, mesh: &SmoothMesh) -> Vec<
             point.at.position = if is_last { end } else { start } + a.offset.midpoint(b.offset);
             point.at.normal =
                 (a.middle.at.normal + b.middle.at.normal).normalize_or(point.at.normal);
+            // One that is hardly longer than it is wide only rounds a plate's corner.
+            point.sharpness *= smoothstep(2.0, 6.0, length / b.offset.length());
             if before == after {
                 // It runs on into the rounded corner, to meet the others there.
                 let outwards = (end - start).normalize_or_zero() * if is_last { 1.0 } else { -1.0 };
-                point.at.position += outwards * (0.5 * b.offset.length());
+                point.at.position += outwards * (0.5 * b.offset.length()).min(0.02 * length);
             }
             point
         };

@@ -18,6 +18,8 @@ const REFINED_SCALE: f32 = 0.18;
 pub(crate) const RIDGE_SHARE: f32 = 0.5;
 /// A fold begins to count, and counts in full, when it is so many times as long as the scale.
 const FIRM_LENGTH: [f32; 2] = [4.0, 16.0];
+/// One that is five times as long again counts for this much more.
+const LONG_BONUS: f32 = 1.3;
 /// Gentler folds are not kept at all.
 const MIN_SHARPNESS: f32 = 2.0;
 /// Edges this long, as shares of the shell's size, begin to hide the form and hide it altogether.
@@ -207,10 +209,11 @@ fn finished(
     is_closed: bool,
     is_ridge: bool,
 ) -> Option<Fold> {
-    let step = scale * mesh.shell_at(mesh.faces[points[0].at.face as usize][0]).size;
+    let step = scale * mesh.shell_of(points[0].at.face).size;
     let length: f32 =
         points.windows(2).map(|it| it[0].at.position.distance(it[1].at.position)).sum();
-    let firmness = smoothstep(FIRM_LENGTH[0], FIRM_LENGTH[1], length / step);
+    let firmness = smoothstep(FIRM_LENGTH[0], FIRM_LENGTH[1], length / step)
+        * (1.0 + LONG_BONUS * smoothstep(FIRM_LENGTH[1], 5.0 * FIRM_LENGTH[1], length / step));
     let last = points.len() - 1;
     // Its sharpness is evened out farther than its course.
     for round in 0..12 {
@@ -266,7 +269,7 @@ fn ranking(mesh: &SmoothMesh, folds: &[Fold]) -> Vec<(f32, f32)> {
     let radius = mesh.bounds().radius();
     let steps = folds.iter().flat_map(|fold| {
         fold.points.windows(2).map(move |pair| {
-            let size = mesh.shell_at(mesh.faces[pair[0].at.face as usize][0]).size;
+            let size = mesh.shell_of(pair[0].at.face).size;
             let length = pair[0].at.position.distance(pair[1].at.position) / radius;
             (
                 pair[0].sharpness * if fold.is_ridge { RIDGE_SHARE } else { 1.0 },

@@ -230,7 +230,7 @@ impl Tracer<'_> {
             wanted = next;
             let from_first = to.position.distance(first);
             farthest = farthest.max(from_first);
-            let has_come_round = from_first < self.spacing && farthest > 1.5 * self.spacing;
+            let has_come_round = from_first < gap.max(step).min(0.5 * farthest);
             if swerve.abs() > 0.6
                 || curl.abs() > MAX_CURL
                 || has_come_round
@@ -247,7 +247,7 @@ impl Tracer<'_> {
 
     /// Even the widest level is seen from close by, where it must be as smooth as the rest.
     fn step(&self, face: u32) -> f32 {
-        let size = self.mesh.shell_at(self.mesh.faces[face as usize][0]).size;
+        let size = self.mesh.shell_of(face).size;
         (2.0 * self.spacing).min(0.03 * size)
     }
 

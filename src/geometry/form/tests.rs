@@ -46,10 +46,20 @@ fn a_grooves_valley_runs_along_its_floor_however_fine_or_noisy_the_mesh() {
                 .iter()
                 .all(|it| (it.at.position - Vec3::NEG_Z * 0.07).with_x(0.0).length() < 0.008)
         );
+        let patches = &mesh.form().proxy.patches;
+        let sharpest = patches
+            .iter()
+            .filter(|it| it.centre.x.abs() < 0.5)
+            .map(|it| -it.principal().0[0])
+            .fold(0.0, f32::max);
+        // The floor's curvature is 0.07 / 0.05². Blurring takes some of it.
+        assert!((0.65..1.05).contains(&(sharpest / 28.0)), "{cells}: {sharpest}");
         best.sharpness
     });
-    // The floor's curvature is 0.07 / 0.05², and the plate's radius √2. Blurring takes some of it.
-    assert!(sharpnesses.iter().all(|it| (0.55..1.05).contains(&(it / 39.6))), "{sharpnesses:?}");
+    assert!(
+        sharpnesses.iter().all(|it| (0.65..1.35).contains(&(it / sharpnesses[1]))),
+        "{sharpnesses:?}"
+    );
 }
 
 #[test]

@@ -18,9 +18,6 @@ use super::topology::{BORDER, next, previous};
 
 /// The noise that normals are rid of is up to this size, as a share of the shell's.
 const NOISE: f32 = 0.012;
-/// A shell whose faces lie this far inside the surface that they stand for is too coarse to pass
-/// for it.
-const COARSE_SAGITTA: f32 = 0.002;
 
 #[derive(Default)]
 pub(crate) struct SmoothMesh {
@@ -64,7 +61,15 @@ pub(crate) struct Shell {
     pub(crate) is_solid: bool,
     /// Whether it is that but for small holes, and so has a definite outside.
     pub(crate) has_outside: bool,
-    pub(crate) is_coarse: bool,
+    /// How far its coarser faces lie inside the surface that they stand for.
+    pub(crate) sagitta: f32,
+}
+
+impl Shell {
+    /// Whether, seen large enough, its faces cannot pass for a smooth surface.
+    pub(crate) fn may_look_coarse(&self) -> bool {
+        self.sagitta > 0.002 * self.size
+    }
 }
 
 impl SmoothMesh {
@@ -78,7 +83,7 @@ impl SmoothMesh {
             size: surface.size_of(shell),
             is_solid: shell.group == CLOSED,
             has_outside: shell.group != OPEN,
-            is_coarse: false,
+            sagitta: 0.0,
         };
         let mut mesh = Self {
             origin,
@@ -168,6 +173,10 @@ impl SmoothMesh {
         &self.shells[self.vertices[vertex as usize].shell as usize]
     }
 
+    pub(crate) fn shell_of(&self, face: u32) -> &Shell {
+        self.shell_at(self.faces[face as usize][0])
+    }
+
     pub(crate) fn bounds(&self) -> Bounds {
         self.shells.iter().map(|shell| shell.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
@@ -203,7 +212,7 @@ impl SmoothMesh {
     }
 
     fn measure_roughness(&mut self, surface: &Surface) {
-        // For each shell: the area that is coarse, and all of it.
+        // For each shell: the squares of the sagittas summed over its area, and that area.
         let mut areas = vec![[0.0_f32; 2]; self.shells.len()];
         for (face, weights) in self.faces.iter().zip(&surface.facets.weights) {
             let (mut sagitta, mut lean) = (0.0_f32, 0.0_f32);
@@ -218,12 +227,11 @@ impl SmoothMesh {
                 *own = own.max(sagitta + lean / 2.0);
             }
             let shell = self.vertices[face[0] as usize].shell as usize;
-            let is_coarse = sagitta > COARSE_SAGITTA * self.shells[shell].size;
-            areas[shell][0] += weights.doubled_area * f32::from(is_coarse);
+            areas[shell][0] += weights.doubled_area * (sagitta / self.shells[shell].size).powi(2);
             areas[shell][1] += weights.doubled_area;
         }
-        for (shell, [coarse, all]) in self.shells.iter_mut().zip(areas) {
-            shell.is_coarse = coarse > 0.1 * all;
+        for (shell, [squares, area]) in self.shells.iter_mut().zip(areas) {
+            shell.sagitta = 1.5 * shell.size * (squares / area.max(f32::MIN_POSITIVE)).sqrt();
         }
     }
 }

@@ -66,7 +66,7 @@ fn a_can_gets_round_rims_and_keeps_flat_ends() {
     for (centroid, triangle) in centroids(&can).zip(&can.triangles) {
         let is_on_end =
             triangle.iter().all(|&it| can.positions[it as usize].y == centroid.y.signum());
-        assert!(is_on_end || (centroid.with_y(0.0).length() - 1.0).abs() < 0.003, "{centroid}");
+        assert!(is_on_end || (centroid.with_y(0.0).length() - 1.0).abs() < 0.005, "{centroid}");
     }
     assert_eq!(open_edges(&can, &Vec::from_iter(can.positions.iter().map(|it| it.as_dvec3()))), 0);
 }

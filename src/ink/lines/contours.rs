@@ -4,11 +4,11 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::has_pen;
 use crate::geometry::chains::{chains, edge_key, gradient, zero_crossings};
 use crate::geometry::cutout::Opacity;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind, Segment};
-use crate::ink::stage::{Placed, Stage};
+use crate::ink::placed::Placed;
+use crate::ink::stage::Stage;
 use crate::scene::material::Alpha;
 
 /// The contour is taken where the surface is this near to edge-on, so that rounding cannot scatter
@@ -27,9 +27,8 @@ pub(super) fn contour_lift(placed: &Placed, vertex: u32) -> f32 {
 pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     let placed = &stage.placed[index];
     let smooth = &placed.ink.smooth;
-    if !stage.frame.style.smooth_contours
-        || !has_pen(stage, placed, |_| true)
-        || smooth.shells.iter().all(|it| it.is_coarse)
+    if !stage.has_pen(placed, |_| true)
+        || !smooth.shells.iter().any(|it| stage.has_smooth_contour(placed, it))
     {
         return Vec::new();
     }
@@ -70,7 +69,7 @@ fn segment(
     let corner = crossings[0].0[0];
     if opacity == Opacity::Clear
         || !placed.mesh.role(face).is_lined()
-        || placed.ink.smooth.shell_at(corner).is_coarse
+        || !stage.has_smooth_contour(placed, placed.ink.smooth.shell_at(corner))
     {
         return None;
     }

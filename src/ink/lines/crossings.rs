@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use glam::{DMat4, DVec3};
 use rayon::prelude::*;
 
-use super::is_culled;
 use super::loose::joined;
 use crate::geometry::bvh::{Aabb, Bvh};
 use crate::geometry::cutout::Opacity;
 use crate::geometry::intersections::intersections_between;
 use crate::ink::curve::{Curve, Line, LineKind, Segment};
-use crate::ink::stage::{Placed, Stage};
+use crate::ink::placed::Placed;
+use crate::ink::stage::Stage;
 
 /// The cosine of 20°. Parts that meet at a smaller angle only fit together, as a shaft and its hole do.
 const JOIN_COSINE: f64 = 0.94;
@@ -70,7 +70,7 @@ fn segment(stage: &Stage, crossing: &Crossing) -> Option<Segment> {
         .into_iter()
         .filter(|&it| stage.pens[it].is_some())
         .min()?;
-    let is_culled = sides.iter().all(|&(placed, face)| is_culled(stage, placed, face));
+    let is_culled = sides.iter().all(|&(placed, face)| stage.is_culled(placed, face));
     let normal =
         (unit_normal(placed, face) + unit_normal(other.0, other.1)).normalize_or_zero().as_vec3();
     let line = Line { is_culled, ..Line::new(LineKind::Intersection, pen, placed.part(face)) };
@@ -78,6 +78,13 @@ fn segment(stage: &Stage, crossing: &Crossing) -> Option<Segment> {
         patchy_on: has_holes((placed, face)).then_some(crossing.faces[first]),
         ..Segment::new(crossing.ends.map(|end| placed.knot_on(face, end, normal)), line)
     })
+}
+
+/// Whether a face has no holes and hides what is behind it, whatever the style.
+fn is_whole(stage: &Stage, placed: &Placed, face: usize) -> bool {
+    let own = || &stage.scene.materials[placed.mesh.material_of(face)];
+    placed.ink.opacity(face) == Opacity::Opaque
+        || own().color_texture.is_none() && own().color.w >= own().hiding_alpha()
 }
 
 fn unit_normal(placed: &Placed, face: usize) -> DVec3 {
@@ -105,8 +112,7 @@ fn search(stage: &Stage, is_complete: bool) -> Vec<Crossing> {
             let is_wanted = zones.is_none_or(|zones| {
                 let zone = zones[smooth.vertices[corners[0] as usize].shell as usize];
                 let aabb = || Aabb::around(triangle.map(|it| positions[it as usize] - origin));
-                placed.ink.opacity(face) == Opacity::Opaque
-                    && zone.is_some_and(|zone| zone.overlaps(&aabb()))
+                is_whole(stage, placed, face) && zone.is_some_and(|zone| zone.overlaps(&aabb()))
             });
             if is_wanted {
                 triangles.push(triangle);

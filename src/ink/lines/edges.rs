@@ -4,13 +4,13 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::contours::contour_lift;
-use super::{EDGE_ON_SINE, has_pen};
-use crate::geometry::chains::chains_between_corners;
+use crate::geometry::chains::{CORNER, chains, turn_between};
 use crate::geometry::cutout::Opacity;
 use crate::geometry::ink_mesh::InkEdge;
 use crate::geometry::smooth::sides::Verdict;
 use crate::ink::curve::{Curve, Knot, Line, LineKind, Segment};
-use crate::ink::stage::{Placed, Stage};
+use crate::ink::placed::{EDGE_ON_SINE, Placed};
+use crate::ink::stage::Stage;
 use crate::shaders::{
     EDGE_BORDER, EDGE_CUTOUT, EDGE_FADED, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
     EDGE_ONE_SIDED, EDGE_SAME_WAY,
@@ -21,7 +21,7 @@ const FLAT_COSINE: f64 = 1.0 - 1e-7;
 
 pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     let placed = &stage.placed[index];
-    if !has_pen(stage, placed, |_| true) {
+    if !stage.has_pen(placed, |_| true) {
         return Vec::new();
     }
     let crease = stage
@@ -36,7 +36,15 @@ pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     let (keys, segments): (Vec<_>, Vec<_>) = inked.unzip();
     // At rest, so that a stroke does not break as a limb bends.
     let direction = |it: &Segment| (it.ends[1].anchor - it.ends[0].anchor).normalize_or_zero();
-    let chains = chains_between_corners(&keys, &Vec::from_iter(segments.iter().map(direction)));
+    let directions: Vec<Vec3> = segments.iter().map(direction).collect();
+    // A silhouette on a smooth surface zigzags, but has no corners.
+    let is_soft = |end: usize| {
+        segments[end / 2].line.kind == LineKind::Silhouette && !segments[end / 2].line.is_sharp
+    };
+    let chains = chains(&keys, |a, b| {
+        let turn = turn_between(&directions, a, b);
+        (turn < CORNER || is_soft(a) && is_soft(b)).then_some(turn)
+    });
     let shown = chains.iter().filter(|chain| {
         stage.shows_hidden() || chain.links.iter().any(|it| !segments[it.segment].line.is_culled)
     });
@@ -60,18 +68,15 @@ fn segment(
     let sines @ [first, second] = normals.map(|normal| normal.dot(sight));
     let bend_cosine = -normals[0].dot(normals[1]);
     let shell = placed.ink.smooth.shell_at(edge.ends[0]);
-    let has_own_contour = style.smooth_contours && !edge.side.is_hard && !shell.is_coarse;
+    let is_smooth = stage.has_smooth_contour(placed, shell);
+    let has_own_contour = is_smooth && !edge.side.is_hard;
     let is_fold = !has_own_contour
         && match sines.map(|sine| sine.abs() < EDGE_ON_SINE) {
             [false, false] => first * second > 0.0,
             _ => bend_cosine < FLAT_COSINE && !normals.contains(&DVec3::ZERO),
         };
     // A smooth contour that runs into a hard edge goes on along it, to where the next one begins.
-    let carries_contour = style.smooth_contours
-        && edge.side.is_hard
-        && !shell.is_coarse
-        && !is_fold
-        && parts_normals(placed, edge);
+    let carries_contour = is_smooth && edge.side.is_hard && !is_fold && parts_normals(placed, edge);
     let turns_away = is_fold || carries_contour;
     let may_crease = match edge.side.verdict {
         Verdict::SmoothInFile => !style.smooth_contours,
@@ -118,8 +123,7 @@ fn segment(
             .normalize_or_zero()
             .as_vec3(),
     };
-    let is_lifted =
-        carries_contour || style.smooth_contours && is_fold && !is_sharp && !shell.is_coarse;
+    let is_lifted = carries_contour || is_smooth && is_fold && !is_sharp;
     let knot = |end: u32| Knot {
         lift: if is_lifted { contour_lift(placed, end) } else { 0.0 },
         ..placed.knot(end, normal)

@@ -1,30 +1,34 @@
 //! Form lines: which folds and fillets this view shows, and its suggestive contours (DeCarlo and
 //! others, "Suggestive Contours for Conveying Shape", 2003).
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::has_pen;
 use crate::geometry::chains::{chains, edge_key, gradient, zero_crossings};
 use crate::geometry::cutout::Opacity;
 use crate::geometry::form::SurfacePoint;
 use crate::geometry::form::folds::{Fold, Form, RIDGE_SHARE, SCALE};
 use crate::geometry::noise::smoothstep;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind};
-use crate::ink::stage::{Placed, Stage};
+use crate::ink::placed::Placed;
+use crate::ink::stage::Stage;
 use crate::scene::mesh::Part;
 
 /// Folds begin to show, and show in full, when their scale spans so many pixels.
-const SEEN_PX: [f32; 2] = [0.45, 1.1];
+const SEEN_PX: [f32; 2] = [0.7, 1.4];
 /// At an amount of 0.5, the sharpness from which each kind of line is drawn; that of suggestive contours
 /// is a multiple of the folds'.
 const FOLD_BAR: f32 = 7.0;
 const FILLET_BAR: f32 = 5.0;
-const SUGGESTIVE_BAR: f32 = 2.0;
+const SUGGESTIVE_BAR: f32 = 0.8;
 /// And the most that the folds' length times the mesh's radius may be, against its area.
-const FOLD_BUDGET: f32 = 3.8;
+const FOLD_BUDGET: f32 = 4.8;
 /// A line fades in between these multiples of its bar.
 const FADE: [f32; 2] = [0.7, 1.5];
+/// A suggestive contour's sharpness is averaged over this share of its shell's size to each side. It is not
+/// drawn where N·V is above the other.
+const SUGGESTION_REACH: f32 = 0.085;
+const MAX_FACING: f32 = 0.9;
 /// A bend that is seen edge-on looks this much sharper.
 const SLANT: f32 = 1.6;
 
@@ -37,7 +41,7 @@ struct Demand<'a> {
 impl<'a> Demand<'a> {
     fn of(stage: &'a Stage<'a>, index: usize) -> Option<Self> {
         let placed = &stage.placed[index];
-        has_pen(stage, placed, |pen| pen.form_lines > 0.0).then_some(Self { stage, placed })
+        stage.has_pen(placed, |pen| pen.form_lines > 0.0).then_some(Self { stage, placed })
     }
 
     /// The same, if the mesh is large enough on the screen for its folds to be seen.
@@ -75,7 +79,7 @@ impl<'a> Demand<'a> {
     fn knot(&self, point: &SurfacePoint) -> (Knot, f32) {
         let (placed, smooth) = (self.placed, &self.placed.ink.smooth);
         let (knot, facing) = placed.surface_knot(point);
-        let size = smooth.shell_at(smooth.faces[point.face as usize][0]).size * placed.scale;
+        let size = smooth.shell_of(point.face).size * placed.scale;
         let feature_px = SCALE * size * self.stage.screen.px_per_unit(knot.place);
         let is_seen = facing > 0.0
             || !placed.has_inside(point.face)
@@ -115,7 +119,7 @@ pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
         let knots = fold.points.iter().map(|point| {
             let (knot, facing) = demand.knot(&point.at);
             let (share, nearest_outline) =
-                if fold.is_ridge == (facing > 0.0) { (RIDGE_SHARE, 0.28) } else { (1.0, 0.1) };
+                if fold.is_ridge == (facing > 0.0) { (RIDGE_SHARE, 0.33) } else { (1.0, 0.1) };
             // Next to the outline, it would only double that.
             let slant = (1.0 + (SLANT - 1.0) * (1.0 - facing.abs()))
                 * smoothstep(nearest_outline, nearest_outline + 0.28, facing.abs());
@@ -137,81 +141,122 @@ pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
     sharp.flat_map_iter(curves).collect()
 }
 
+/// One face's piece of a suggestive contour.
+struct Suggestion {
+    ends: [SurfacePoint; 2],
+    sharpness: f32,
+}
+
 /// Where the surface would turn away from the eye if that moved a little.
 pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
     let Some((demand, form)) = Demand::of_folds(stage, index) else { return Vec::new() };
-    let (placed, patches) = (demand.placed, &form.proxy.patches);
-    let bars = bars(stage, placed, form);
+    let (placed, bars) = (demand.placed, bars(stage, demand.placed, form));
     let bar = |face: u32| bars[placed.mesh.part_of(face as usize)];
-    let piece = |&(corners, face): &([u32; 3], u32)| {
-        let own = corners.map(|patch| &patches[patch as usize]);
-        let sight = match placed.is_deformed().then(|| placed.carry(own[0].centre, face)) {
-            Some((position, turn)) => turn.transpose() * placed.towards_eye(position),
-            None => placed.towards_eye(own[0].centre),
-        };
-        let facing = own[0].normal.dot(sight.normalize_or_zero());
-        if !(0.0..0.88).contains(&facing) && (facing > 0.0 || placed.has_inside(face)) {
-            return None;
-        }
-        // The radial curvature: that along the line of sight, as it falls on the surface.
-        let ways = own.map(|it| {
-            (sight - (it.centre - own[0].centre) * placed.eye.w as f32)
-                .reject_from_normalized(it.normal)
-                .normalize_or_zero()
-        });
-        let curvatures = [0, 1, 2].map(|at| ways[at].dot(own[at].shape * ways[at]) * own[at].size);
-        let crossings = zero_crossings(corners, curvatures)?;
-        let growth = gradient(own.map(|it| it.centre), curvatures).dot(ways[0])
-            * own[0].size
-            * facing.signum();
+    let saddles = form.saddles.par_iter().with_min_len(2048);
+    let (keys, pieces): (Vec<_>, Vec<_>) =
+        saddles.filter_map(|&(corners, face)| suggestion(placed, form, corners, face, bar)).unzip();
+    let chains = chains(&keys, |_, _| Some(0.0));
+    let curves =
+        chains.par_iter().with_min_len(32).filter(|chain| chain.links.len() > 2).flat_map_iter(
+            |chain| {
+                let ends = chain.links.iter().map(|link| link.ordered(pieces[link.segment].ends));
+                let points: Vec<SurfacePoint> = ends
+                    .clone()
+                    .take(1)
+                    .map(|[start, _]| start)
+                    .chain(ends.map(|[_, end]| end))
+                    .collect();
+                let reach = SUGGESTION_REACH * placed.ink.smooth.shell_of(points[0].face).size;
+                let sharpnesses = running_means(
+                    &points,
+                    chain.links.iter().map(|link| pieces[link.segment].sharpness),
+                    reach,
+                );
+                let knots = points.iter().zip(sharpnesses).map(|(point, sharpness)| {
+                    let (knot, facing) = demand.knot(point);
+                    let slant = smoothstep(MAX_FACING, 0.55, facing.abs())
+                        * f32::from(demand.amount(point.face) > 0.0);
+                    let strength = smoothstep(
+                        FADE[0],
+                        FADE[1],
+                        sharpness * slant / (SUGGESTIVE_BAR * bar(point.face)),
+                    );
+                    Knot { strength: knot.strength * strength, ..knot }
+                });
+                Curve::runs(&Vec::from_iter(knots), [End::Loose; 2], 0, |at| {
+                    demand.line(points[at].face)
+                })
+            },
+        );
+    curves.collect()
+}
+
+/// The piece on one of the proxy's faces, with the keys of its ends.
+fn suggestion(
+    placed: &Placed,
+    form: &Form,
+    corners: [u32; 3],
+    face: u32,
+    bar: impl Fn(u32) -> f32,
+) -> Option<([u64; 2], Suggestion)> {
+    let own = corners.map(|patch| &form.proxy.patches[patch as usize]);
+    let sight = match placed.is_deformed().then(|| placed.carry(own[0].centre, face)) {
+        Some((position, turn)) => turn.transpose() * placed.towards_eye(position),
+        None => placed.towards_eye(own[0].centre),
+    };
+    let facing = own[0].normal.dot(sight.normalize_or_zero());
+    if facing.abs() > MAX_FACING || facing < 0.0 && placed.has_inside(face) {
+        return None;
+    }
+    // The radial curvature: that along the line of sight, as it falls on the surface.
+    let ways = own.map(|it| {
+        (sight - (it.centre - own[0].centre) * placed.eye.w as f32)
+            .reject_from_normalized(it.normal)
+            .normalize_or_zero()
+    });
+    let curvatures = [0, 1, 2].map(|at| ways[at].dot(own[at].shape * ways[at]) * own[at].size);
+    let crossings = zero_crossings(corners, curvatures)?;
+    let growth =
+        gradient(own.map(|it| it.centre), curvatures).dot(ways[0]) * own[0].size * facing.signum();
+    (growth > 0.0).then(|| {
         let resolved =
             corners.map(|patch| form.resolved[patch as usize]).into_iter().fold(1.0, f32::min);
-        // A dip of N·V is deep and narrow where the curvature grows quickly.
-        let sharpness = growth.max(0.0).sqrt() * resolved;
         // Beside a valley that is drawn, it would only double that.
         let crowding =
             corners.iter().map(|&patch| form.crowding[patch as usize]).sum::<f32>() / 3.0;
-        let sharpness = sharpness * smoothstep(1.1, 0.6, crowding / bar(face));
-        let points = crossings
+        // A dip of N·V is deep and narrow where the curvature grows quickly.
+        let sharpness = growth.sqrt() * resolved * smoothstep(0.9, 0.6, crowding / bar(face));
+        let ends = crossings
             .map(|(ends, share)| Form::point(&form.proxy, &placed.ink.smooth, ends, share, face));
-        (growth > 0.0)
-            .then_some((crossings.map(|([from, to], _)| edge_key(from, to)), (points, sharpness)))
+        (crossings.map(|([from, to], _)| edge_key(from, to)), Suggestion { ends, sharpness })
+    })
+}
+
+/// At each point, the mean of the segments' `values` within `reach` along the curve. Past its ends they
+/// are taken to be zero, which weakens a short curve.
+fn running_means(
+    points: &[SurfacePoint],
+    values: impl Iterator<Item = f32>,
+    reach: f32,
+) -> Vec<f32> {
+    // For each point, the length so far and the values' integral.
+    let mut sums = vec![Vec2::ZERO];
+    for (pair, value) in points.windows(2).zip(values) {
+        sums.push(
+            sums[sums.len() - 1]
+                + Vec2::new(1.0, value) * pair[0].position.distance(pair[1].position),
+        );
+    }
+    let integral = |length: f32| {
+        let after = sums.partition_point(|sum| sum.x < length).clamp(1, sums.len() - 1);
+        let [from, to] = [sums[after - 1], sums[after]];
+        from.y
+            + (to.y - from.y)
+                * ((length - from.x) / (to.x - from.x).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)
     };
-    let (keys, pieces): (Vec<_>, Vec<_>) =
-        form.saddles.par_iter().with_min_len(2048).filter_map(piece).unzip();
-    let chains = chains(&keys, |_, _| Some(0.0));
-    let curves = chains
-        .par_iter()
-        .with_min_len(32)
-        .filter(|chain| chain.links.len() > 2)
-        .flat_map_iter(|chain| {
-            let ends = chain
-                .links
-                .iter()
-                .map(|link| (link.ordered(pieces[link.segment].0), pieces[link.segment].1));
-            let row: Vec<(SurfacePoint, f32)> = ends
-                .clone()
-                .take(1)
-                .map(|([start, _], it)| (start, it))
-                .chain(ends.map(|([_, end], it)| (end, it)))
-                .collect();
-            let knots = (0..row.len()).map(|at| {
-                let (knot, facing) = demand.knot(&row[at].0);
-                let near = &row[at.saturating_sub(3)..row.len().min(at + 4)];
-                let sharpness = near.iter().map(|it| it.1).sum::<f32>() / 7.0;
-                let bar = SUGGESTIVE_BAR * bar(row[at].0.face);
-                let slant = smoothstep(0.9, 0.4, facing.abs())
-                    * f32::from(demand.amount(row[at].0.face) > 0.0);
-                Knot {
-                    strength: knot.strength * smoothstep(FADE[0], FADE[1], sharpness * slant / bar),
-                    ..knot
-                }
-            });
-            Curve::runs(&Vec::from_iter(knots), [End::Loose; 2], 0, |at| {
-                demand.line(row[at].0.face)
-            })
-        });
-    curves.collect()
+    sums.iter()
+        .map(|sum| (integral(sum.x + reach) - integral(sum.x - reach)) / (2.0 * reach))
+        .collect()
 }
 
 /// A fillet is drawn as the crease that it rounds would be: where both its sides can be seen.
@@ -225,7 +270,7 @@ pub(super) fn fillets(stage: &Stage, index: usize) -> Vec<Curve> {
             let sight = placed.towards_eye(position).normalize_or_zero()
                 * if placed.has_inside(point.at.face) { 1.0 } else { facing.signum() };
             let [first, second] = point.sides.map(|side: Vec3| (turn * side).dot(sight));
-            let shown = if point.is_convex {
+            let shown = if point.is_convex == (facing > 0.0) {
                 smoothstep(0.0, 0.12, first.min(second))
             } else {
                 smoothstep(0.05, 0.25, (turn * point.at.normal).dot(sight))

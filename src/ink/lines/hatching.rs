@@ -11,7 +11,8 @@ use crate::geometry::form::SurfacePoint;
 use crate::geometry::form::hatching::Level;
 use crate::geometry::noise::smoothstep;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind};
-use crate::ink::stage::{Medium, Placed, Stage};
+use crate::ink::placed::Placed;
+use crate::ink::stage::{Medium, Stage};
 use crate::ink::visibility::are_covered;
 use crate::scene::Lens;
 use crate::setup::frame::Frame;
@@ -27,10 +28,6 @@ const FADE: [f32; 2] = [0.85, 1.05];
 const CROSSING_FROM: f32 = 0.68;
 /// They are at most this share as close together as the others.
 const CROSSING_DENSITY: f32 = 0.7;
-/// A surface whose own luminance is between these is hatched as if it were in shade.
-const DARK: [f32; 2] = [0.1, 0.005];
-
-const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
 /// Each curve begins at a depth of shade that is off by up to this, so that neighbours end raggedly.
 const RAGGEDNESS: f32 = 0.05;
 
@@ -112,23 +109,18 @@ struct Sieve<'a> {
 
 impl<'a> Sieve<'a> {
     fn new(stage: &Stage, placed: &'a Placed<'a>, is_crossing: bool) -> Self {
-        let materials = || placed.mesh.parts.iter().map(|part| part.material);
-        let may_be_dark = materials()
-            .filter(|&it| stage.materials[it].is_replaced)
-            .map(|it| &stage.scene.materials[it])
-            .any(|own| {
-                own.color_texture.is_some()
-                    || !placed.mesh.colors.is_empty()
-                    || own.color.truncate().dot(LUMINANCE) < DARK[0]
-            });
-        let amount = materials()
+        let amount = placed
+            .mesh
+            .parts
+            .iter()
+            .map(|part| part.material)
             .filter_map(|it| stage.materials[it].hatching)
             .map(|it| it.amount)
             .fold(0.0, f32::max);
         let least_depth = if is_crossing { CROSSING_FROM } else { 0.0 } - RAGGEDNESS;
         let drops_backs = !placed.is_deformed() && placed.has_only_insides();
         let light = match stage.lights[..] {
-            [only] if drops_backs && !only.casts && !only.is_point() && !may_be_dark => Some((
+            [only] if drops_backs && !only.casts && !only.is_point() => Some((
                 only.place.truncate().as_vec3() * only.color.max_element(),
                 light_at_depth(amount, least_depth),
             )),
@@ -297,15 +289,6 @@ impl Row<'_> {
         let light =
             stage.light_on(knot.place, knot.normal, self.shadows.get(at).copied().unwrap_or(0));
         let [begins, deepest] = [0.0, 1.0].map(|depth| light_at_depth(hatching.amount, depth));
-        let depth = (begins - light) / (begins - deepest);
-        if !stage.materials[material].is_replaced {
-            return depth;
-        }
-        // Where the style paints over the model's colours, only hatching can show a pupil or a tyre.
-        let own = &stage.scene.materials[material];
-        let is_plain = own.color_texture.is_none() && placed.mesh.colors.is_empty();
-        let color = if is_plain { own.color } else { placed.color_at(own, face, knot.place) };
-        let darkness = smoothstep(DARK[0], DARK[1], color.truncate().dot(LUMINANCE));
-        depth + (1.0 - depth).max(0.0) * darkness.sqrt()
+        (begins - light) / (begins - deepest)
     }
 }

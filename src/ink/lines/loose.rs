@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 use glam::{DVec3, Vec3};
 
 use super::edges::outwards;
-use super::{has_pen, is_culled};
 use crate::animation::deform::posed_positions;
-use crate::geometry::chains::{cell_key, chains_between_corners};
+use crate::geometry::chains::{Chain, cell_key, chains_between_corners};
 use crate::geometry::cutout::{Opacity, Rim, Rims};
 use crate::geometry::kept::kept;
 use crate::ink::curve::{Curve, Knot, Line, LineKind, Segment};
@@ -25,10 +24,7 @@ pub(super) fn joined(segments: &[Segment], step: f64) -> Vec<Curve> {
     let chains = chains_between_corners(&keys, &Vec::from_iter(segments.iter().map(direction)));
     let curves = chains.iter().map(|chain| {
         // These lines stop where their surface does, and not in the open.
-        Curve::of(
-            &crate::geometry::chains::Chain { is_loose: [false; 2], ..chain.clone() },
-            segments,
-        )
+        Curve::of(&Chain { is_loose: [false; 2], ..chain.clone() }, segments)
     });
     curves.collect()
 }
@@ -44,7 +40,7 @@ pub(super) fn rims(stage: &Stage, index: usize) -> Vec<Curve> {
         .any(|it| matches!(scene.materials[it.material].alpha, Alpha::Cutout(_)));
     let mesh =
         scene.nodes[placed.node].mesh.filter(|_| has_cutouts && stage.frame.style.cutout_lines);
-    let Some(mesh) = mesh.filter(|_| has_pen(stage, placed, |pen| !pen.is_hull)) else {
+    let Some(mesh) = mesh.filter(|_| stage.has_pen(placed, |pen| !pen.is_hull)) else {
         return Vec::new();
     };
     let cache = scene.cache.get::<OfMeshes>();
@@ -67,7 +63,7 @@ pub(super) fn rims(stage: &Stage, index: usize) -> Vec<Curve> {
                 Line::new(LineKind::Cutout, placed.mesh.material_of(face), placed.part(face));
             Segment::new(
                 [start, end].map(|it| placed.knot_on(face, it, normal)),
-                Line { is_culled: is_culled(stage, placed, face), ..line },
+                Line { is_culled: stage.is_culled(placed, face), ..line },
             )
         });
     joined(&Vec::from_iter(segments), f64::from(placed.bounds.radius() * placed.scale) * 2e-5)

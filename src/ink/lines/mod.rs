@@ -10,10 +10,7 @@ mod loose;
 use rayon::prelude::*;
 
 use super::curve::Curve;
-use super::stage::{Placed, Stage};
-
-/// A face at a smaller angle to the line of sight is seen edge-on, whatever rounding says.
-const EDGE_ON_SINE: f64 = 1e-5;
+use super::stage::Stage;
 
 /// What `finish` makes of every curve.
 pub(super) fn find<T: Send>(stage: &Stage, finish: impl Fn(Curve) -> Vec<T> + Sync) -> Vec<T> {
@@ -34,18 +31,4 @@ pub(super) fn find<T: Send>(stage: &Stage, finish: impl Fn(Curve) -> Vec<T> + Sy
         .into_par_iter()
         .flat_map(|find| find(stage));
     of_meshes.chain(others).flat_map_iter(&finish).collect()
-}
-
-/// Whether any of a mesh's materials has a pen for which `holds`.
-fn has_pen(
-    stage: &Stage,
-    placed: &Placed,
-    holds: impl Fn(&crate::setup::pen::Pen) -> bool,
-) -> bool {
-    placed.mesh.parts.iter().any(|part| stage.pens[part.material].as_ref().is_some_and(&holds))
-}
-
-/// Whether a face has one side only, and the eye is on the other.
-fn is_culled(stage: &Stage, placed: &Placed, face: usize) -> bool {
-    !stage.is_double_sided(placed, face) && placed.facing(face) < -EDGE_ON_SINE
 }

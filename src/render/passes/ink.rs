@@ -57,14 +57,12 @@ pub(crate) fn record_marks(context: &PassContext, attachment: Attachment) -> Res
             &[0, 0],
         );
         commands.bind_index_buffer(context.quad_indices, vk::IndexType::UINT16);
-        for first in (0..offsets.mark_count).step_by(QUADS_A_DRAW as usize) {
-            context.count(0, 1);
-            commands.draw_indexed(
-                6 * QUADS_A_DRAW.min(offsets.mark_count - first),
-                0,
-                4 * first as i32,
-            );
-        }
+        let (world_view, proj) =
+            (plan.world_to_view().as_mat4(), plan.projection.picture_matrix().as_mat4());
+        commands.push_constants(&pipelines.with_marks, &Matrices { world_view, proj });
+        let [first, count] = offsets.mark_draws;
+        context.count(0, 1);
+        commands.draw_indexed_indirect(context.frame_buffer, first.into(), count);
     });
     Ok(())
 }

@@ -1,15 +1,17 @@
 //! A picture's strokes as the device takes them: one mark, a tapered capsule, for each edge quad.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use glam::{DVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Geometry;
+use crate::geometry::noise::smoothstep;
 use crate::gpu::Gpu;
 use crate::ink::stroke::{Nib, Stroke};
-use crate::ink::{self, LineKind, Medium, Stage, even};
+use crate::ink::{LineKind, Lines, Medium, Stage, even};
 use crate::raster::rect::Rect;
 use crate::render::resources::paging::MAX_BYTES;
 use crate::render::resources::tips::Tips;
@@ -21,8 +23,11 @@ use crate::shaders::PIECE_PX;
 
 /// The marks of a whole picture, which all its tiles share.
 pub(crate) struct Marks {
-    records: Vec<MarkRecord>,
+    /// Each with the least and the greatest pixel position that it can ink.
+    records: Vec<(MarkRecord, [Vec2; 2])>,
     pub(crate) tips: Option<Arc<Tips>>,
+    /// The milliseconds that the CPU took over the work of two passes.
+    pub(crate) times: [(&'static str, f64); 2],
 }
 
 /// How a tip's image lies along strokes. It is tied to the model, at the two powers of two nearest to
@@ -42,11 +47,13 @@ impl Marks {
         frame: &Frame,
         tips: Option<Arc<Tips>>,
     ) -> Result<Self> {
+        let start = Instant::now();
+        let so_far_ms = || start.elapsed().as_secs_f64() * 1e3;
         let stage = Stage::new(&geometry.drawn, &geometry.ink, frame, Medium::Pixels)?;
         let tips = Tips::fit(gpu, tips, stage.tips().flatten())?;
         let layout = |(row, period_px): (u32, f32)| {
             let octave = (stage.px_per_unit / period_px).log2();
-            let finer_share = crate::geometry::noise::smoothstep(0.4, 0.6, octave.rem_euclid(1.0));
+            let finer_share = smoothstep(0.4, 0.6, octave.rem_euclid(1.0));
             TipLayout { row, repeats_a_unit: octave.floor().exp2(), finer_share }
         };
         let layouts: Vec<TipLayout> = stage
@@ -60,7 +67,8 @@ impl Marks {
             })
             .collect();
 
-        let mut strokes = ink::draw(&stage);
+        let (lines, edges_ms) = (Lines::find(&stage), so_far_ms());
+        let mut strokes = lines.draw(&stage);
         if frame.style.hidden_lines == HiddenLines::Dashed {
             even::unite_hidden(&mut strokes);
             let hidden = even::paths(strokes.iter(), |it| it.ink.is_hidden);
@@ -83,19 +91,22 @@ impl Marks {
                 if stroke.ink.is_hidden { TipLayout::default() } else { layouts[own] },
             )
         });
-        Ok(Self { records: records.collect(), tips })
+        Ok(Self {
+            records: records.collect(),
+            tips,
+            times: [("edges", edges_ms), ("strokes", so_far_ms() - edges_ms)],
+        })
     }
 
     /// Those that reach into `target`.
     pub(crate) fn within(&self, target: Rect) -> Result<Vec<MarkRecord>> {
         let [low, high] = [target.origin, target.end()]
             .map(|corner| Vec2::from_array(corner.map(|it| it as f32)));
-        let reaches = |mark: &&MarkRecord| {
-            let reach = mark.radii.max_element() + 1.0;
-            (mark.start.max(mark.end) + reach).cmpge(low).all()
-                && (mark.start.min(mark.end) - reach).cmple(high).all()
-        };
-        let records: Vec<MarkRecord> = self.records.iter().filter(reaches).copied().collect();
+        let reaching = self
+            .records
+            .iter()
+            .filter(|(_, [from, to])| to.cmpge(low).all() && from.cmple(high).all());
+        let records: Vec<MarkRecord> = reaching.map(|(record, _)| *record).collect();
         if size_of_val(&records[..]) > MAX_BYTES {
             let (count, most) = (records.len(), MAX_BYTES / size_of::<MarkRecord>());
             let message = format!(
@@ -112,7 +123,7 @@ fn records<'a>(
     stroke: &'a Stroke,
     tint: f32,
     tip: TipLayout,
-) -> impl Iterator<Item = MarkRecord> + 'a {
+) -> impl Iterator<Item = (MarkRecord, [Vec2; 2])> + 'a {
     let color: Vec4 = stroke.ink.color.linear_rgba();
     stroke.nibs.windows(2).flat_map(move |pair| {
         let [from, to] = [pair[0], pair[1]];
@@ -134,18 +145,21 @@ fn records<'a>(
         (0..count as u32).map(move |step| {
             let mut ends = [step, step + 1].map(|step| nib(step.into()));
             ends.sort_by(|a, b| a.anchor[axis].total_cmp(&b.anchor[axis]));
-            let both = |value: &dyn Fn(&Nib) -> f32| Vec2::from_array(ends.each_ref().map(value));
-            let along = both(&|it| it.anchor[axis] * tip.repeats_a_unit);
-            MarkRecord {
+            let along = Vec2::from_array(ends.map(|it| it.anchor[axis] * tip.repeats_a_unit));
+            let [start, end] = ends.map(|it| screen.offset_from_eye(it.at).as_vec3());
+            let record = MarkRecord {
                 color,
-                start: ends[0].at.truncate().as_vec2(),
-                end: ends[1].at.truncate().as_vec2(),
-                radii: both(&|it| it.width_px / 2.0),
-                distances: both(&|it| screen.distance(it.at.z) as f32),
+                start,
+                start_radius: ends[0].width_px / 2.0,
+                end,
+                end_radius: ends[1].width_px / 2.0,
                 along_tip: along - along.x.floor(),
                 tint,
                 tip: tip.row | ((tip.finer_share * f32::from(u16::MAX)) as u32) << 16,
-            }
+            };
+            let [a, b] = ends.map(|it| it.at.truncate().as_vec2());
+            let reach = record.start_radius.max(record.end_radius) + 1.0;
+            (record, [a.min(b) - reach, a.max(b) + reach])
         })
     })
 }

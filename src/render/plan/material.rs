@@ -47,8 +47,11 @@ impl MaterialPlan {
         let stand_in = MToon { shade_color: shade_color.linear(), ..MToon::default() };
         let mtoon = material.mtoon.as_ref().unwrap_or(&stand_in);
         let has_bands = matches!(shading, Shading::Toon | Shading::MToon);
-        let mut uniform =
-            MaterialUniform { saturation: style.saturation, ..uniform(material, mtoon) };
+        let mut uniform = MaterialUniform {
+            saturation: style.saturation,
+            lighten: style.lighten,
+            ..uniform(material, mtoon)
+        };
         match shading {
             Shading::MToon => {}
             Shading::Texture => uniform.color = Vec3::ONE.extend(material.color.w),
@@ -63,7 +66,7 @@ impl MaterialPlan {
             features: features(material, style, shading)
                 | when(!is_replaced && shading != Shading::Texture, WITH_VERTEX_COLOR)
                 | when(smooth && style.smooth_bands && has_bands, WITH_SMOOTH_BANDS)
-                | when(style.saturation != 1.0, WITH_SATURATION)
+                | when(style.saturation != 1.0 || style.lighten != 1.0, WITH_SATURATION)
                 | when(
                     frame.point_sampled && maps(material).iter().any(Option::is_some),
                     WITH_POINT_SAMPLING,

@@ -66,6 +66,11 @@ impl Projection {
         self.matrix_for(self.target, 0.0)
     }
 
+    /// For the whole picture, whatever part of it is being drawn.
+    pub(crate) fn picture_matrix(&self) -> DMat4 {
+        self.matrix_for(Rect::whole(self.view.size), 0.0)
+    }
+
     /// For the viewport that [`Self::viewport`] gives, with everything `shift_px` further right and down.
     pub(crate) fn surface_matrix(&self, extra_px: u32, shift_px: f64) -> DMat4 {
         let size = self.viewport.size.map(|side| side + extra_px);

@@ -108,6 +108,8 @@ shader_structs! {
         saturation: f32,
         ramp_v: f32,
         id: u32,
+        lighten: f32,
+        padding: [u32; 3],
         transforms: [[Vec4; 2]; MAP_COUNT as usize],
     }
 
@@ -144,10 +146,10 @@ shader_structs! {
 
     struct MarkRecord {
         color: Vec4,
-        start: Vec2,
-        end: Vec2,
-        radii: Vec2,
-        distances: Vec2,
+        start: Vec3,
+        start_radius: f32,
+        end: Vec3,
+        end_radius: f32,
         along_tip: Vec2,
         tint: f32,
         tip: u32,

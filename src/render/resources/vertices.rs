@@ -4,6 +4,7 @@ use ash::vk::Format;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
+use super::uniforms::Draw;
 use crate::geometry::chunk::Normals;
 use crate::gpu::{Declaration, Element, Usage};
 use crate::shaders::QUADS_A_DRAW;
@@ -48,6 +49,18 @@ pub(crate) fn quad_indices() -> Vec<u16> {
     (0..QUADS_A_DRAW)
         .flat_map(|quad| [0, 1, 2, 1, 3, 2].map(|corner| (quad * 4 + corner) as u16))
         .collect()
+}
+
+/// The commands that draw so many edge quads with those indices.
+pub(crate) fn quad_draws(count: u32) -> Vec<Draw> {
+    let draw = |first: u32| Draw {
+        index_count: 6 * QUADS_A_DRAW.min(count - first),
+        instance_count: 1,
+        first_index: 0,
+        vertex_offset: 4 * first,
+        first_instance: 0,
+    };
+    (0..count).step_by(QUADS_A_DRAW as usize).map(draw).collect()
 }
 
 /// Shader inputs, as (location, usage, usage index).

@@ -14,7 +14,7 @@ use crate::setup::framing::compass_of;
 use crate::viewer::state::ViewerState;
 use crate::viewer::steer::rounded;
 
-const TABS_IN_A_ROW: usize = 4;
+const TABS_IN_A_ROW: usize = 5;
 
 /// Every group of the tables, in their order, but with the most used first.
 fn titles() -> Vec<&'static str> {

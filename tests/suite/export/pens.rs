@@ -23,10 +23,10 @@ fn a_drawing_in_tiles_equals_the_whole() {
 fn a_frame_drawn_alone_is_that_of_the_whole_run() {
     let folder = Folder::new();
     let job = "render mascot --animation 0 --turntable 5 --size 120x120 --style pencil --boil 2";
-    folder.run(&format!("{job} -o all/#.png"));
-    folder.run(&format!("{job} --frames 3..3 -o one/#.png"));
-    assert_eq!(folder.names("one"), ["3.png"]);
-    assert_eq!(folder.read("one/3.png"), folder.read("all/3.png"));
+    folder.run(&format!("{job} -o all/##.png"));
+    folder.run(&format!("{job} --frames 3..3 -o one/##.png"));
+    assert_eq!(folder.names("one"), ["03.png"]);
+    assert_eq!(folder.read("one/03.png"), folder.read("all/03.png"));
 }
 
 #[test]

@@ -21,8 +21,8 @@ pub(crate) struct Offsets {
     pub(crate) ink: u32,
     pub(crate) loose_lines: u32,
     pub(crate) sorted_triangles: u32,
-    /// How many marks there are.
-    pub(crate) mark_count: u32,
+    /// The commands that draw the marks, and how many there are.
+    pub(crate) mark_draws: [u32; 2],
     /// For each light, its two searches.
     pub(crate) lights: Vec<[u32; 2]>,
 }
