@@ -284,6 +284,15 @@ fn parts_are_inked_where_they_join_but_not_where_they_only_fit() {
         (sphere(1.0, 96), DVec3::Z * -0.6),
     ]);
     assert!((joins(&ball_in_slab) / (TAU * 160.0) - 1.0).abs() < 0.005);
+    // A coarse ball's faces meet the slab at angles on both sides of the limit.
+    for degrees in 14..=30 {
+        let (radius, depth) = f64::from(degrees).to_radians().sin_cos();
+        let share = joins(&scene([
+            (cuboid(Vec3::new(3.0, 3.0, 2.0)), DVec3::NEG_Z),
+            (sphere(1.0, 48), DVec3::Z * -depth),
+        ])) / (TAU * 200.0 * radius);
+        assert!(!(0.001..0.9).contains(&share), "{share} of the ring at {degrees}°");
+    }
     assert_eq!(
         joins(&scene([
             (cylinder(1.0, 1.0, 31), DVec3::ZERO),

@@ -80,7 +80,7 @@ impl Tip {
                     wide_px,
                 )
             };
-            let paper = 0.65 * noise.at(place(2.4, 1.5)).x + 0.5 * noise.at(place(24.0, 1.8)).y;
+            let paper = 0.55 * noise.at(place(1.3, 0.8)).x + 0.45 * noise.at(place(60.0, 0.9)).y;
             let side = (2.0 * across - 1.0).powi(2);
             (255.0 * (1.0 - self.grain * smoothstep(-0.35, 0.55, paper + 0.35 * side - 0.1))) as u8
         };

@@ -1,5 +1,6 @@
 //! The lines along which surfaces pass through each other. They are found once for each pose.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DMat4, DVec3};
@@ -13,8 +14,11 @@ use crate::ink::curve::{Curve, Line, LineKind, Segment};
 use crate::ink::placed::Placed;
 use crate::ink::stage::Stage;
 
-/// The cosine of 20°. Parts that meet at a smaller angle only fit together, as a shaft and its hole do.
-const JOIN_COSINE: f64 = 0.94;
+/// Parts that mostly meet at a smaller angle only fit together, as a shaft and its hole do.
+const JOIN_DEGREES: f64 = 20.0;
+/// The least angle that is then inked between two parts that fit, and between two that join. One limit
+/// for all would break up a line whose angle wavers about it.
+const LEAST_DEGREES: [f64; 2] = [40.0, 4.0];
 /// Joins are not looked for among more faces than this.
 const MAX_JOINED_FACES: usize = 1 << 20;
 
@@ -130,19 +134,32 @@ fn search(stage: &Stage, is_complete: bool) -> Vec<Crossing> {
         .collect();
     let found = intersections_between(&positions, &triangles, |triangle| parts[triangle])
         .into_iter()
-        .filter(|it| {
-            let [a, b] = it
-                .triangles
-                .map(|triangle| side(triangle as usize))
-                .map(|(placed, face)| unit_normal(placed, face));
-            is_complete || a.dot(b).abs() < JOIN_COSINE
-        });
-    found
         .map(|it| Crossing {
             ends: it.ends,
             faces: it.triangles.map(|triangle| faces[triangle as usize]),
-        })
-        .collect()
+        });
+    if is_complete { found.collect() } else { joins_among(stage, found.collect()) }
+}
+
+fn joins_among(stage: &Stage, mut crossings: Vec<Crossing>) -> Vec<Crossing> {
+    let parts_and_degrees = |crossing: &Crossing| {
+        let sides =
+            crossing.faces.map(|[placed, face]| (&stage.placed[placed as usize], face as usize));
+        let [a, b] = sides.map(|(placed, face)| placed.part(face));
+        let normals = sides.map(|(placed, face)| unit_normal(placed, face));
+        ([a.min(b), a.max(b)], normals[0].dot(normals[1]).abs().min(1.0).acos().to_degrees())
+    };
+    let mut steep_less_shallow = HashMap::new();
+    for crossing in &crossings {
+        let (parts, degrees) = parts_and_degrees(crossing);
+        *steep_less_shallow.entry(parts).or_insert(0.0) +=
+            crossing.ends[0].distance(crossing.ends[1]).copysign(degrees - JOIN_DEGREES);
+    }
+    crossings.retain(|crossing| {
+        let (parts, degrees) = parts_and_degrees(crossing);
+        degrees > LEAST_DEGREES[usize::from(steep_less_shallow[&parts] > 0.0)]
+    });
+    crossings
 }
 
 /// For each part, a box round where its bounds overlap other parts'.
