@@ -44,8 +44,13 @@ vec3 smooth_shading() {
     return color;
 }
 
+vec3 saturated(vec3 color) {
+    float grey = dot(color, vec3(0.2126, 0.7152, 0.0722));
+    return HAS(WITH_SATURATION) ? max(mix(vec3(grey), color, material.saturation), 0.0) : color;
+}
+
 vec3 shade() {
-    vec3 emission = material.emission * READ_MAP(MAP_EMISSION, emission_map, point.uvs).rgb;
+    vec3 emission = saturated(material.emission * READ_MAP(MAP_EMISSION, emission_map, point.uvs).rgb);
     // Depth and normals are data: decoded here, they reach the file as they are.
     return SHADING == SHADING_TOON ? toon() + emission
         : SHADING == SHADING_MTOON ? mtoon(emission)
@@ -73,11 +78,9 @@ void main() {
     }
     vec4 base = material.color * READ_MAP(MAP_COLOR, color_map, point.uvs);
     base *= HAS(WITH_VERTEX_COLOR) ? vertex_color : vec4(1.0);
-    float grey = dot(base.rgb, vec3(0.2126, 0.7152, 0.0722));
-    point.albedo = base.rgb;
+    point.albedo = saturated(base.rgb);
     if (HAS(WITH_SATURATION)) {
-        vec3 saturated = max(mix(vec3(grey), base.rgb, material.saturation), 0.0);
-        point.albedo = max(saturated, min(saturated * material.lighten, 1.0));
+        point.albedo = max(point.albedo, min(point.albedo * material.lighten, 1.0));
     }
 
     vec3 color = shade();

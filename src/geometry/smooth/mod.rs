@@ -211,20 +211,39 @@ impl SmoothMesh {
         normals
     }
 
+    /// How far a face and its smooth neighbours stand out of each other's planes.
+    fn bulge(&self, surface: &Surface, face: u32) -> f32 {
+        let rise = |side: u32, twin: u32| {
+            let [start, _, wing] = surface.positions_from(side);
+            (wing - start).dot(surface.normal(twin)).abs()
+        };
+        let pairs = (3 * face..3 * face + 3).filter_map(|side| Some((side, self.twin(side)?)));
+        pairs.map(|(side, twin)| rise(side, twin).min(rise(twin, side))).fold(0.0, f32::max)
+    }
+
     fn measure_roughness(&mut self, surface: &Surface) {
+        /// A face this many times as long as it is wide.
+        const SLIVER: f32 = 12.0;
         // For each shell: the squares of the sagittas summed over its area, and that area.
         let mut areas = vec![[0.0_f32; 2]; self.shells.len()];
-        for (face, weights) in self.faces.iter().zip(&surface.facets.weights) {
-            let (mut sagitta, mut lean) = (0.0_f32, 0.0_f32);
+        for ((face, weights), index) in self.faces.iter().zip(&surface.facets.weights).zip(0..) {
+            let (mut sagitta, mut lean, mut longest_squared) = (0.0_f32, 0.0_f32, 0.0_f32);
             for [a, b] in [[0, 1], [1, 2], [2, 0]].map(|ends| ends.map(|end| face[end] as usize)) {
                 let step = self.positions[b] - self.positions[a];
                 let [from, to] = [a, b].map(|end| self.normals[end].dot(step));
                 sagitta = sagitta.max((from - to).abs() / 8.0);
                 lean = lean.max((from + to).abs() / 2.0);
+                longest_squared = longest_squared.max(step.length_squared());
+            }
+            let mut roughness = sagitta + lean / 2.0;
+            // The normals at a long bevel's ends lean into its corners, though it does not bulge.
+            let [a, b, c] = face.map(|vertex| self.positions[vertex as usize]);
+            if (b - a).cross(c - a).length_squared() * SLIVER * SLIVER < longest_squared.powi(2) {
+                roughness = roughness.min(self.bulge(surface, index));
             }
             for &vertex in face {
                 let own = &mut self.vertices[vertex as usize].roughness;
-                *own = own.max(sagitta + lean / 2.0);
+                *own = own.max(roughness);
             }
             let shell = self.vertices[face[0] as usize].shell as usize;
             areas[shell][0] += weights.doubled_area * (sagitta / self.shells[shell].size).powi(2);

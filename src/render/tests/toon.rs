@@ -134,6 +134,14 @@ fn emission_is_added_in_light_and_in_shade() {
 }
 
 #[test]
+fn without_saturation_emission_is_grey_too() {
+    let material = Material { emission: Vec3::new(0.0, 0.1, 0.4), ..paint(CLAY) };
+    let style = Style { saturation: 0.0, ..toon() };
+    let image = Fixture::new(made_of(ball(), material)).draw(view_from(EYE), &style);
+    assert!(image.pixels().iter().all(|it| it[0] == it[1] && it[1] == it[2]), "{}", kept(&image));
+}
+
+#[test]
 fn a_coloured_light_tints_every_material_whether_or_not_it_has_rows_in_the_ramp() {
     const SIDE: usize = 9;
     let color = |nth: usize| Color::rgb(60 + 2 * nth as u8, 250 - 2 * nth as u8, 150);
