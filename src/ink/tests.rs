@@ -322,11 +322,13 @@ fn hatching_wraps_round_a_cylinder_in_its_shade_and_a_darker_tone_only_adds_stro
     assert!(
         measure(&light)[0] > 1000.0 && places(&light).iter().all(|it| (it.x - 400.0).abs() > 160.0)
     );
+    let unrolled =
+        |nib: &Nib| DVec2::new(200.0 * (nib.at.x / 200.0 - 2.0).clamp(-1.0, 1.0).asin(), nib.at.y);
     let spans = light
         .iter()
-        .map(|it| (it.nibs[0].at - it.nibs[it.nibs.len() - 1].at).truncate().abs())
+        .map(|it| (unrolled(&it.nibs[0]) - unrolled(&it.nibs[it.nibs.len() - 1])).abs())
         .sum::<DVec2>();
-    assert!(spans.y < 0.3 * spans.x, "{spans}");
+    assert!(spans.y < 0.15 * spans.x, "{spans}");
     assert!(measure(&dark)[0] > 2.0 * measure(&light)[0]);
     assert!(places(&light).iter().all(|&it| distance_to(&dark, it) < 0.6));
 }

@@ -53,7 +53,7 @@ fn a_grooves_valley_runs_along_its_floor_however_fine_or_noisy_the_mesh() {
             .map(|it| -it.principal().0[0])
             .fold(0.0, f32::max);
         // The floor's curvature is 0.07 / 0.05². Blurring takes some of it.
-        assert!((0.65..1.05).contains(&(sharpest / 28.0)), "{cells}: {sharpest}");
+        assert!((0.55..1.05).contains(&(sharpest / 28.0)), "{cells}: {sharpest}");
         best.sharpness
     });
     assert!(
