@@ -259,10 +259,10 @@ def freestyle(plan: Plan) -> Table:
     """Tapered contours and form lines as a PNG, the whole process, beside Freestyle; medians"""
     yield ["Model", "`pen`", "Freestyle", "Freestyle ÷ inkquad (≥ 10)"]
     for label, model in plan.each("scan"):
-        words = [model, *map(str, plan.bench.shot_flags(model)), "--style=pen"]
+        flags = [*map(str, plan.bench.shot_flags(model)), "--style=pen"]
         ours, theirs = medians(
             1 if plan.quick else 5,
-            partial(plan.seconds, "render", "pen.png", *words),
+            partial(plan.seconds, "render", "pen.png", model, *flags),
             partial(plan.freestyle_seconds, model),
         )
         yield [label, sec(ours), sec(theirs), ratio(theirs, ours)]

@@ -138,7 +138,7 @@ class Bench:
             raise MissingError("Blender is not installed")
         blender = ["blender", "--background", "--factory-startup", "--python-exit-code", "1"]
         settings = json.dumps({**self.settings(model), "drawn": drawn})
-        job = [HERE / "peer_blender.py", "--", model, self.scratch / "freestyle", settings]
+        job = (HERE / "peer_blender.py", "--", model, self.scratch / "freestyle", settings)
         return run(*blender, "--python", *job)
 
     @contextmanager
