@@ -261,7 +261,7 @@ def freestyle(plan: Plan) -> Table:
     for label, model in plan.each("scan"):
         flags = [*map(str, plan.bench.shot_flags(model)), "--style=pen"]
         ours, theirs = medians(
-            1 if plan.quick else 5,
+            1 if plan.quick else 15,
             partial(plan.seconds, "render", "pen.png", model, *flags),
             partial(plan.freestyle_seconds, model),
         )
