@@ -45,6 +45,10 @@ impl Memory {
                 _ => Err(Error::device(format!("Vulkan failed {what}: {cause}"))),
             }
         })?;
+        #[cfg(target_os = "linux")]
+        if !linear && gpu.adapter.info.kind == "software" {
+            ask_for_huge_pages(&allocation);
+        }
         gpu.live_objects.fetch_add(1, Ordering::Relaxed);
         Ok(Self { allocation, gpu: gpu.clone() })
     }
@@ -61,6 +65,20 @@ impl Memory {
         let memory = unsafe { self.allocation.memory() };
         let range = vk::MappedMemoryRange::default().memory(memory);
         Some(range.offset(self.allocation.offset()).size(self.allocation.size()))
+    }
+}
+
+/// A software driver's images are the process's own memory, and in a first frame faulting them in
+/// 4 KiB at a time takes half as long as drawing.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(allocation: &Allocation) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let Some(start) = allocation.mapped_ptr() else { return };
+    let skipped = start.addr().get().wrapping_neg() % HUGE_PAGE;
+    let bytes = (allocation.size() as usize).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > 0 {
+        // SAFETY: the range lies within the mapped allocation, and this advice changes no contents.
+        unsafe { libc::madvise(start.as_ptr().byte_add(skipped), bytes, libc::MADV_HUGEPAGE) };
     }
 }
 

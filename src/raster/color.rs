@@ -56,6 +56,13 @@ pub(crate) fn srgb_to_linear(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
 }
 
+/// A linear colour under a style's `saturation` and `lighten`, as shade.frag has it.
+pub(crate) fn graded(color: Vec3, saturation: f32, lighten: f32) -> Vec3 {
+    let grey = Vec3::splat(color.dot(Vec3::new(0.2126, 0.7152, 0.0722)));
+    let saturated = grey.lerp(color, saturation).max(Vec3::ZERO);
+    saturated.max((saturated * lighten).min(Vec3::ONE))
+}
+
 pub(crate) fn linear_to_srgb(linear: f32) -> f32 {
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
 }

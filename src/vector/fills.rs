@@ -10,7 +10,7 @@ use super::occluders::Occluders;
 use crate::error::Result;
 use crate::geometry::marching_squares::{GridPoint, trace};
 use crate::geometry::polyline::{bisect, length};
-use crate::raster::color::Color;
+use crate::raster::color::{Color, graded};
 use crate::raster::palette::Histogram;
 use crate::settings::style::Shading;
 use crate::setup::frame::Frame;
@@ -126,10 +126,7 @@ impl RayShader<'_> {
                 .min_by_key(|color| color.encoded().distance_squared(exact).to_bits());
             albedo = nearest.map_or(albedo, |color| color.linear());
         }
-        let (grey, style) =
-            (Vec3::splat(albedo.dot(Vec3::new(0.2126, 0.7152, 0.0722))), world.style);
-        let saturated = grey.lerp(albedo, style.saturation).max(Vec3::ZERO);
-        let albedo = saturated.max((saturated * style.lighten).min(Vec3::ONE));
+        let albedo = graded(albedo, world.style.saturation, world.style.lighten);
         let shade_color = shade_color.linear();
         let color = albedo * (shade_color + (1.0 - shade_color) * light);
         Some(Shade { material: Some(index as u32), darkness, rgba: Color::from_linear(color).0 })

@@ -9,10 +9,12 @@ use glam::{Vec3, Vec4};
 use super::material::MaterialPlan;
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Upload};
-use crate::raster::color::linear_to_srgb;
+use crate::raster::color::{graded, linear_to_srgb};
 use crate::render::resources::uniforms::MaterialUniform;
 use crate::setup::ramp::RampKey;
-use crate::shaders::{SHADING_TOON, WITH_HALF_LAMBERT, WITH_SMOOTH_BANDS, WITH_VERTEX_COLOR};
+use crate::shaders::{
+    SHADING_TOON, WITH_HALF_LAMBERT, WITH_SATURATION, WITH_SMOOTH_BANDS, WITH_VERTEX_COLOR,
+};
 
 /// Materials past these are shaded the long way.
 const MAX_BAKED_RAMPS: usize = 63;
@@ -103,10 +105,14 @@ pub(crate) fn upload_ramp(key: &RampKey, gpu: &Arc<Gpu>, baked: &BakedRamps) -> 
     Upload::one_texture(gpu, "ramp", size, format, &[bytemuck::cast_slice(&texels)])
 }
 
-/// A material's colours, if under one light nothing but they and N·L decide how it materials.
+/// A material's colours, if under one light nothing but they and N·L decide how it looks.
 fn finished_colors(material: &MaterialPlan) -> Option<ToonColors> {
-    let MaterialUniform { color, shade, emission, .. } = material.uniform;
-    let extras = material.features & !(WITH_VERTEX_COLOR | WITH_SMOOTH_BANDS | WITH_HALF_LAMBERT);
-    let is_plain = material.shading == SHADING_TOON && extras == 0;
-    is_plain.then_some(ToonColors { color: color.truncate(), shade, emission })
+    const BAKED: u32 = WITH_VERTEX_COLOR | WITH_SMOOTH_BANDS | WITH_HALF_LAMBERT | WITH_SATURATION;
+    let MaterialUniform { color, shade, mut emission, saturation, lighten, .. } = material.uniform;
+    let mut color = color.truncate();
+    if material.features & WITH_SATURATION != 0 {
+        (color, emission) = (graded(color, saturation, lighten), graded(emission, saturation, 1.0));
+    }
+    let is_plain = material.shading == SHADING_TOON && material.features & !BAKED == 0;
+    is_plain.then_some(ToonColors { color, shade, emission })
 }

@@ -142,6 +142,16 @@ fn without_saturation_emission_is_grey_too() {
 }
 
 #[test]
+fn saturation_and_lightening_are_the_same_with_or_without_rows_in_the_ramp() {
+    let material = Material { emission: Vec3::new(0.0, 0.1, 0.4), ..paint(CLAY) };
+    let (fixture, view) = (Fixture::new(made_of(ball(), material)), view_from(EYE));
+    let baked = Style { saturation: 0.4, lighten: 1.5, ..toon() };
+    // Any rim at all has the shader do the sums.
+    let summed = Style { rim: 1e-6, ..baked.clone() };
+    assert!(differing(&fixture.draw(view, &baked), &fixture.draw(view, &summed), 1) < 10);
+}
+
+#[test]
 fn a_coloured_light_tints_every_material_whether_or_not_it_has_rows_in_the_ramp() {
     const SIDE: usize = 9;
     let color = |nth: usize| Color::rgb(60 + 2 * nth as u8, 250 - 2 * nth as u8, 150);

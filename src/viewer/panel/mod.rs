@@ -161,7 +161,7 @@ fn pass_times(ui: &mut Ui, times: &[(&str, f64)]) {
         for (index, (name, ms)) in cells.enumerate() {
             let ui = &mut columns[usize::from(index > times.len() / 2)];
             let small = |text: &str| RichText::new(text).size(11.5);
-            egui::Sides::new().show(
+            egui::Sides::new().spacing(2.0).show(
                 ui,
                 |ui| ui.label(small(name).weak()),
                 |ui| ui.label(small(&format!("{ms:.2} ms"))),
