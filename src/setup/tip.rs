@@ -30,6 +30,7 @@ pub(crate) struct TipImage {
     pub(crate) coverage: Vec<u8>,
     /// How long a piece of a stroke the rows stand for.
     pub(crate) period_px: f32,
+    width_px: f32,
 }
 
 impl Tip {
@@ -64,7 +65,7 @@ impl Tip {
         let texels = resize(&blurred, TIP_COLUMNS, TIP_ROWS, FilterType::Triangle).into_raw();
         let coverage =
             texels.into_iter().map(|it| (u32::from(it) * 255 / u32::from(darkest)).min(255) as u8);
-        Ok(TipImage { coverage: coverage.collect(), period_px })
+        Ok(TipImage { coverage: coverage.collect(), period_px, width_px: self.width_px })
     }
 
     /// The tooth of the paper, and streaks where the point is worn. Both show most at the sides.
@@ -87,14 +88,22 @@ impl Tip {
         TipImage {
             coverage: (0..TIP_COLUMNS * TIP_ROWS).map(texel).collect(),
             period_px: GRAIN_PERIOD_PX,
+            width_px: self.width_px,
         }
     }
 }
 
 impl TipImage {
+    /// The share of a solid stroke's ink that it leaves. The outer rows lie on the stroke's soft edge.
     pub(crate) fn mean_coverage(&self) -> f32 {
-        self.coverage.iter().map(|&it| f32::from(it)).sum::<f32>()
-            / (255 * self.coverage.len()) as f32
+        let (mut ink, mut solid) = (0.0, 0.0);
+        for (row, texels) in self.coverage.chunks(TIP_COLUMNS as usize).enumerate() {
+            let across = (row as f32 + 0.5) / TIP_ROWS as f32;
+            let weight = (across.min(1.0 - across) * (self.width_px + 1.0)).min(1.0);
+            ink += weight * texels.iter().map(|&it| f32::from(it)).sum::<f32>();
+            solid += weight * (255 * TIP_COLUMNS) as f32;
+        }
+        ink / solid
     }
 }
 
