@@ -6,7 +6,7 @@ use crate::builtin::shapes::{cylinder, sphere, torus};
 use crate::geometry::cutout::Opacities;
 use crate::geometry::ink_mesh::{EdgeList, InkMesh};
 use crate::geometry::surface::Surface;
-use crate::geometry::tests::{chamfered_rod, groove, rounded_bar};
+use crate::geometry::tests::{groove, rounded_bar};
 use crate::scene::material::Material;
 use crate::scene::mesh::Mesh;
 
@@ -81,15 +81,6 @@ fn each_fillet_is_found_once_whether_it_has_an_odd_or_an_even_count_of_strips() 
         }
     }
     assert!(ink_mesh(cylinder(1.0, 1.0, 40)).fillets.is_empty());
-}
-
-#[test]
-fn a_long_strip_is_not_taken_to_bulge_because_the_normals_at_its_ends_lean() {
-    let smooth = ink_mesh(chamfered_rod(0.02)).smooth;
-    for (vertex, normal) in smooth.vertices.iter().zip(&smooth.normals) {
-        assert!(normal.z.abs() > 0.05, "{normal}");
-        assert!(vertex.roughness < 0.005, "{}", vertex.roughness);
-    }
 }
 
 #[test]

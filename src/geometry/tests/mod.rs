@@ -3,7 +3,7 @@
 mod refine;
 mod shapes;
 
-pub(crate) use self::shapes::{chamfered_rod, groove, halved, rounded_bar};
+pub(crate) use self::shapes::{groove, halved, rounded_bar};
 use glam::{Vec3, vec3};
 
 use super::Geometry;

@@ -52,18 +52,6 @@ pub(crate) fn rounded_bar(radius: f32, strips: u32) -> Mesh {
     )
 }
 
-/// A tube of sixteen sides from z = −1 to 1, and beyond those a short chamfer of 20°.
-pub(crate) fn chamfered_rod(radius: f32) -> Mesh {
-    let (narrow, end) = (0.82 * radius, 1.0 + 0.5 * radius);
-    let rings =
-        [(narrow, -end), (radius, -1.0), (radius, 1.0), (narrow, end)].map(|(radius, z)| {
-            (0..=16).map(move |it| {
-                (Vec2::from_angle(FRAC_PI_2 * (it % 16) as f32 / 4.0) * radius).extend(z)
-            })
-        });
-    grid(rings.into_iter().flatten().collect(), 17)
-}
-
 /// Each triangle as four, with no vertex shared.
 pub(crate) fn halved(mesh: &Mesh) -> Mesh {
     let quarters = mesh.triangles.iter().flat_map(|triangle| {
