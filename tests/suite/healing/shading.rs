@@ -37,6 +37,13 @@ fn shadows_leave_a_lone_convex_shape_alone_and_still_fall_on_it() {
         (case.shot.style.outline, case.shot.style.half_lambert) = (Outline::Edges, case.seed == 1);
         let light = DVec3::new(-0.3, 0.4, 1.0);
         case.shot.style.light_dir = vec![case.to_file.transform_vector3(light).into()];
+        // With these, SwiftShader leaves a few pixels partly lit: see docs/drivers.md.
+        let devices = inkquad::devices().unwrap();
+        if devices.iter().any(|it| it.preferred && it.name.contains("SwiftShader")) {
+            let style = &mut case.shot.style;
+            (style.fine_shadows, style.refine, style.band_smoothing) =
+                (false, inkquad::Refine::Off, 0.0);
+        }
         let smooth = |case: &Case, shape: Polygons, caster: Polygons| {
             let mut mesh = case.mesh(vec![(shape, 0)]);
             let centre = case.to_file.w_axis.truncate().as_vec3();
