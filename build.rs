@@ -30,6 +30,7 @@ fn build() -> Result<()> {
     let entries = fs::read_dir("shaders")?.map(|entry| Ok(entry?.path()));
     let mut paths = entries.collect::<Result<Vec<_>>>()?;
     paths.sort();
+    let mut all = Vec::new();
     for path in paths {
         let kind = match path.extension().and_then(|extension| extension.to_str()) {
             Some("vert") => ShaderKind::Vertex,
@@ -44,13 +45,16 @@ fn build() -> Result<()> {
             let name = file.replace('.', "_").to_uppercase();
             let name = variant.map_or(name.clone(), |variant| format!("{name}_{variant}"));
             fs::write(out.join(&name), compile(&compiler, &path, &source, kind, variant)?)?;
+            let label = variant.map_or(file.to_string(), |variant| format!("{file} {variant}"));
             writeln!(
                 listing,
-                "pub(crate) const {name}: Shader = Shader {{ name: {file:?}, \
+                "pub(crate) const {name}: Shader = Shader {{ name: {label:?}, \
                  spirv: include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}\")) }};"
             )?;
+            all.push(name);
         }
     }
+    writeln!(listing, "#[cfg(test)] pub(crate) const ALL: &[Shader] = &[{}];", all.join(", "))?;
     Ok(fs::write(out.join("shaders.rs"), listing)?)
 }
 

@@ -1,6 +1,6 @@
 #version 450
 // variant: FROM_LIGHT
-// Picks edges from the clusters that cull.comp listed: from the eye those to ink, and from a light
+// Picks edges from the clusters that the CPU listed: from the eye those to ink, and from a light
 // the sides of its shadow volumes.
 
 #define COMPUTE
@@ -11,20 +11,34 @@
 layout(local_size_x_id = 3) in;
 
 layout(set = 1, binding = 2) readonly buffer Edges { uvec4 edges[]; };
-layout(set = 1, binding = 10) readonly buffer EdgeCones { uint edge_cones[]; };
+layout(set = 1, binding = 3) readonly buffer EdgeCones { uint edge_cones[]; };
+
+// A cluster whose edges must be looked at.
+struct Work {
+    // The unit direction from the cluster to the source, and how far it can differ for any edge.
+    vec4 towards;
+    uint placement;
+    uint first_edge;
+    uint edge_count;
+    // LINE_MATERIAL_SHIFT bits of PLACED_* and WORK_* flags, then the material.
+    uint flags;
+};
+
+layout(set = 0, binding = 17) readonly buffer WorkList { Work work[]; };
 
 Work job;
 mat4 to_world;
-uint most_lines = lines.length();
+// search.source in the mesh's own space.
+vec4 source;
 
+vec3 in_world(vec3 position) {
+    return transform_exactly(to_world, vec4(position, 1.0)).xyz;
+}
+
+// The CPU lists no more edges at once than there is room for.
 void add_line(vec3 start, vec3 end, uint flags) {
     uint index = atomicAdd(line_count, 1);
-    if (index >= most_lines) {
-        overflowed = 1;
-        return;
-    }
-    vec3 world_start = transform_exactly(to_world, vec4(start, 1.0)).xyz;
-    lines[index] = Line(world_start, flags, transform_exactly(to_world, vec4(end, 1.0)).xyz);
+    lines[index] = Line(start, flags, end);
 #ifdef FROM_LIGHT
     draw_quad(index);
 #else
@@ -35,6 +49,24 @@ void add_line(vec3 start, vec3 end, uint flags) {
 }
 
 #ifdef FROM_LIGHT
+#include "receivers.glsl"
+
+// Adds a side `count` times: whole, or else those of its segments that can be in front of a receiver.
+// All sides are cut alike, so that they still meet exactly.
+void add_side(vec3 start, vec3 end, int count) {
+    uint segments = search.pyramid_side == 0 ? 1 : segments_before_receivers(start, end);
+    if (segments != 0) {
+        do {
+            uint segment = findLSB(segments);
+            uint flags = segment | (search.pyramid_side == 0 ? SIDE_SEGMENTS : segment + 1) << 16;
+            int left = count;
+            do {
+                add_line(start, end, flags);
+            } while (--left > 0);
+            segments &= segments - 1;
+        } while (segments != 0);
+    }
+}
 
 // Each face is a volume of its own. Where two meet, their sides cancel or add up, so the sum is
 // right for any triangles at all.
@@ -45,15 +77,12 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     int second = (flags & (EDGE_INK_ONLY | EDGE_SHEER_SECOND | EDGE_BORDER)) != 0 ? 0 : same_way ? 1 : -1;
     int count = -(first + second);
     if (search.purpose == SEARCH_LIT_FACES) {
-        count = (faces(job.source, a, b, wing) ? first : 0)
-            + (faces(job.source, same_way ? a : b, same_way ? b : a, other_wing) ? second : 0);
+        count = (faces(source, a, b, wing) ? first : 0)
+            + (faces(source, same_way ? a : b, same_way ? b : a, other_wing) ? second : 0);
     }
     bool forwards = count > 0 != ((job.flags & PLACED_MIRRORED) != 0);
     if (count != 0) {
-        count = abs(count);
-        do {
-            add_line(forwards ? a : b, forwards ? b : a, 0);
-        } while (--count > 0);
+        add_side(in_world(forwards ? a : b), in_world(forwards ? b : a), abs(count));
     }
 }
 
@@ -74,7 +103,7 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     other_wing -= a;
     // Which side of the plane through the eye and the edge each wing is on. The first face looks
     // at the eye if its wing is on the left.
-    vec3 plane = cross(job.source.xyz - a * job.source.w, along);
+    vec3 plane = cross(source.xyz - a * source.w, along);
     float side = dot(plane, wing), other_side = dot(plane, other_wing);
     bool is_border = (flags & EDGE_BORDER) != 0;
     bool is_fold = sign(side) * sign(other_side) >= 0.0 && (side != 0.0 || other_side != 0.0);
@@ -101,7 +130,7 @@ void pick(vec3 a, vec3 b, vec3 wing, vec3 other_wing, uvec4 fields) {
     if (kind != 0 && !is_unseen && (flags & EDGE_SHADOW_ONLY) == 0) {
         kind |= (flags & EDGE_CUTOUT) != 0 && !is_replaced ? LINE_ON_CUTOUT : 0;
         kind |= side + other_side > 0.0 != ((job.flags & PLACED_MIRRORED) != 0) ? LINE_SURFACE_LEFT : 0;
-        add_line(a, b, kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT);
+        add_line(in_world(a), in_world(b), kind | job.flags >> LINE_MATERIAL_SHIFT << LINE_MATERIAL_SHIFT);
     }
 }
 
@@ -124,11 +153,9 @@ bool passes_cone(uint word) {
 }
 
 void main() {
-    uint index = gl_WorkGroupID.y * MAX_GROUPS + gl_WorkGroupID.x, stride = gl_WorkGroupSize.x;
-    if (index >= work_count) {
-        return;
-    }
-    job = work[index];
+    uint stride = gl_WorkGroupSize.x;
+    job = work[first_work + gl_WorkGroupID.x];
+    source = transform_exactly(placements[job.placement].from_world, search.source);
     to_world = placements[job.placement].to_world;
     uint first_vertex = placements[job.placement].first_vertex;
     uint first = job.first_edge + gl_LocalInvocationID.x, end = job.first_edge + job.edge_count;

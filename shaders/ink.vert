@@ -13,7 +13,7 @@ vec2 pixel_of(vec4 view) {
 }
 
 void main() {
-    Stroke stroke = strokes[gl_VertexIndex / 4];
+    Stroke stroke = strokes[quad_index()];
     vec4 view_start = WorldView * vec4(stroke.start, 1.0), view_end = WorldView * vec4(stroke.end, 1.0);
     radii = unpackHalf2x16(stroke.radii);
 

@@ -4,13 +4,13 @@
 // alpha. With no samples, it draws what lies behind the model alone.
 
 #include "frame.glsl"
+#include "backdrop.glsl"
 #include "masks.glsl"
 #include "targets.glsl"
 
 layout(set = 0, binding = 12) uniform sampler2D ink_coverage;
 
-layout(location = 0) flat in vec4 background;
-layout(location = 1) flat in vec3 line_color;
+layout(location = 0) flat in Backdrop backdrop;
 
 layout(location = 0) out vec4 encoded;
 
@@ -19,23 +19,27 @@ vec4 over(vec4 top, vec4 bottom) {
 }
 
 vec4 ground() {
-    vec2 across = (gl_FragCoord.xy + frame.origin_px - frame.picture_px / 2.0) * vec2(1.0, -1.0) / frame.focal_px;
-    vec3 from = is_orthographic() ? vec3(across, 0.0) : vec3(0.0);
-    vec3 along = vec3(is_orthographic() ? vec2(0.0) : across, -1.0);
-    float descent = min(dot(along, frame.view_up), -1e-9);
-    vec3 hit = from + along * (dot(frame.ground.xyz - from, frame.view_up) / descent);
-    float away = length((hit - frame.ground.xyz) / frame.ground.w);
-
+    vec4 corners = backdrop.origin_and_picture_px;
+    vec2 across = (gl_FragCoord.xy + corners.xy - corners.zw / 2.0) * vec2(1.0, -1.0) / backdrop.up_and_focal_px.w;
+    bool has_perspective = backdrop.share_and_eye_w.y != 0.0;
+    vec3 from = has_perspective ? vec3(0.0) : vec3(across, 0.0);
+    vec3 along = vec3(has_perspective ? across : vec2(0.0), -1.0), up = backdrop.up_and_focal_px.xyz;
+    float descent = min(dot(along, up), -1e-9);
+    vec3 hit = from + along * (dot(backdrop.ground.xyz - from, up) / descent);
+    float away = length((hit - backdrop.ground.xyz) / backdrop.ground.w);
     float shadow = 0.0;
     if (HAS(WITH_SHADOWS)) {
-        read_shadows();
-        for (uint light = 0; light < LIGHT_COUNT; light++) {
+        read_shadows(backdrop.mask_offset_and_scale.xy, backdrop.mask_offset_and_scale.zw);
+        shadow = shadow_of(0) * backdrop.share_and_eye_w.x;
+        for (uint light = 1; light < LIGHT_COUNT; light++) {
             shadow += shadow_of(light) * frame.lights[light].share;
         }
+        vec2 pixel = floor(gl_FragCoord.xy);
+        shadow = clamp(pixel, backdrop.shadow_area.xy, backdrop.shadow_area.zw) == pixel ? shadow : 0.0;
     }
     // Both fade out, so that the floor has no edge.
-    vec4 color = frame.ground_color * (1.0 - smoothstep(0.6, 2.2, away));
-    color = over(frame.ground_shadow * shadow * (1.0 - smoothstep(6.0, 8.0, away)), color);
+    vec4 color = backdrop.ground_color * (1.0 - smoothstep(0.6, 2.2, away));
+    color = over(backdrop.ground_shadow * shadow * (1.0 - smoothstep(6.0, 8.0, away)), color);
     return HAS(WITH_FOG) ? vec4(mix(frame.fog_color.rgb * color.a, color.rgb, fog_clearness(hit)), color.a) : color;
 }
 
@@ -58,11 +62,11 @@ void main() {
         color += surface_sample(pixel, index) * (1.0 / SAMPLES);
     }
     if (!HAS(WITH_NO_BACKGROUND)) {
-        color = over(color, HAS(WITH_GROUND) ? over(ground(), background) : background);
+        color = over(color, HAS(WITH_GROUND) ? over(ground(), backdrop.background) : backdrop.background);
     }
     if (HAS(WITH_INK)) {
         vec4 ink = texelFetch(ink_coverage, pixel, 0);
-        vec3 ink_color = HAS(WITH_INK_COLORS) ? decode_srgb(1.0 - ink.rgb / max(ink.a, 1e-3)) : line_color;
+        vec3 ink_color = HAS(WITH_INK_COLORS) ? decode_srgb(1.0 - ink.rgb / max(ink.a, 1e-3)) : backdrop.line_color;
         color = over(vec4(ink_color, 1.0) * ink.a, color);
     }
     if (HAS(WITH_TRANSPARENCY)) {

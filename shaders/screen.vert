@@ -5,15 +5,16 @@
 #ifdef RESOLVE
 #include "frame.glsl"
 
-// Software drivers read these far faster than they read uniforms for each pixel.
-layout(location = 0) flat out vec4 background;
-layout(location = 1) flat out vec3 line_color;
+#include "backdrop.glsl"
+
+layout(location = 0) flat out Backdrop backdrop;
 #endif
 
 void main() {
     gl_Position = vec4(gl_VertexIndex == 1 ? 3.0 : -1.0, gl_VertexIndex == 2 ? 3.0 : -1.0, 0.0, 1.0);
 #ifdef RESOLVE
-    background = frame.background;
-    line_color = frame.line_color.rgb;
+    backdrop = Backdrop(frame.background, frame.line_color.rgb, vec4(frame.origin_px, frame.picture_px),
+                        vec4(frame.view_up, frame.focal_px), frame.ground, frame.ground_color, frame.ground_shadow,
+                        frame.shadow_area, vec4(frame.mask_offset, frame.mask_scale), vec2(frame.lights[0].share, frame.eye.w));
 #endif
 }

@@ -70,7 +70,7 @@ void main() {
     float side = HAS(WITH_BACK_FACES) && !gl_FrontFacing ? -1.0 : 1.0;
     point.normal = (HAS_MAP(MAP_NORMAL) ? map_normal(normal, view_position, point.uvs) : normal) * side;
     if (HAS(WITH_SHADOWS)) {
-        read_shadows();
+        read_shadows(frame.mask_offset, frame.mask_scale);
     }
     if (HAS(WITH_OWN_RAMP)) {
         premultiplied = vec4(plain_toon(), 1.0);

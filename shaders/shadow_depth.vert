@@ -4,6 +4,7 @@
 
 #include "frame.glsl"
 #include "matrices.glsl"
+#include "placements.glsl"
 
 layout(location = 0) in vec3 position;
 #ifdef CUTOUT
@@ -18,7 +19,8 @@ layout(location = 1) out float vertex_alpha;
 invariant gl_Position;
 
 void main() {
-    gl_Position = transform_exactly(Proj, vec4(transform_exactly(WorldView, vec4(position, 1.0)).xyz, 1.0));
+    mat4 to_world = HAS(WITH_INSTANCES) ? placements[placement_index()].to_world : WorldView;
+    gl_Position = transform_exactly(Proj, vec4(transform_exactly(to_world, vec4(position, 1.0)).xyz, 1.0));
 #ifdef CUTOUT
     vertex_uvs = vec4(first_uv, second_uv);
     vertex_alpha = color.a;

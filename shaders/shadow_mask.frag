@@ -1,9 +1,8 @@
 #version 450
 // Marks one light's channel where its count is above zero.
 
-#define READ_ONLY
 #include "frame.glsl"
-#include "search.glsl"
+#include "source.glsl"
 
 layout(set = 0, binding = 13) uniform sampler2D counts;
 

@@ -1,8 +1,10 @@
 #version 450
+// variant: FACES
 // variant: CAPS
 // variant: AVERTED
 // Extrudes the sides of shadow volumes away from the light, or makes their caps from the faces.
-// AVERTED draws the faces that have the eye on one side and the light on the other.
+// FACES is indexed, for faces that the CPU has picked. The other two test each face: CAPS
+// draws those that look at the light, and AVERTED those with the eye on one side and the light on the other.
 
 #define READ_ONLY
 #include "frame.glsl"
@@ -11,41 +13,33 @@
 
 layout(set = 1, binding = 1) readonly buffer Indices { uint indices[]; };
 
-// A point light's volumes end this many times farther from it than they start. That is as good as
-// infinity, and still has a place in an orthographic view.
-const float POINT_EXTRUSION = 1e4;
-
 invariant gl_Position;
 
-vec4 extrude(vec3 point) {
-    precise vec4 terms = search.end_plane * vec4(point, 1.0);
-    precise vec3 along = point + (terms.x + terms.y + terms.z + terms.w) * search.source.xyz;
-    precise vec3 away = point - search.source.xyz * (1.0 - 1.0 / POINT_EXTRUSION);
-    return search.source.w == 0.0 ? vec4(along, 1.0) : vec4(away, 1.0 / POINT_EXTRUSION);
+// The vertex's position in its mesh. A face that is not wanted has all its corners in one place.
+vec3 corner() {
+#ifdef FACES
+    return position_of(gl_VertexIndex);
+#else
+    uint first = gl_VertexIndex / 3 * 3, nth = gl_VertexIndex % 3;
+    vec3 a = position_of(indices[first]), b = position_of(indices[first + 1]), c = position_of(indices[first + 2]);
+    mat4 from_world = placements[placement_index()].from_world;
+    bool is_wanted = faces(transform_exactly(from_world, search.source), a, b, c);
+#ifdef AVERTED
+    is_wanted = is_wanted != faces(from_world * frame.eye, a, b, c);
+#endif
+    return nth == 0 || !is_wanted ? a : nth == 1 ? b : c;
+#endif
 }
 
 void main() {
-#ifdef CAPS
-    // Each face makes six vertices: the cap on itself, and the far one, wound the other way.
-    uint first = gl_VertexIndex / 6 * 3, corner = gl_VertexIndex % 3;
-    bool is_far = gl_VertexIndex % 6 >= 3;
-    vec3 a = position_of(indices[first]), b = position_of(indices[first + 1]), c = position_of(indices[first + 2]);
-    bool is_boundary = search.purpose == SEARCH_BOUNDARY;
-    bool casts = is_boundary || faces(transform_exactly(placements[gl_InstanceIndex].from_world, search.source), a, b, c);
-    bool reversed = is_far != is_boundary != ((placements[gl_InstanceIndex].flags & PLACED_MIRRORED) != 0);
-    vec3 own = corner == 0 || !casts ? a : corner == 1 != reversed ? b : c;
-    vec3 point = transform_exactly(WorldView, vec4(own, 1.0)).xyz;
-#elif defined(AVERTED)
-    const bool is_far = false;
-    uint first = gl_VertexIndex / 3 * 3, corner = gl_VertexIndex % 3;
-    vec3 a = position_of(indices[first]), b = position_of(indices[first + 1]), c = position_of(indices[first + 2]);
-    mat4 from_world = placements[gl_InstanceIndex].from_world;
-    bool is_averted = faces(transform_exactly(from_world, search.source), a, b, c) != faces(from_world * frame.eye, a, b, c);
-    vec3 own = corner == 0 || !is_averted ? a : corner == 1 ? b : c;
-    vec3 point = transform_exactly(WorldView, vec4(own, 1.0)).xyz;
+#if defined(FACES) || defined(CAPS) || defined(AVERTED)
+    mat4 to_world = HAS(WITH_INSTANCES) ? placements[placement_index()].to_world : WorldView;
+    vec3 point = transform_exactly(to_world, vec4(corner(), 1.0)).xyz;
+    float share = HAS(WITH_FAR_CAP) ? 1.0 : 0.0;
 #else
-    bool is_far = (gl_VertexIndex & 2) != 0;
-    vec3 point = (gl_VertexIndex & 1) == 0 ? lines[gl_VertexIndex / 4].end : lines[gl_VertexIndex / 4].start;
+    uint side = quad_index();
+    vec3 point = (gl_VertexIndex & 1) == 0 ? lines[side].end : lines[side].start;
+    float share = segment_start((gl_VertexIndex & 2) == 0 ? lines[side].flags & 0xFFFF : lines[side].flags >> 16);
 #endif
-    gl_Position = transform_exactly(Proj, is_far ? extrude(point) : vec4(point, 1.0));
+    gl_Position = transform_exactly(Proj, share > 0.0 ? extrude(point, share) : vec4(point, 1.0));
 }

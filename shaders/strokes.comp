@@ -164,12 +164,14 @@ void draw_piece(uint first, uint steps) {
     } while ((visible | hidden) != 0);
 }
 
-void main() {
-    if (gl_GlobalInvocationID.x >= min(line_count, lines.length())) {
-        return;
-    }
-    line = lines[gl_GlobalInvocationID.x];
+void read_line(uint index) {
+    line = lines[index];
     pen = pens[line.flags >> LINE_MATERIAL_SHIFT];
+}
+
+// Puts the line on the screen. Gives the first of its steps that can touch the target, how many it has
+// in all, and how many pieces are to be drawn.
+uvec3 place_line() {
     vec3 a = mat3(frame.world_to_view) * (line.start + search.line_offset);
     vec3 b = mat3(frame.world_to_view) * (line.end + search.line_offset);
 
@@ -182,8 +184,8 @@ void main() {
     clip(range, a_limit.x + a.x, b_limit.x + b.x);
     clip(range, a_limit.y - a.y, b_limit.y - b.y);
     clip(range, a_limit.y + a.y, b_limit.y + b.y);
-    if (range.x >= range.y || (pen.flags & MATERIAL_INKED) == 0) {
-        return;
+    if (range.x >= range.y || pen.is_inked == 0) {
+        return uvec3(0);
     }
     start = project(mix(a, b, range.x));
     end = project(mix(a, b, range.y));
@@ -191,12 +193,60 @@ void main() {
     // Steps are counted in the whole picture, so that a poster's tiles agree on them.
     uint steps = uint(clamp(ceil(distance(start.xy, end.xy)), 1.0, 2.0 * length(limit_px) + 1.0));
     range = range_within(frame.origin_px - margin_px, frame.origin_px + frame.target_px + margin_px) * steps;
-    if (range.x >= range.y) {
+    uint first = uint(range.x) / PIECE_PX * PIECE_PX;
+    return uvec3(first, steps, range.x < range.y ? ceil((range.y - first) / PIECE_PX) : 0);
+}
+
+// A line that has more than one piece.
+struct LongLine {
+    vec3 start;
+    vec3 end;
+    uint index;
+    uint first;
+    uint steps;
+};
+
+// The group shares out those lines' other pieces, so that one long line does not hold it up.
+shared LongLine long_lines[GROUP_SIZE];
+// For each, how many pieces those before it have.
+shared uint pieces_before[GROUP_SIZE];
+// The count of pieces in the upper bits, and of lines in the lowest eight.
+shared uint totals;
+
+void main() {
+    if (gl_LocalInvocationID.x == 0) {
+        totals = 0;
+    }
+    barrier();
+    uvec3 placed = uvec3(0);
+    if (gl_GlobalInvocationID.x < line_count) {
+        read_line(gl_GlobalInvocationID.x);
+        placed = place_line();
+    }
+    if (placed.z > 1) {
+        uint before = atomicAdd(totals, (placed.z - 1) << 8 | 1);
+        long_lines[before & 255] = LongLine(start, end, gl_GlobalInvocationID.x, placed.x, placed.y);
+        pieces_before[before & 255] = before >> 8;
+    }
+    barrier();
+    uint line_total = totals & 255, piece_total = totals >> 8, piece = gl_LocalInvocationID.x;
+    bool is_own = placed.z > 0;
+    if (!is_own && piece >= piece_total) {
         return;
     }
-    uint first = uint(range.x) / PIECE_PX * PIECE_PX;
     do {
-        draw_piece(first, steps);
-        first += PIECE_PX;
-    } while (first < range.y);
+        if (!is_own) {
+            uint nth = 0;
+            for (uint step = GROUP_SIZE / 2; step > 0; step /= 2) {
+                nth += nth + step < line_total && pieces_before[nth + step] <= piece ? step : 0;
+            }
+            read_line(long_lines[nth].index);
+            start = long_lines[nth].start;
+            end = long_lines[nth].end;
+            placed.xy = uvec2(long_lines[nth].first + (piece - pieces_before[nth] + 1) * PIECE_PX, long_lines[nth].steps);
+            piece += GROUP_SIZE;
+        }
+        draw_piece(placed.x, placed.y);
+        is_own = false;
+    } while (piece < piece_total);
 }

@@ -46,6 +46,7 @@ mod geometry;
 mod gpu;
 mod ink;
 mod load;
+mod occlusion;
 mod raster;
 mod render;
 mod scene;

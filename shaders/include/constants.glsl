@@ -32,15 +32,13 @@ const uint EDGE_FADED = 512;
 // All its faces are invisible from behind.
 const uint EDGE_ONE_SIDED = 1024;
 
-// A cluster's count of openings when its back faces may be seen from anywhere.
-const uint CLUSTER_OPEN = 0xFFFF;
-
 // Threads in a group, for passes with a thread an item.
 const uint GROUP_SIZE = 64;
 const uint MAX_GROUPS = 65535;
-// The edge-quad index buffer holds this many quads, and one indirect command draws them.
+// The edge-quad index buffer holds this many quads. More are drawn as instances of it.
 const uint QUADS_A_DRAW = 16384;
-const uint MAX_QUAD_DRAWS = 256;
+// The side of a shadow volume is cut into this many quads, each as long as all before it.
+const uint SIDE_SEGMENTS = 5;
 // Lines are tested for visibility, and drawn, in pieces of at most this many pixels.
 const uint PIECE_PX = 32;
 const uint MAX_RADIUS_PX = 256;
@@ -74,17 +72,17 @@ const uint PLACED_DEFORMED = 4;
 // The eye may be inside it, or the near plane may cut it.
 const uint PLACED_AROUND_EYE = 8;
 
+// Above those, for a cluster: its back faces lie behind its front faces; edges between faces that
+// are invisible from behind are to be dropped; its material is drawn opaque whatever it says.
+const uint WORK_BACKS_HIDDEN = 16;
+const uint WORK_ONE_SIDED = 32;
+const uint WORK_REPLACED = 64;
+
 // What a search of the clusters is for. A shadow takes two: the faces that face the light, then
 // the boundary, which turns their count into that of the faces that face away.
-const uint SEARCH_DRAWS = 0;
 const uint SEARCH_INK = 1;
 const uint SEARCH_LIT_FACES = 2;
 const uint SEARCH_BOUNDARY = 3;
-
-// A material has edges inked; is drawn opaque whatever it says; is invisible from behind.
-const uint MATERIAL_INKED = 1;
-const uint MATERIAL_REPLACED = 2;
-const uint MATERIAL_ONE_SIDED = 4;
 
 // Why a line is inked. Its material is in the bits from LINE_MATERIAL_SHIFT up.
 const uint LINE_SILHOUETTE = 1;
@@ -154,6 +152,12 @@ const uint WITH_OWN_RAMP = 0x4000000;
 const uint WITH_POINT_SAMPLING = 0x10000000;
 // For the passes that shade nothing: drop what is under the material's cutoff.
 const uint WITH_CUTOUT = 0x8000000;
+// Each instance of the draw is a placement of its own.
+const uint WITH_INSTANCES = 0x20000000;
+
+// For shadow volumes: the cap at the far end, and not that on the caster.
+const uint WITH_FAR_CAP = 0x1;
+
 // For the resolve pass.
 const uint WITH_INK = 0x1;
 const uint WITH_INK_COLORS = 0x2;

@@ -21,8 +21,6 @@ struct Light {
 
 struct Frame {
     mat4 world_to_view;
-    // The sides of what is drawn, in the world, facing in.
-    vec4 planes[4];
     // The eye in the world: a point, or the direction towards an orthographic one.
     vec4 eye;
     float focal_px;
@@ -38,6 +36,8 @@ struct Frame {
     vec2 mask_scale;
     // The first and last pixel that the shading pass clears.
     ivec4 area;
+    // The same for the pixels that the shadow masks are made for.
+    ivec4 shadow_area;
     vec2 first_sample;
     vec2 mask_offset;
     // Each is x * scale + offset: by depth, by height above the eye, and the grey of depth.

@@ -5,8 +5,8 @@ layout(set = 0, binding = 9) uniform sampler2D second_mask;
 
 vec4 shadows[2];
 
-void read_shadows() {
-    vec2 uv = (gl_FragCoord.xy + frame.mask_offset) * frame.mask_scale;
+void read_shadows(vec2 offset, vec2 scale) {
+    vec2 uv = (gl_FragCoord.xy + offset) * scale;
     shadows[0] = textureLod(first_mask, uv, 0.0);
     shadows[1] = LIGHT_COUNT > 4 ? textureLod(second_mask, uv, 0.0) : vec4(0.0);
 }

@@ -8,35 +8,8 @@
 #define SCRATCH
 #endif
 
-struct Search {
-    // The eye or the light, in the world: a point with w = 1, or a direction with w = 0.
-    vec4 source;
-    // Where a directional light's volumes end: point + dot(end_plane, point) * source.
-    vec4 end_plane;
-    // The channel of the shadow mask that this light has.
-    vec4 channel;
-    // Added to each line before it is drawn.
-    vec3 line_offset;
-    uint purpose;
-};
-
-layout(set = 0, binding = 1) uniform UniformSearch { Search uniform_search; };
-// Read before any branch, as the frame is.
-Search search = uniform_search;
-
-// One chunk of a mesh, as one node places it.
-struct Placement {
-    mat4 to_world;
-    // Right up to a positive factor, which is all that points with a w need.
-    mat4 from_world;
-    uint first_vertex;
-    uint first_triangle;
-    uint first_edge;
-    uint first_opening;
-    uint flags;
-    // The most that to_world lengthens anything.
-    float scale;
-};
+#include "placements.glsl"
+#include "source.glsl"
 
 // One for each material. src/setup/pen.rs explains the fields.
 struct Pen {
@@ -48,27 +21,11 @@ struct Pen {
     float contour_weight;
     float tint;
     float falloff;
-    // MATERIAL_*.
-    uint flags;
+    uint is_inked;
 };
 
-// A cluster whose edges must be looked at.
-struct Work {
-    // search.source in the mesh's own space.
-    vec4 source;
-    uint placement;
-    uint first_edge;
-    uint edge_count;
-    // LINE_MATERIAL_SHIFT bits of WORK_* flags, then the material.
-    uint flags;
-    // The unit direction from the cluster to the source, and how far it can differ for any edge.
-    vec4 towards;
-};
-const uint WORK_BACKS_HIDDEN = 16;
-const uint WORK_ONE_SIDED = 32;
-const uint WORK_REPLACED = 64;
-
-// An edge to ink, or one side of a shadow volume, in the world.
+// An edge to ink, in the world. Or the side of a shadow volume, whose flags are the segment at which
+// it begins, and in their upper half that before which it ends.
 struct Line {
     vec3 start;
     uint flags;
@@ -94,11 +51,10 @@ struct Draw {
     uint first_instance;
 };
 
-layout(set = 0, binding = 3) readonly buffer Placements { Placement placements[]; };
 layout(set = 0, binding = 4) readonly buffer Pens { Pen pens[]; };
 layout(set = 1, binding = 0) readonly buffer Positions { float positions[]; };
-layout(set = 1, binding = 7) SCRATCH buffer Lines { Line lines[]; };
-layout(set = 1, binding = 8) SCRATCH buffer Strokes { Stroke strokes[]; };
+layout(set = 1, binding = 4) SCRATCH buffer Lines { Line lines[]; };
+layout(set = 1, binding = 5) SCRATCH buffer Strokes { Stroke strokes[]; };
 
 vec3 position_of(uint vertex) {
     return vec3(positions[vertex * 3], positions[vertex * 3 + 1], positions[vertex * 3 + 2]);
@@ -121,21 +77,31 @@ bool faces(vec4 source, vec3 a, vec3 b, vec3 c) {
     return volume > 0.0;
 }
 
-#ifndef READ_ONLY
-layout(set = 1, binding = 6) buffer WorkList { Work work[]; };
-layout(set = 1, binding = 9) buffer Counters {
+#ifdef READ_ONLY
+// The line or the stroke whose edge quad this vertex is on.
+uint quad_index() {
+    return gl_InstanceIndex * QUADS_A_DRAW + gl_VertexIndex / 4;
+}
+#else
+layout(set = 1, binding = 6) buffer Counters {
     uint overflowed;
-    // Each three words are an indirect dispatch.
-    uint work_groups, work_groups_y, work_groups_z;
-    uint work_count;
+    // The first of the clusters to search.
+    uint first_work;
+    // An indirect dispatch.
     uint line_groups, line_groups_y, line_groups_z;
     uint line_count;
     uint stroke_count;
-    Draw quad_draws[MAX_QUAD_DRAWS];
+    // A part of the edge-quad index buffer, and then all of it so many times.
+    Draw quad_draws[2];
 };
 
-// Has the edge-quad index buffer drawn one quad further.
+// Has one more quad drawn. These sums come out right in any order.
 void draw_quad(uint index) {
-    atomicAdd(quad_draws[index / QUADS_A_DRAW].index_count, 6);
+    bool fills_buffer = (index + 1) % QUADS_A_DRAW == 0;
+    atomicAdd(quad_draws[0].index_count, fills_buffer ? 6 - 6 * QUADS_A_DRAW : 6);
+    if (fills_buffer) {
+        atomicAdd(quad_draws[1].instance_count, 1);
+        atomicAdd(quad_draws[0].vertex_offset, 4 * QUADS_A_DRAW);
+    }
 }
 #endif

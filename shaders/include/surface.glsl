@@ -1,6 +1,12 @@
 // The vertex stage that the shading pass and the hull share.
 
 #include "matrices.glsl"
+#include "placements.glsl"
+
+// Each placement's WorldView, for draws of several.
+layout(set = 0, binding = 16) readonly buffer WorldViews { mat4 world_views[]; };
+
+mat4 world_view = HAS(WITH_INSTANCES) ? world_views[placement_index()] : WorldView;
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec4 normal;
@@ -20,14 +26,14 @@ layout(location = 3) out vec4 vertex_color;
 
 // By the inverse transpose of WorldView, which is its cofactors over its determinant.
 vec3 normal_to_view(vec3 normal) {
-    float size = max(length(WorldView[0].xyz) + length(WorldView[1].xyz), 1e-18);
-    mat3 m = mat3(WorldView) / size;
+    float size = max(length(world_view[0].xyz) + length(world_view[1].xyz), 1e-18);
+    mat3 m = mat3(world_view) / size;
     mat3 cofactors = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
     return unit_or_zero(cofactors * normal) * (dot(m[0], cofactors[0]) < 0.0 ? -1.0 : 1.0);
 }
 
 void place_vertex() {
-    view_position = (WorldView * vec4(position, 1.0)).xyz;
+    view_position = (world_view * vec4(position, 1.0)).xyz;
     view_normal = vec4(normal_to_view(normal.xyz), normal.w);
 #ifdef PAINTED
     vertex_uvs = vec4(first_uv, second_uv);

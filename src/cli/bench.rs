@@ -61,6 +61,7 @@ pub(super) fn run(matches: &ArgMatches) -> Result<()> {
             // The textbook's calls and buffers are not counted.
             "dispatches": geometry_bytes.and(Some(timing.calls.dispatches)),
             "draws": geometry_bytes.and(Some(timing.calls.draws)),
+            "drawn_triangles": geometry_bytes.and(Some(timing.calls.triangles)),
             "geometry_bytes": geometry_bytes,
         }));
     }

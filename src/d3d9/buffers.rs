@@ -194,6 +194,30 @@ impl IndexBuffer {
     }
 }
 
+/// A fan's triangles as a list. `range` is of `indices`, or with none of the vertices themselves.
+pub(super) fn fan_as_list(
+    gpu: &Arc<Gpu>,
+    indices: Option<&(IndexBuffer, i32)>,
+    range: Range<u32>,
+) -> Result<BoundIndices> {
+    let bytes = 12 * (range.len() as u64 - 2);
+    if bytes > u64::from(i32::MAX.unsigned_abs()) {
+        return Err(Error::usage(format!("a fan of {} vertices is too large", range.len())));
+    }
+    let vertex = |at: u32| indices.map_or(at, |(indices, _)| indices.0.values[at as usize]);
+    let list = Vec::from_iter(
+        (range.start + 2..range.end).map(|last| [last - 1, last, range.start].map(vertex)),
+    );
+    let mut buffer =
+        Buffer::for_writing(gpu, "d3d9 fan", bytes, vk::BufferUsageFlags::INDEX_BUFFER)?;
+    buffer.write(0, &list)?;
+    Ok(BoundIndices {
+        buffer: Arc::new(buffer),
+        index_type: vk::IndexType::UINT32,
+        base_vertex: indices.map_or(0, |it| it.1),
+    })
+}
+
 fn bounds(values: &[u32]) -> RangeInclusive<u32> {
     *values.iter().min().unwrap_or(&0)..=*values.iter().max().unwrap_or(&0)
 }

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut, Range};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::buffers::no_vertex;
+use super::buffers::{fan_as_list, no_vertex};
 use super::constants::unpack_color;
 use super::device::Draw;
 use super::element::MAX_STREAMS;
@@ -202,6 +202,14 @@ impl Pass<'_> {
             }
             None => {}
         }
+        let (primitive, indices, range) = match (primitive, indices) {
+            // Metal has no fans, so MoltenVK need not.
+            (Primitive::TriangleFan, indices) => {
+                let list = fan_as_list(&self.device.gpu, indices.as_ref(), range)?;
+                (Primitive::TriangleList, Some(list), 0..3 * count)
+            }
+            (_, indices) => (primitive, indices.map(|(indices, base)| indices.bound(base)), range),
+        };
         let states = self.states;
         let running = self.stages.iter().zip(&self.textures);
         let running = running.take_while(|(stage, texture)| {
@@ -225,7 +233,7 @@ impl Pass<'_> {
             block_offset: self.device.keep_block(&self.effect.constants.block()),
             pushed: [red, green, blue, (f32::from(states.alpha_ref) - 0.5) / 255.0],
             streams: buffers,
-            indices: indices.map(|(indices, base)| indices.bound(base)),
+            indices,
             range,
         };
         self.device.push(draw);

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::bounds::{Bounds, Sphere};
 use super::clusters::Class;
@@ -18,9 +18,8 @@ use super::smooth::bands::BandNormals;
 use super::surface::Surface;
 use crate::scene::mesh::Role;
 use crate::shaders::{
-    CLUSTER_OPEN, CONE_ALWAYS, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION,
-    EDGE_MATERIAL, EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND,
-    EDGE_VERTEX_BITS,
+    CONE_ALWAYS, EDGE_BORDER, EDGE_FIELD_MAX, EDGE_INK_ONLY, EDGE_JUNCTION, EDGE_MATERIAL,
+    EDGE_SAME_WAY, EDGE_SHADOW_ONLY, EDGE_SHEER_FIRST, EDGE_SHEER_SECOND, EDGE_VERTEX_BITS,
 };
 
 /// A face brings at most three vertices and three wings, which must fit an edge record's bits.
@@ -51,8 +50,7 @@ impl Edge {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Cluster {
     pub(crate) sphere: Sphere,
     /// The normals of its faces, and of those across its smooth edges, lie in a cone round this.
@@ -70,13 +68,57 @@ pub(crate) struct Cluster {
     pub(crate) edge_count: u16,
     /// How many of its first edges can be inked or cast even where all its faces look one way.
     pub(crate) sharp_count: u16,
+    /// Whether one of its edges bounds the solid faces, or their windings disagree there.
+    pub(crate) is_on_boundary: bool,
     /// Roughly how many times one ray can cross it.
     pub(crate) layers: f32,
     /// The sine of the widest angle between one of its faces and a normal that shades it.
     pub(crate) lean: f32,
 }
 
-const _: () = assert!(size_of::<Cluster>() == 64, "the stride in cull.comp");
+/// A cluster's count of openings when its back faces may be seen from anywhere.
+pub(crate) const CLUSTER_OPEN: u16 = u16::MAX;
+
+/// Which way a cluster's faces look, from an eye or a light.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Facing {
+    Towards,
+    Away,
+    Either,
+}
+
+impl Cluster {
+    pub(crate) fn triangles(&self) -> Range<usize> {
+        self.first_triangle as usize
+            ..self.first_triangle as usize + usize::from(self.triangle_count)
+    }
+
+    /// Roughly the length of one of its faces.
+    pub(crate) fn face_size(&self) -> f32 {
+        self.sphere.radius / f32::from(self.triangle_count).sqrt()
+    }
+
+    /// From its centre to `source`, times that one's w.
+    pub(crate) fn towards(&self, source: Vec4) -> Vec3 {
+        source.truncate() - self.sphere.centre * source.w
+    }
+
+    /// `source` is in the mesh's space: a point with a positive w, or a direction with w = 0.
+    pub(crate) fn facing(&self, source: Vec4) -> Facing {
+        self.facing_within(source, 0.0)
+    }
+
+    /// The same for normals that lean from its faces' by up to the angle whose sine is `lean`.
+    pub(crate) fn facing_within(&self, source: Vec4, lean: f32) -> Facing {
+        let towards = self.towards(source);
+        let margin = (self.spread + lean) * towards.length() + self.sphere.radius * source.w;
+        match towards.dot(self.axis) {
+            facing if facing > margin => Facing::Towards,
+            facing if facing < -margin => Facing::Away,
+            _ => Facing::Either,
+        }
+    }
+}
 
 /// Clusters that are drawn together.
 #[derive(Clone, Debug)]
@@ -164,10 +206,11 @@ impl ChunkBuilder<'_> {
                 first_edge: chunk.edges.len() as u32,
                 edge_count: edges.len() as u16,
                 sharp_count: sharp_count as u16,
+                is_on_boundary: edges[..sharp_count].iter().any(|edge| opens_solid(edge.flags)),
                 material: self.surface.mesh.parts[class.part as usize].material as u32,
                 first_opening: (chunk.openings.len() - openings.len()) as u32,
                 opening_count: if class.group == OPEN {
-                    CLUSTER_OPEN as u16
+                    CLUSTER_OPEN
                 } else {
                     openings.len() as u16
                 },
@@ -176,10 +219,10 @@ impl ChunkBuilder<'_> {
             self.bound(&mut cluster, &chunk, &edges);
             let node = self.surface.mesh.part_nodes.get(class.part as usize).copied();
             let has_borders = edges[..sharp_count].iter().any(|edge| edge.flags & EDGE_BORDER != 0);
+            chunk.is_open |= cluster.is_on_boundary;
             chunk.add_cluster(cluster, class, node, has_borders);
 
             for edge in &edges {
-                chunk.is_open |= opens_solid(edge.flags);
                 let packed = self.pack(&mut chunk, edge);
                 chunk.edges.push(packed);
                 chunk.edge_cones.push(self.cone(edge));
@@ -271,8 +314,7 @@ impl ChunkBuilder<'_> {
 
     /// Fills in the cluster's sphere, cone and layers.
     fn bound(&self, cluster: &mut Cluster, chunk: &Chunk, edges: &[CornerEdge]) {
-        let first = cluster.first_triangle as usize;
-        let range = first..first + usize::from(cluster.triangle_count);
+        let range = cluster.triangles();
         let triangles = &chunk.triangles[range.clone()];
         let position = |&vertex: &u32| chunk.positions[vertex as usize];
         cluster.sphere = Sphere::around(triangles.as_flattened().iter().map(position));

@@ -1,7 +1,12 @@
 //! All that strokes are drawn from, for one mesh at rest.
 
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
+use glam::UVec3;
+use rayon::prelude::*;
+
+use super::bounds::Bounds;
 use super::cutout::{Opacities, Opacity};
 use super::edges::{CornerEdge, edges_of};
 use super::form::fillets::{Fillet, fillets};
@@ -14,6 +19,16 @@ use super::surface::Surface;
 use crate::scene::material::Alpha;
 use crate::scene::mesh::Part;
 use crate::shaders::{EDGE_MATERIAL, EDGE_SHADOW_ONLY, SHARP_DEGREES};
+
+/// Faces are taken this many at a time, as things that may hide lines.
+pub(crate) const RUN_FACES: usize = 4096;
+
+/// So many faces that follow each other.
+pub(crate) struct FaceRun {
+    pub(crate) bounds: Bounds,
+    /// Their shells are among these.
+    pub(crate) shells: RangeInclusive<usize>,
+}
 
 /// Which edges are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +45,8 @@ pub(crate) struct InkMesh {
     pub(crate) fillets: Vec<Fillet>,
     /// For each face; or empty, if all its materials are opaque.
     opacities: Vec<Opacity>,
+    runs: OnceLock<Vec<FaceRun>>,
+    shell_boxes: OnceLock<Vec<Vec<Bounds>>>,
     form: OnceLock<Form>,
     hatching: OnceLock<Hatching>,
 }
@@ -49,13 +66,20 @@ pub(crate) struct InkEdge {
 
 impl InkMesh {
     /// With no `list`, it has only its smooth mesh.
-    pub(super) fn new(surface: &Surface, opacities: &Opacities, list: Option<EdgeList>) -> Self {
+    pub(super) fn new(
+        surface: &Surface,
+        opacities: &Opacities,
+        list: Option<EdgeList>,
+        has_fillets: bool,
+    ) -> Self {
         let sides = Sides::new(surface);
         let smooth = SmoothMesh::new(surface, &sides);
         let Some(list) = list else { return Self { smooth, ..Self::default() } };
         let is_opaque = |part: &Part| surface.materials[part.material].alpha == Alpha::Opaque;
-        let (edges, fillets) =
-            rayon::join(|| edges(surface, &sides, &smooth, list), || fillets(surface, &smooth));
+        let (edges, fillets) = rayon::join(
+            || edges(surface, &sides, &smooth, list),
+            || if has_fillets { fillets(surface, &smooth) } else { Vec::new() },
+        );
         Self {
             edges,
             fillets,
@@ -84,6 +108,49 @@ impl InkMesh {
             )
         };
         rayon::join(|| hatching.then(|| [false, true].map(hatch)), || form.then(|| self.form()));
+    }
+
+    pub(crate) fn runs(&self) -> &[FaceRun] {
+        let smooth = &self.smooth;
+        let run = |faces: &[[u32; 3]]| {
+            let shells = faces.iter().map(|face| smooth.vertices[face[0] as usize].shell as usize);
+            FaceRun {
+                bounds: Bounds::of(
+                    faces.as_flattened().iter().map(|&vertex| smooth.positions[vertex as usize]),
+                ),
+                shells: shells.clone().min().unwrap_or(0)..=shells.max().unwrap_or(0),
+            }
+        };
+        kept::<Vec<_>>(&self.runs, || smooth.faces.par_chunks(RUN_FACES).map(run).collect())
+    }
+
+    /// For each shell, boxes that together hold it: many for a large one, and so more tightly.
+    pub(crate) fn shell_boxes(&self) -> &[Vec<Bounds>] {
+        const VERTICES_A_BOX: usize = 16;
+        const MAX_A_SIDE: u32 = 32;
+        kept::<Vec<_>>(&self.shell_boxes, || {
+            let smooth = &self.smooth;
+            let mut counts = vec![0; smooth.shells.len()];
+            smooth.vertices.iter().for_each(|vertex| counts[vertex.shell as usize] += 1);
+            let sides = Vec::from_iter(counts.iter().map(|count| {
+                (((count / VERTICES_A_BOX) as f32).cbrt() as u32).clamp(1, MAX_A_SIDE)
+            }));
+            let mut boxes =
+                Vec::from_iter(sides.iter().map(|side| vec![Bounds::EMPTY; side.pow(3) as usize]));
+            for (vertex, &position) in smooth.vertices.iter().zip(&smooth.positions) {
+                let shell = vertex.shell as usize;
+                let (whole, side) = (smooth.shells[shell].bounds, sides[shell]);
+                let cell = ((position - whole.min) / (whole.max - whole.min) * side as f32)
+                    .as_uvec3()
+                    .min(UVec3::splat(side - 1));
+                let own = &mut boxes[shell][((cell.z * side + cell.y) * side + cell.x) as usize];
+                // Its faces reach no farther from it than its edges do.
+                let (min, max) = (position - vertex.longest_edge, position + vertex.longest_edge);
+                *own = own.union(Bounds { min: min.max(whole.min), max: max.min(whole.max) });
+            }
+            boxes.iter_mut().for_each(|boxes| boxes.retain(|it| !it.is_empty()));
+            boxes
+        })
     }
 
     pub(crate) fn form(&self) -> &Form {

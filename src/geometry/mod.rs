@@ -22,6 +22,7 @@ pub(crate) mod kept;
 pub(crate) mod marching_squares;
 pub(crate) mod noise;
 pub(crate) mod normals;
+pub(crate) mod occluders;
 pub(crate) mod polyline;
 pub(crate) mod prepared;
 pub(crate) mod shaping;

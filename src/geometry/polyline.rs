@@ -75,12 +75,23 @@ pub(crate) fn bisect(holds: impl Fn(f64) -> bool) -> f64 {
 
 /// The stretches of a segment in screen space on which `holds` is true.
 pub(crate) fn spans_where(ends: [DVec3; 2], holds: impl Fn(DVec3) -> bool) -> Vec<Span> {
+    spans_near(ends, Span::WHOLE, holds)
+}
+
+/// The same for a little more than `window` of it. Within that they do not depend on the window.
+pub(crate) fn spans_near(
+    ends: [DVec3; 2],
+    window: Span,
+    holds: impl Fn(DVec3) -> bool,
+) -> Vec<Span> {
     const PROBE_PX: f64 = 0.5;
     let steps = (ends[0].truncate().distance(ends[1].truncate()) / PROBE_PX).ceil().max(1.0);
     let holds_at = |step: f64| holds(ends[0].lerp(ends[1], step / steps));
     let mut spans = Vec::new();
-    let mut start = holds_at(0.0).then_some(0.0);
-    for step in (0..steps as usize).map(|step| step as f64) {
+    let (first, last) =
+        ((window.start * steps).floor().max(0.0), (window.end * steps).ceil().min(steps));
+    let mut start = holds_at(first).then_some(first / steps);
+    for step in (first as usize..last as usize).map(|step| step as f64) {
         let held = start.is_some();
         if holds_at(step + 1.0) != held {
             let change = (step + bisect(|share| holds_at(step + share) == held)) / steps;
@@ -88,7 +99,7 @@ pub(crate) fn spans_where(ends: [DVec3; 2], holds: impl Fn(DVec3) -> bool) -> Ve
             start = (!held).then_some(change);
         }
     }
-    spans.extend(start.map(|start| Span { start, end: 1.0 }));
+    spans.extend(start.map(|start| Span { start, end: last / steps }));
     spans
 }
 

@@ -1,8 +1,8 @@
 //! A scene with its meshes made ready to draw.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use glam::Vec3;
+use glam::{Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::bounds::Bounds;
@@ -11,6 +11,8 @@ use super::chunk::{Chunk, ChunkBuilder};
 use super::clusters::{Class, cluster};
 use super::heal::Healing;
 use super::ink_mesh::InkMesh;
+use super::kept::kept;
+use super::occluders::{OccluderMesh, largest_face_size};
 use super::shaping::{Shaping, shape};
 use super::smooth::bands::BandNormals;
 use super::surface::Surface;
@@ -32,6 +34,12 @@ pub(crate) struct PreparedMesh {
     /// Taken off every position, so that a mesh far from its own origin keeps its precision.
     pub(crate) origin: Vec3,
     pub(crate) chunks: Vec<Chunk>,
+    /// Of those that could hide anything.
+    pub(crate) largest_face_size: f32,
+    /// Whether it is one piece, with so little surface that it hides little of itself but its back.
+    pub(crate) is_simple: bool,
+    bounds: Option<Bounds>,
+    occluders: OnceLock<OccluderMesh>,
 }
 
 impl Geometry {
@@ -78,6 +86,7 @@ impl Geometry {
             && (own.refine == wanted.refine || is_unchanged(wanted.refine == Refine::Off))
             && own.band_smoothing == wanted.band_smoothing
             && own.ink >= wanted.ink
+            && (own.has_fillets || !wanted.has_fillets || wanted.ink.is_none())
     }
 }
 
@@ -117,14 +126,24 @@ impl PreparedMesh {
             });
             (left, first) = (&left[taken..], first + size);
         }
-        Self { origin, chunks: shares.par_iter().map(ChunkBuilder::build).collect() }
+        let chunks: Vec<Chunk> = shares.par_iter().map(ChunkBuilder::build).collect();
+        let extent = (surface.bounds.max - surface.bounds.min) / surface.bounds.radius();
+        let area = surface.facets.weights.iter().map(|it| it.doubled_area / 2.0).sum::<f32>();
+        Self {
+            origin,
+            is_simple: surface.shells.all.len() == 1 && area < 2.0 * extent.dot(extent.yzx()),
+            largest_face_size: largest_face_size(&chunks),
+            bounds: chunks.iter().flat_map(|chunk| &chunk.boxes).copied().reduce(Bounds::union),
+            occluders: OnceLock::new(),
+            chunks,
+        }
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
-        self.chunks
-            .iter()
-            .flat_map(|chunk| &chunk.boxes)
-            .copied()
-            .fold(Bounds::EMPTY, Bounds::union)
+        self.bounds.unwrap_or(Bounds::EMPTY)
+    }
+
+    pub(crate) fn occluders(&self) -> &OccluderMesh {
+        kept(&self.occluders, || OccluderMesh::new(&self.chunks))
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Shaping {
     pub(crate) band_smoothing: f32,
     /// None if no strokes are to be drawn.
     pub(crate) ink: Option<EdgeList>,
+    /// Whether any pen may ask for form lines.
+    pub(crate) has_fillets: bool,
     /// Whether form lines, and hatching, are sure to be wanted. If not, they are found when first needed.
     pub(crate) expects: [bool; 2],
 }
@@ -26,6 +28,7 @@ impl Shaping {
         refine: Refine::Off,
         band_smoothing: 0.0,
         ink: None,
+        has_fillets: false,
         expects: [false; 2],
     };
 }
@@ -47,8 +50,10 @@ pub(crate) fn shape<B: Send, T: Default + Send>(
         if shaping.ink.is_none() && scale.is_none() {
             return (finish(surface, begin(surface), None), InkMesh::default());
         }
-        let (ink, begun) =
-            rayon::join(|| InkMesh::new(surface, &opacities, shaping.ink), || begin(surface));
+        let (ink, begun) = rayon::join(
+            || InkMesh::new(surface, &opacities, shaping.ink, shaping.has_fillets),
+            || begin(surface),
+        );
         let prepared =
             finish(surface, begun, scale.and_then(|it| BandNormals::new(&ink.smooth, it)).as_ref());
         (prepared, if shaping.ink.is_some() { ink } else { InkMesh::default() })

@@ -116,6 +116,14 @@ impl Adapter {
             // SAFETY: the device has Vulkan 1.1, which brought this call.
             unsafe { instance.raw.get_physical_device_properties2(raw, &mut chain) };
         }
+        let is_subset = names.clone().any(|name| name == khr::portability_subset::NAME);
+        let mut subset = vk::PhysicalDevicePortabilitySubsetPropertiesKHR::default()
+            .min_vertex_input_binding_stride_alignment(1);
+        if is_subset && version >= vk::API_VERSION_1_1 {
+            let mut chain = vk::PhysicalDeviceProperties2::default().push_next(&mut subset);
+            // SAFETY: the device has Vulkan 1.1 and the extension.
+            unsafe { instance.raw.get_physical_device_properties2(raw, &mut chain) };
+        }
         let parts = [vk::api_version_major, vk::api_version_minor, vk::api_version_patch];
         let kind = KINDS_BEST_FIRST.iter().find(|(kind, _)| *kind == properties.device_type);
         let mut adapter = Self {
@@ -153,13 +161,31 @@ impl Adapter {
             (features.multi_draw_indirect != 0, "multiDrawIndirect"),
             (features.depth_clamp != 0, "depthClamp"),
             (
-                properties.limits.max_per_stage_descriptor_storage_buffers >= 15,
-                "15 storage buffers",
+                subset.min_vertex_input_binding_stride_alignment <= 4,
+                "vertex strides of any multiple of 4",
+            ),
+            (
+                properties.limits.max_per_stage_descriptor_storage_buffers >= 13,
+                "13 storage buffers",
             ),
         ];
         let missing = needs.iter().filter(|(met, _)| !met);
         adapter.info.missing = missing.map(|(_, need)| (*need).to_owned()).collect();
         Ok(adapter)
+    }
+
+    /// All that a portability driver offers of Vulkan's usual features. Whatever is not enabled is forbidden.
+    pub(super) fn portability_features(
+        &self,
+        instance: &Instance,
+    ) -> Option<vk::PhysicalDevicePortabilitySubsetFeaturesKHR<'static>> {
+        self.has(khr::portability_subset::NAME).then(|| {
+            let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+            let mut chain = vk::PhysicalDeviceFeatures2::default().push_next(&mut subset);
+            // SAFETY: the device has the extension.
+            unsafe { instance.raw.get_physical_device_features2(self.raw, &mut chain) };
+            subset
+        })
     }
 
     pub(super) fn has(&self, extension: &CStr) -> bool {

@@ -1,6 +1,7 @@
 //! A command buffer being recorded. Each method is the Vulkan call of the same name.
 
 use std::ffi::CString;
+use std::ops::Range;
 
 use ash::vk::{
     self, AccessFlags2 as Flags, ImageLayout as Layout, PipelineStageFlags2 as PipelineStage,
@@ -215,10 +216,14 @@ impl Commands<'_> {
         depth: Option<Attachment>,
         record: impl FnOnce() -> T,
     ) -> T {
+        let render_area = self.area_to_clear(
+            area,
+            colors.iter().chain(&depth).flat_map(|it| [it.image].into_iter().chain(it.resolve)),
+        );
         let colors: Vec<_> = colors.iter().map(|it| it.info(Access::COLOR_TARGET.layout)).collect();
         let depth_info = depth.map(|depth| depth.info(Access::DEPTH_TARGET.layout));
         let mut info = vk::RenderingInfo::default()
-            .render_area(area)
+            .render_area(render_area)
             .layer_count(1)
             .color_attachments(&colors);
         if let Some((depth, depth_info)) = depth.zip(depth_info.as_ref()) {
@@ -232,6 +237,20 @@ impl Commands<'_> {
         let result = record();
         record!(self.cmd_end_rendering());
         result
+    }
+
+    /// What to clear of `images`, of which only `needed` will be used. In software every pixel costs, but
+    /// a GPU has a quick way to clear only a whole image.
+    pub(crate) fn area_to_clear<'a>(
+        &self,
+        needed: vk::Rect2D,
+        images: impl IntoIterator<Item = &'a Image>,
+    ) -> vk::Rect2D {
+        let sizes = images.into_iter().map(|image| image.info.size);
+        let shared = sizes
+            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
+            .filter(|_| !self.gpu.is_software());
+        shared.map_or(needed, |[width, height]| vk::Extent2D { width, height }.into())
     }
 
     /// Clears `area` of the first colour attachment or of the depth attachment, while rendering.
@@ -295,23 +314,27 @@ impl Commands<'_> {
         record!(self.cmd_draw(vertex_count, instance_count, 0, 0));
     }
 
-    /// One instance, whose shader sees `instance` as its index.
-    pub(crate) fn draw_as_instance(&self, vertex_count: u32, first_vertex: u32, instance: u32) {
-        record!(self.cmd_draw(vertex_count, 1, first_vertex, instance));
+    pub(crate) fn draw_instance_range(&self, vertices: Range<u32>, instances: Range<u32>) {
+        record!(self.cmd_draw(
+            vertices.len() as u32,
+            instances.len() as u32,
+            vertices.start,
+            instances.start
+        ));
     }
 
     pub(crate) fn draw_indexed(&self, index_count: u32, first_index: u32, vertex_offset: i32) {
         record!(self.cmd_draw_indexed(index_count, 1, first_index, vertex_offset, 0));
     }
 
-    /// One instance, whose shader sees `instance` as its index.
-    pub(crate) fn draw_indexed_as_instance(
-        &self,
-        index_count: u32,
-        first_index: u32,
-        instance: u32,
-    ) {
-        record!(self.cmd_draw_indexed(index_count, 1, first_index, 0, instance));
+    pub(crate) fn draw_indexed_instances(&self, indices: Range<u32>, instances: Range<u32>) {
+        record!(self.cmd_draw_indexed(
+            indices.len() as u32,
+            instances.len() as u32,
+            indices.start,
+            0,
+            instances.start
+        ));
     }
 
     /// Draws `count` tightly packed commands, in as many calls as the device's limit needs.

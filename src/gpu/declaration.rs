@@ -17,7 +17,8 @@ pub(crate) struct Element {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Declaration<'a> {
     pub(crate) elements: &'a [Element],
-    /// Bytes from one vertex to the next, for each stream.
+    /// Bytes from one vertex to the next, for each stream. Zero gives all vertices the same data, in a
+    /// draw of one instance.
     pub(crate) strides: &'a [u32],
 }
 
@@ -45,11 +46,28 @@ impl Declaration<'_> {
                 vk::VertexInputAttributeDescription { location, binding: stream, format, offset };
             bound.attributes.push(attribute);
             if bound.bindings.iter().all(|binding| binding.binding != stream) {
-                let binding = vk::VertexInputBindingDescription::default().binding(stream);
-                bound.bindings.push(binding.stride(stride));
+                bound.bindings.push(self.binding(stream, stride));
             }
         }
         Ok(bound)
+    }
+
+    /// A portability driver may forbid an element that ends past its stride, as all do if that is zero.
+    fn binding(&self, stream: u32, stride: u32) -> vk::VertexInputBindingDescription {
+        const LARGEST_ELEMENT: u32 = 16;
+        const LARGEST_STRIDE: u32 = 2048;
+        let binding = vk::VertexInputBindingDescription::default().binding(stream);
+        if stride > 0 {
+            return binding.stride(stride);
+        }
+        let ends = self
+            .elements
+            .iter()
+            .filter(|it| it.stream == stream)
+            .map(|it| it.offset + LARGEST_ELEMENT);
+        binding
+            .stride(ends.max().unwrap_or(0).next_multiple_of(4).min(LARGEST_STRIDE))
+            .input_rate(vk::VertexInputRate::INSTANCE)
     }
 }
 
@@ -83,5 +101,13 @@ mod tests {
 
         let error = declaration.bind(&[(0, Usage::Normal, 2)]).unwrap_err();
         assert!(error.to_string().contains("NORMAL2"));
+
+        let constant = Declaration { strides: &[8, 0], ..declaration }
+            .bind(&[(3, Usage::TexCoord, 1)])
+            .unwrap();
+        assert!(
+            constant.bindings[0].stride >= 16
+                && constant.bindings[0].input_rate == vk::VertexInputRate::INSTANCE
+        );
     }
 }

@@ -10,6 +10,8 @@ use crate::error::Result;
 pub(crate) struct SetLayout {
     pub(super) handle: Owned<vk::DescriptorSetLayout>,
     types: Vec<vk::DescriptorType>,
+    /// The same on the device's twin, if it has one.
+    pub(super) twin: Option<Box<Self>>,
 }
 
 impl SetLayout {
@@ -28,7 +30,9 @@ impl SetLayout {
         // SAFETY: `described` lives through the call.
         let created = unsafe { gpu.device.create_descriptor_set_layout(&info, None) };
         let types = bindings.iter().map(|(kind, _)| *kind).collect();
-        Ok(Self { handle: Owned::new(gpu, name, created)?, types })
+        let handle = Owned::new(gpu, name, created)?;
+        let twin = gpu.twin.as_ref().map(|twin| Self::new(twin, name, bindings).map(Box::new));
+        Ok(Self { handle, types, twin: twin.transpose()? })
     }
 }
 

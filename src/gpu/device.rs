@@ -16,6 +16,9 @@ use super::instance::Instance;
 use super::{DeviceOptions, Doing};
 use crate::error::{Error, Result};
 
+/// What a twin is forced to be.
+const TWIN: &str = "twin";
+
 /// How to make the surface that a device must be able to present to.
 pub(crate) struct SurfaceSource<'a> {
     pub(crate) extensions: &'a [*const c_char],
@@ -28,6 +31,10 @@ pub(crate) struct Gpu {
     pub(crate) forced: Forced,
     pub(crate) capture: Capture,
     pub(super) debug: Option<ext::debug_utils::Device>,
+    /// Another device, on which every pipeline is built too, for its compiler's statistics.
+    pub(super) twin: Option<Arc<Gpu>>,
+    /// Whether this is such a one. It need have no memory, and no queue that works.
+    pub(super) only_compiles: bool,
     pub(super) live_objects: AtomicUsize,
     queue: Mutex<vk::Queue>,
     allocator: ManuallyDrop<Mutex<Allocator>>,
@@ -58,6 +65,13 @@ impl Gpu {
         forced: Forced,
         source: Option<&SurfaceSource>,
     ) -> Result<Arc<Self>> {
+        let on =
+            |device: &str| DeviceOptions { device: Some(device.to_owned()), ..options.clone() };
+        let twin = forced
+            .has("amd-statistics")
+            .then(|| Self::open(&on("RADV"), Forced::parse(TWIN), None))
+            .transpose()?;
+        let options = &if twin.is_some() { on("llvmpipe") } else { options.clone() };
         let extensions = source.map_or(&[][..], |source| source.extensions);
         let instance = Instance::new(options, extensions, &forced)?;
         let capture = Capture::attach(options.capture.as_deref())?;
@@ -99,6 +113,8 @@ impl Gpu {
         Ok(Arc::new(Self {
             device,
             adapter,
+            only_compiles: forced.has(TWIN),
+            twin,
             forced,
             capture,
             debug,
@@ -107,6 +123,11 @@ impl Gpu {
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
             instance,
         }))
+    }
+
+    /// Whether to draw in the ways that are quickest on a CPU.
+    pub(crate) fn is_software(&self) -> bool {
+        self.adapter.info.kind == "software" && !self.forced.has("as-hardware")
     }
 
     /// The queue, which Vulkan lets only one thread use at a time.
@@ -163,7 +184,7 @@ impl Gpu {
     /// A format with depth and stencil. Only one of the two is promised: AMD lacks the first.
     pub(crate) fn stencil_format(&self) -> Result<vk::Format> {
         let formats = [vk::Format::D24_UNORM_S8_UINT, vk::Format::D32_SFLOAT_S8_UINT];
-        let skipped = usize::from(self.forced.has("no-d24"));
+        let skipped = usize::from(self.forced.has("no-d24") || self.twin.is_some());
         self.first_format(&formats[skipped..], vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)
     }
 
@@ -205,7 +226,9 @@ impl Drop for Gpu {
         // SAFETY: every object holds an `Arc` of this, so none is left. The allocator is not used
         // again, and the instance is a field, so it goes after the device.
         unsafe {
-            let _ = self.device.device_wait_idle();
+            if !self.only_compiles {
+                let _ = self.device.device_wait_idle();
+            }
             ManuallyDrop::drop(&mut self.allocator);
             self.device.destroy_device(None);
         }
@@ -225,6 +248,14 @@ fn create_device(
     let mut extensions: Vec<&CStr> = if adapter.is_1_3 { Vec::new() } else { BEFORE_1_3.to_vec() };
     extensions.extend(presents.then_some(khr::swapchain::NAME));
     extensions.extend(Some(khr::portability_subset::NAME).filter(|name| adapter.has(name)));
+    let reports = forced.has(TWIN);
+    if reports && !adapter.has(khr::pipeline_executable_properties::NAME) {
+        return Err(Error::device(format!(
+            "{} gives no statistics of its shaders",
+            adapter.info.name
+        )));
+    }
+    extensions.extend(reports.then_some(khr::pipeline_executable_properties::NAME));
     let extensions: Vec<_> = extensions.iter().map(|name| name.as_ptr()).collect();
 
     let offered = &adapter.features;
@@ -248,12 +279,21 @@ fn create_device(
     let queues = [vk::DeviceQueueCreateInfo::default()
         .queue_family_index(adapter.queue_family)
         .queue_priorities(&[1.0])];
-    let info = vk::DeviceCreateInfo::default()
+    let mut statistics = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+        .pipeline_executable_info(true);
+    let mut subset = adapter.portability_features(instance);
+    let mut info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)
         .enabled_extension_names(&extensions)
         .enabled_features(&features)
         .push_next(&mut rendering)
         .push_next(&mut barriers);
+    if reports {
+        info = info.push_next(&mut statistics);
+    }
+    if let Some(subset) = &mut subset {
+        info = info.push_next(subset);
+    }
     // SAFETY: the adapter offers all that `info` asks for.
     let device = unsafe { instance.raw.create_device(adapter.raw, &info, None) };
     let device = device.doing(&format!("starting {}", adapter.info.name))?;

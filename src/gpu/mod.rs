@@ -17,6 +17,7 @@ mod memory;
 mod options;
 mod owned;
 mod pipeline;
+mod statistics;
 mod submission;
 #[cfg(feature = "window")]
 mod swapchain;

@@ -6,13 +6,15 @@ use ash::vk;
 
 use super::declaration::VertexInput;
 use super::image::aspects;
-use super::{Gpu, Owned, SetLayout};
+use super::{Gpu, Owned, SetLayout, statistics};
 use crate::error::Result;
 use crate::shaders::Shader;
 
 pub(crate) struct PipelineLayout {
     pub(super) handle: Owned<vk::PipelineLayout>,
     pub(super) push_stages: vk::ShaderStageFlags,
+    /// The same on the device's twin, if it has one.
+    twin: Option<Box<Self>>,
 }
 
 impl PipelineLayout {
@@ -23,6 +25,12 @@ impl PipelineLayout {
         push_stages: vk::ShaderStageFlags,
         push_bytes: u32,
     ) -> Result<Self> {
+        let twin_sets = Vec::from_iter(sets.iter().filter_map(|set| set.twin.as_deref()));
+        let twin = gpu
+            .twin
+            .as_ref()
+            .map(|twin| Self::new(twin, name, &twin_sets, push_stages, push_bytes).map(Box::new));
+        let twin = twin.transpose()?;
         let sets: Vec<_> = sets.iter().map(|set| set.handle.raw).collect();
         let pushed =
             [vk::PushConstantRange { stage_flags: push_stages, offset: 0, size: push_bytes }];
@@ -31,7 +39,7 @@ impl PipelineLayout {
             .push_constant_ranges(&pushed[..usize::from(push_bytes > 0)]);
         // SAFETY: the set layouts are borrowed from live wrappers.
         let created = unsafe { gpu.device.create_pipeline_layout(&info, None) };
-        Ok(Self { handle: Owned::new(gpu, name, created)?, push_stages })
+        Ok(Self { handle: Owned::new(gpu, name, created)?, push_stages, twin })
     }
 }
 
@@ -107,7 +115,13 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     pub(crate) fn graphics(layout: &PipelineLayout, name: &str, spec: &Graphics) -> Result<Self> {
+        layout.twin.iter().try_for_each(|twin| Self::graphics(twin, name, spec).map(drop))?;
         let gpu = &layout.handle.gpu;
+        debug_assert_ne!(
+            spec.topology,
+            vk::PrimitiveTopology::TRIANGLE_FAN,
+            "a portability driver may lack fans"
+        );
         let entries = constant_entries(spec.constants);
         let constants = specialization(&entries, spec.constants);
         let vertex = module(gpu, spec.vertex)?;
@@ -136,6 +150,7 @@ impl Pipeline {
             rendering.stencil_attachment_format = spec.depth_format;
         }
         let info = vk::GraphicsPipelineCreateInfo::default()
+            .flags(create_flags(gpu))
             .stages(&stages)
             .vertex_input_state(&input)
             .input_assembly_state(&assembly)
@@ -152,7 +167,8 @@ impl Pipeline {
             gpu.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None)
         };
         let handle = Owned::new(gpu, name, created.map(|all| all[0]).map_err(|(_, code)| code))?;
-        Ok(Self { handle, bind_point: vk::PipelineBindPoint::GRAPHICS })
+        Self { handle, bind_point: vk::PipelineBindPoint::GRAPHICS }
+            .reported([spec.vertex].iter().chain(&spec.fragment))
     }
 
     pub(crate) fn compute(
@@ -160,11 +176,13 @@ impl Pipeline {
         shader: Shader,
         constants: &[u32],
     ) -> Result<Self> {
+        layout.twin.iter().try_for_each(|twin| Self::compute(twin, shader, constants).map(drop))?;
         let gpu = &layout.handle.gpu;
         let entries = constant_entries(constants);
         let constants = specialization(&entries, constants);
         let module = module(gpu, shader)?;
         let info = vk::ComputePipelineCreateInfo::default()
+            .flags(create_flags(gpu))
             .stage(stage(&module, vk::ShaderStageFlags::COMPUTE, &constants))
             .layout(layout.handle.raw);
         // SAFETY: everything that `info` points to lives through the call.
@@ -173,7 +191,26 @@ impl Pipeline {
         };
         let created = created.map(|all| all[0]).map_err(|(_, code)| code);
         let handle = Owned::new(gpu, shader.name, created)?;
-        Ok(Self { handle, bind_point: vk::PipelineBindPoint::COMPUTE })
+        Self { handle, bind_point: vk::PipelineBindPoint::COMPUTE }.reported([&shader].into_iter())
+    }
+
+    fn reported<'a>(self, shaders: impl Iterator<Item = &'a Shader<'a>>) -> Result<Self> {
+        if self.handle.gpu.only_compiles {
+            statistics::report(
+                &self.handle.gpu,
+                self.handle.raw,
+                &Vec::from_iter(shaders.map(|it| it.name)),
+            )?;
+        }
+        Ok(self)
+    }
+}
+
+fn create_flags(gpu: &Gpu) -> vk::PipelineCreateFlags {
+    if gpu.only_compiles {
+        vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR
+    } else {
+        Default::default()
     }
 }
 

@@ -9,7 +9,7 @@ use glam::{DMat4, DVec2, DVec3, Vec4};
 use super::placed::Placed;
 use super::stage::Stage;
 use crate::geometry::cutout::Opacity;
-use crate::geometry::polyline::{Span, corner_areas, double_area, spans_where};
+use crate::geometry::polyline::{Span, corner_areas, double_area, spans_near};
 use crate::scene::mesh::Purpose;
 use crate::setup::screen::{DEPTH_SLACK, is_edge_on};
 
@@ -143,9 +143,9 @@ impl Occluder {
                 start: (shared.start - span.start) / span.length(),
                 end: (shared.end - span.start) / span.length(),
             };
-            for solid in spans_where(within.of(on_face), |point| self.is_solid(stage, point)) {
+            for solid in spans_near(on_face, within, |point| self.is_solid(stage, point)) {
                 let [start, end] =
-                    solid.ends().map(|share| shared.start * (1.0 - share) + shared.end * share);
+                    solid.ends().map(|share| span.start * (1.0 - share) + span.end * share);
                 hidden(Span { start, end });
             }
         }

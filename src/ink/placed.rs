@@ -8,7 +8,7 @@ use super::curve::Knot;
 use crate::animation::deform::{mesh_to_world, posed_positions};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::form::SurfacePoint;
-use crate::geometry::ink_mesh::InkMesh;
+use crate::geometry::ink_mesh::{InkMesh, RUN_FACES};
 use crate::geometry::polyline::weights_in;
 use crate::scene::Scene;
 use crate::scene::material::Material;
@@ -44,6 +44,8 @@ pub(super) struct Placed<'a> {
     /// Whether the back faces of its solids are sure to be hidden by their front faces.
     pub(super) hides_backs: bool,
     is_around_eye: bool,
+    /// For each run of faces, whether no line can show on any shell that it has a part of. Empty if none is so.
+    pub(super) hidden_runs: Vec<bool>,
 }
 
 impl<'a> Placed<'a> {
@@ -112,11 +114,21 @@ impl<'a> Placed<'a> {
             scale: scale as f32,
             eye,
             first_part: 0,
+            hidden_runs: Vec::new(),
             is_mirrored,
             is_in_view: !bounds.is_empty() && !(is_ahead && (is_beside(0) || is_beside(1))),
             is_around_eye: eye.w != 0.0 && bounds.with(eye.truncate().as_vec3()) == bounds,
             hides_backs: is_ahead && !deforms && !is_flat,
         }
+    }
+
+    pub(super) fn may_show_lines(&self) -> bool {
+        self.is_in_view && (self.hidden_runs.is_empty() || self.hidden_runs.contains(&false))
+    }
+
+    /// If so, its whole shell is.
+    pub(super) fn is_hidden(&self, face: u32) -> bool {
+        self.hidden_runs.get(face as usize / RUN_FACES) == Some(&true)
     }
 
     pub(super) fn is_deformed(&self) -> bool {

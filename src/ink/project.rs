@@ -27,6 +27,8 @@ pub(super) struct Piece {
     pub(super) line: Line,
     pub(super) patchy_on: Option<[u32; 2]>,
     pub(super) girth: f32,
+    /// Whether it is known to be hidden from end to end.
+    pub(super) is_hidden: bool,
     /// It is drawn in so many steps.
     pub(super) steps: u32,
     /// On an outline for which it matters what lies behind: from each step to where that is looked for.
@@ -92,6 +94,7 @@ pub(super) fn project(stage: &Stage, curve: Curve) -> Vec<Stretch> {
     for stretch in stretches.iter_mut().filter(|it| it.ends != [End::Closed; 2]) {
         stretch.ends = stretch.ends.map(|end| if end == End::Closed { End::Cut } else { end });
     }
+    stretches.retain(|it| stage.shows_hidden() || it.pieces.iter().any(|piece| !piece.is_hidden));
     stretches
 }
 
@@ -129,7 +132,8 @@ fn piece(stage: &Stage, segment: &Segment) -> Option<(Piece, [bool; 2])> {
             .clipped(from_edge.map(|it| screen.size()[axis] + 2.0 * stage.margin_px - it))
     })?;
     let Segment { line, patchy_on, girth, .. } = *segment;
-    let mut piece = Piece { ends, tested, line, patchy_on, girth, steps: 1, aside: None };
+    let mut piece =
+        Piece { ends, tested, line, patchy_on, girth, is_hidden: false, steps: 1, aside: None };
     if inside != Span::WHOLE {
         (piece.ends, piece.tested) =
             (inside.ends().map(|share| piece.spot(stage, share)), inside.of(tested));
@@ -139,6 +143,8 @@ fn piece(stage: &Stage, segment: &Segment) -> Option<(Piece, [bool; 2])> {
     {
         return None;
     }
+    piece.is_hidden =
+        line.is_culled || stage.cover.is_some_and(|it| it.hides_segment(piece.tested));
     if let Some(pen) = stage.pen(&line) {
         let (calm, speck_px) = (stage.frame.style.calm, f64::from(stage.speck_px(pen)));
         let looks_behind =

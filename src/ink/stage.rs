@@ -1,17 +1,21 @@
 //! A scene as one frame poses it, with a pen for each material.
 
+use std::sync::OnceLock;
+
 use glam::{Affine3A, DMat4, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::curve::{Line, LineKind};
 use super::placed::{EDGE_ON_SINE, Placed};
 use crate::animation::deform::mesh_to_world;
-use crate::animation::pose::rest_pose;
+use crate::animation::pose::{Pose, rest_pose};
 use crate::error::Result;
+use crate::geometry::bounds::Bounds;
 use crate::geometry::cutout::Opacity;
 use crate::geometry::ink_mesh::InkMesh;
 use crate::geometry::noise::Noise;
 use crate::geometry::smooth::Shell;
+use crate::occlusion::{Cover, Hidden};
 use crate::scene::Scene;
 use crate::scene::material::{Alpha, Material};
 use crate::settings::style::{HiddenLines, MaterialStyle, usual_line_width_px};
@@ -59,6 +63,8 @@ pub(crate) struct Stage<'a> {
     /// At the middle of the model, where it does not change as the camera goes round.
     pub(crate) px_per_unit: f32,
     pub(super) noise: Noise,
+    /// What is known to hide lines, if anything is. It only saves work.
+    pub(super) cover: Option<&'a Cover>,
 }
 
 impl<'a> Stage<'a> {
@@ -106,15 +112,56 @@ impl<'a> Stage<'a> {
                 as f32,
             noise: Noise::new(&[style.seed, pose.frame.checked_div(style.boil).unwrap_or(0)]),
             screen,
+            cover: None,
         };
         stage.placed = stage.place(meshes);
         Ok(stage)
     }
 
+    /// Passes over what `cover` hides, unless hidden lines are drawn.
+    pub(crate) fn behind(mut self, cover: &'a Cover) -> Self {
+        /// Lines are tested off their surface, but by less than this share of a part's size.
+        const MAX_LIFT: f32 = 0.025;
+        if cover.is_empty() || self.shows_hidden() {
+            return self;
+        }
+        self.cover = Some(cover);
+        let hidden_runs = |placed: &Placed| {
+            let is_hidden = |(shell, whole): (usize, Bounds)| {
+                let lift = MAX_LIFT * whole.radius();
+                let hides = |it: &Bounds| {
+                    self.hides(placed, Bounds { min: it.min - lift, max: it.max + lift })
+                };
+                let centre = Bounds::of([whole.centre()]);
+                hides(&whole)
+                    || !placed.is_deformed()
+                        && hides(&centre)
+                        && placed.ink.shell_boxes()[shell].iter().all(hides)
+            };
+            let shells: Vec<bool> =
+                placed.shell_bounds().into_iter().enumerate().map(is_hidden).collect();
+            let runs = if shells.contains(&true) { placed.ink.runs() } else { &[] };
+            runs.iter().map(|run| !shells[run.shells.clone()].contains(&false)).collect()
+        };
+        let hidden: Vec<Vec<bool>> =
+            self.placed.par_iter().with_min_len(16).map(hidden_runs).collect();
+        self.placed.iter_mut().zip(hidden).for_each(|(placed, runs)| placed.hidden_runs = runs);
+        self
+    }
+
+    /// Whether a box among a mesh's positions is known to be hidden.
+    pub(super) fn hides(&self, placed: &Placed, bounds: Bounds) -> bool {
+        self.cover.is_some_and(|cover| {
+            let corners = bounds.corners().map(|corner| placed.place(corner) - self.frame.view.eye);
+            cover.hides(&cover.box_of(corners)) == Hidden::FacesAndLines
+        })
+    }
+
     fn place(&self, meshes: &'a [InkMesh]) -> Vec<Placed<'a>> {
-        let (scene, rest) = (self.scene, rest_pose(self.scene));
+        let (scene, kept) = (self.scene, self.scene.cache.get::<OnceLock<Pose>>());
+        let rest = kept.get_or_init(|| rest_pose(scene));
         let at_rest = |node: usize, mesh: usize| {
-            mesh_to_world(scene, node, &rest)
+            mesh_to_world(scene, node, rest)
                 * DMat4::from_translation(meshes[mesh].smooth.origin.into())
         };
         let instances: Vec<_> = scene.instances().collect();

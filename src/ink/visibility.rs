@@ -14,15 +14,16 @@ use super::occluder::{Occluder, occluders};
 use super::placed::Placed;
 use super::project::Stretch;
 use super::stage::Stage;
+use crate::geometry::bounds::Bounds;
 use crate::geometry::counting_sort::Buckets;
+use crate::geometry::ink_mesh::RUN_FACES;
 use crate::geometry::polyline::Span;
 
 /// Squares are as large as hold about so many pieces, within these limits.
 const PIECES_A_SQUARE: f64 = 1.0;
 const CELL_PX: [f64; 2] = [2.0, 8.0];
 const MAX_CELLS_A_SIDE: f64 = 1024.0;
-/// Faces are taken this many to a thread, and that many at a time.
-const JOB_FACES: usize = 4096;
+/// Faces are taken a run to a thread, and this many at a time.
 const BATCH_FACES: usize = 1 << 18;
 
 /// What is seen of all stretches.
@@ -74,7 +75,7 @@ pub(super) fn look(stage: &Stage, stretches: &[Stretch]) -> Sights {
     for stretch in stretches {
         firsts.push([tested.len() as u32, probes]);
         for piece in &stretch.pieces {
-            if !piece.line.is_culled {
+            if !piece.is_hidden {
                 grid.add_piece(tested.len() as u32, piece.tested);
             }
             tested.push(piece.tested);
@@ -236,7 +237,11 @@ impl Grid {
     }
 
     /// Each of a mesh's vertices in squares of the grid, with its nearness; or NaN, behind the near plane.
-    fn rough_places(&self, stage: &Stage, placed: &Placed) -> Vec<Vec3A> {
+    /// There are none if `runs` have too few faces to be worth it.
+    fn rough_places(&self, stage: &Stage, placed: &Placed, runs: &[Run]) -> Vec<Vec3A> {
+        if 8 * runs.len() * RUN_FACES < placed.positions.len() {
+            return Vec::new();
+        }
         let to_squares = DMat4::from_scale(DVec3::new(1.0, 1.0, self.cell_px) / self.cell_px)
             * DMat4::from_translation(-self.origin.extend(0.0));
         let (matrix, near) = (
@@ -251,7 +256,7 @@ impl Grid {
                 Vec3A::NAN
             }
         };
-        placed.positions.par_iter().with_min_len(JOB_FACES).map(place).collect()
+        placed.positions.par_iter().with_min_len(RUN_FACES).map(place).collect()
     }
 
     /// False if a triangle with these rough places is sure not to matter, as most small ones do not.
@@ -279,25 +284,64 @@ impl Grid {
         let distance =
             |placed: &Placed| placed.place(placed.bounds.centre()).distance(stage.frame.view.eye);
         shown.sort_by_cached_key(|&it| distance(&stage.placed[it]).to_bits());
-        let mut left = &shown[..];
-        let face_count = |&placed: &usize| stage.placed[placed].ink.smooth.faces.len();
+        let runs = shown.par_iter().with_min_len(64).flat_map_iter(|&index| {
+            let placed = &stage.placed[index];
+            let count = placed.ink.smooth.faces.len();
+            (0..count)
+                .step_by(RUN_FACES)
+                .map(move |first| Run { placed: index, faces: first..count.min(first + RUN_FACES) })
+        });
+        // What is hidden itself seldom matters once the rest has been met.
+        let (mut hidden, open): (Vec<Run>, Vec<Run>) = runs.partition(|run| {
+            stage.cover.is_some() && stage.hides(&stage.placed[run.placed], run.bounds(stage))
+        });
+        self.stream_runs(stage, &open, tested);
+        if !hidden.is_empty() {
+            self.raise_limits();
+            hidden.retain(|run| self.box_may_matter(stage, run));
+            self.stream_runs(stage, &hidden, tested);
+        }
+    }
+
+    /// For a run that is wholly beyond the near plane.
+    fn box_may_matter(&self, stage: &Stage, run: &Run) -> bool {
+        let corners = run
+            .bounds(stage)
+            .corners()
+            .map(|it| stage.screen.project(stage.placed[run.placed].place(it)));
+        let [low, high] =
+            [DVec3::min, DVec3::max].map(|pick| corners.into_iter().fold(corners[0], pick));
+        let (first, last) =
+            (self.square_at(low.truncate() - 1e-3), self.square_at(high.truncate() + 1e-3));
+        (first.y..=last.y).any(|y| {
+            let row = &self.squares[(y * self.size.x) as usize..];
+            row[first.x as usize..=last.x as usize]
+                .iter()
+                .any(|&(_, least)| (high.z as f32).next_up() > least)
+        })
+    }
+
+    fn stream_runs(&mut self, stage: &Stage, runs: &[Run], tested: &[[DVec3; 2]]) {
+        let all_meshes: Vec<&[Run]> = runs.chunk_by(|a, b| a.placed == b.placed).collect();
+        let mut left = &all_meshes[..];
         while !left.is_empty() {
             let meshes;
-            (meshes, left) = left.split_at(batch_size(left.iter().map(face_count)));
-            let rough: Vec<_> =
-                meshes.par_iter().map(|&it| self.rough_places(stage, &stage.placed[it])).collect();
-            let jobs = meshes.iter().zip(&rough).flat_map(|(placed, rough)| {
-                let count = face_count(placed);
-                (0..count).step_by(JOB_FACES).map(move |first| Job {
-                    placed: *placed,
-                    rough,
-                    faces: first..count.min(first + JOB_FACES),
-                })
-            });
+            (meshes, left) = left.split_at(batch_size(
+                left.iter().map(|runs| stage.placed[runs[0].placed].ink.smooth.faces.len()),
+            ));
+            let rough: Vec<_> = meshes
+                .par_iter()
+                .map(|runs| self.rough_places(stage, &stage.placed[runs[0].placed], runs))
+                .collect();
+            let jobs = meshes
+                .iter()
+                .zip(&rough)
+                .flat_map(|(runs, rough)| runs.iter().map(move |run| Job { run, rough }));
             let mut jobs = &jobs.collect::<Vec<_>>()[..];
             while !jobs.is_empty() {
                 let batch;
-                (batch, jobs) = jobs.split_at(batch_size(jobs.iter().map(|job| job.faces.len())));
+                (batch, jobs) =
+                    jobs.split_at(batch_size(jobs.iter().map(|job| job.run.faces.len())));
                 self.meet(stage, batch, tested);
                 if !(jobs.is_empty() && left.is_empty()) {
                     self.raise_limits();
@@ -316,12 +360,13 @@ impl Grid {
     }
 
     fn meet(&mut self, stage: &Stage, jobs: &[Job], tested: &[[DVec3; 2]]) {
-        let bin = |Job { placed, rough, faces }: &Job| {
+        let bin = |Job { run: Run { placed, faces }, rough }: &Job| {
             let (mut kept, mut entries) = (Vec::new(), Vec::new());
             let all = &stage.placed[*placed].ink.smooth.faces;
             let faces = faces.clone().filter(|&face| {
                 let [a, b, c] = all[face];
-                self.may_matter(rough[a as usize], rough[b as usize], rough[c as usize])
+                rough.is_empty()
+                    || self.may_matter(rough[a as usize], rough[b as usize], rough[c as usize])
             });
             occluders(stage, *placed, faces, |occluder| {
                 let before = entries.len();
@@ -354,10 +399,25 @@ impl Grid {
 }
 
 /// Some faces of one placed mesh.
-struct Job<'a> {
+struct Run {
     placed: usize,
-    rough: &'a [Vec3A],
     faces: Range<usize>,
+}
+
+impl Run {
+    fn bounds(&self, stage: &Stage) -> Bounds {
+        let placed = &stage.placed[self.placed];
+        if placed.is_deformed() {
+            placed.bounds
+        } else {
+            placed.ink.runs()[self.faces.start / RUN_FACES].bounds
+        }
+    }
+}
+
+struct Job<'a> {
+    run: &'a Run,
+    rough: &'a [Vec3A],
 }
 
 /// How many things with these counts of faces are taken at a time.

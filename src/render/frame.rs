@@ -1,14 +1,15 @@
 //! The frame, pass by pass. A name given to `pass` is that pass's in RenderDoc and `inkquad bench`.
 
 use super::passes::resolve::Content;
-use super::passes::shadow_volumes::Count;
+use super::passes::shadow_mask::Marking;
+use super::passes::shadow_volumes::Counter;
 use super::passes::shared::context::{ANY_BUFFER_USE, PassContext};
 use super::passes::shared::search;
 use super::passes::shared::shadow_target::ShadowTarget;
 use super::passes::{
-    channels, cull, deform, edges, ink, resolve, shade, shadow_debug, shadow_depth, shadow_mask,
-    shadow_volumes, strokes,
+    channels, deform, edges, ink, resolve, shade, shadow_debug, shadow_depth, shadow_mask, strokes,
 };
+use super::plan::culled::Count;
 use super::resources::targets::{ChannelTargets, fitted};
 use crate::error::Result;
 use crate::gpu::{Access, Attachment, DescriptorSet, Image};
@@ -32,7 +33,6 @@ pub(super) fn record(context: &PassContext, output: Output) -> Result<()> {
     if model.pages.iter().any(|page| page.rig.is_some()) {
         context.pass("deform", || deform::record(context))?;
     }
-    context.pass("cull", || cull::record_draws(context))?;
     if plan.has_shadows() {
         shadows(context)?;
     }
@@ -87,65 +87,59 @@ fn shadows(context: &PassContext) -> Result<()> {
     if let Some(counts) = &targets.counts {
         commands.transition(counts, Access::SAMPLED.discarded(), Access::SAMPLED);
     }
-    let lights: Vec<_> = plan.volumes.iter().zip(&offsets.lights).collect();
-    for (mask, lights) in targets.masks.iter().flatten().zip(lights.chunks(4)) {
-        let marked = shadow_mask::begin(context, mask);
-        for &(volumes, searches) in lights {
-            let Some(volumes) = volumes else { continue };
-            for (step, &search) in
-                searches[..1 + usize::from(volumes.needs_boundary)].iter().enumerate()
-            {
-                let starts = step == 0;
-                count_volumes(
-                    context,
-                    target,
-                    Count { volumes, search, page: 0, is_first_search: starts, starts },
-                )?;
-                commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
-                context.pass("shadow mask", || {
-                    shadow_mask::record(context, target, volumes, search, marked)
-                })?;
-            }
+    for (mask, first_light) in targets.masks.iter().flatten().zip((0..).step_by(4)) {
+        let lights = (first_light..plan.lights.len()).take(4);
+        let counts: Vec<_> = lights
+            .flat_map(|light| plan.culled.counts[light].iter().map(move |it| (light, it)))
+            .collect();
+        if counts.is_empty() {
+            shadow_mask::clear(context, target, mask);
         }
-        commands.transition(mask, Access::COLOR_TARGET, Access::SAMPLED);
+        for (nth, &(light, count)) in counts.iter().enumerate() {
+            let Some(volumes) = &plan.volumes[light] else { continue };
+            let search = offsets.lights[light][usize::from(count.is_boundary)];
+            count_volumes(Counter { context, target, volumes, search }, count)?;
+            let area = if count.is_boundary { plan.boundary_area(light) } else { target.area };
+            let marking =
+                Marking { mask, is_first: nth == 0, is_last: nth + 1 == counts.len(), area };
+            context.pass("shadow mask", || {
+                shadow_mask::record(context, target, volumes, search, marking)
+            })?;
+        }
     }
     Ok(())
 }
 
-/// Counts one search's volumes, from the first page on.
-fn count_volumes(context: &PassContext, target: &ShadowTarget, mut count: Count) -> Result<()> {
-    let PassContext { commands, model, targets, .. } = *context;
-    let counts = targets.counts.as_deref().filter(|_| count.volumes.wide);
-    counts.inspect(|counts| commands.transition(counts, Access::SAMPLED, Access::COLOR_TARGET));
-    while count.page < model.pages.len() {
-        context.pass("shadow edges", || edges_from_light(context, count.page, count.search))?;
-        context.pass("shadow volumes", || shadow_volumes::record(context, target, &count))?;
-        count = Count { page: count.page + 1, starts: false, ..count };
+fn count_volumes(counter: Counter, count: &Count) -> Result<()> {
+    let (context, commands) = (counter.context, counter.context.commands);
+    counter.counts().inspect(|it| commands.transition(it, Access::SAMPLED, Access::COLOR_TARGET));
+    context.pass("shadow volumes", || counter.record_faces(count))?;
+    for round in &count.sides {
+        context
+            .pass("shadow edges", || edges::record_from_light(context, round, counter.search))?;
+        context.pass("shadow volumes", || counter.record_sides(round.page))?;
     }
-    counts.inspect(|counts| commands.transition(counts, Access::COLOR_TARGET, Access::SAMPLED));
+    counter.counts().inspect(|it| commands.transition(it, Access::COLOR_TARGET, Access::SAMPLED));
     Ok(())
-}
-
-fn edges_from_light(context: &PassContext, page: usize, search: u32) -> Result<()> {
-    cull::record_search(context, page, search)?;
-    edges::record_from_light(context, page, search)
 }
 
 fn show_volumes(context: &PassContext) -> Result<()> {
-    let lights = context.plan.volumes.iter().zip(&context.offsets.lights);
-    for (_, &[search, _]) in lights.filter(|(volumes, _)| volumes.is_some()) {
-        for page in 0..context.model.pages.len() {
-            edges_from_light(context, page, search)?;
-            shadow_debug::record(context, page, search)?;
+    for (counts, &[search, _]) in context.plan.culled.counts.iter().zip(&context.offsets.lights) {
+        for round in counts.first().into_iter().flat_map(|count| &count.sides) {
+            edges::record_from_light(context, round, search)?;
+            shadow_debug::record(context, round.page, search)?;
         }
     }
     Ok(())
 }
 
-/// Inks each page's edges, and then the lines that the CPU found.
+/// Inks the edges, round by round, and then the lines that the CPU found.
 fn bare_edges(context: &PassContext, target: &Image) -> Result<()> {
-    let PassContext { commands, model, offsets, .. } = *context;
+    let PassContext { commands, model, plan, offsets, .. } = *context;
     let mut attachment = Attachment::cleared(target, [0.0; 4]);
+    if plan.culled.ink.is_empty() && context.loose_lines.is_none() {
+        commands.rendering(plan.area, &[attachment], None, || ());
+    }
     let mut draw = |set: &DescriptorSet, search: u32| -> Result<()> {
         context.pass("strokes", || strokes::record(context, set, search))?;
         context.pass("ink", || ink::record(context, attachment, set, search))?;
@@ -153,15 +147,12 @@ fn bare_edges(context: &PassContext, target: &Image) -> Result<()> {
         attachment = Attachment::kept(target);
         Ok(())
     };
-    for (page, set) in model.page_sets.iter().enumerate() {
-        context.pass("edges", || {
-            cull::record_search(context, page, offsets.ink)?;
-            edges::record_from_eye(context, page, offsets.ink)
-        })?;
-        draw(set, offsets.ink)?;
+    for round in &plan.culled.ink {
+        context.pass("edges", || edges::record_from_eye(context, round, offsets.ink))?;
+        draw(&model.page_sets[round.page], offsets.ink)?;
     }
     if let Some(lines) = context.loose_lines {
-        search::reset_counters(context, lines.count);
+        search::reset_counters(context, 0, lines.count);
         draw(&lines.set, offsets.loose_lines)?;
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Instant;
 
 use ash::vk;
 
@@ -12,15 +13,17 @@ use super::plan::{MAX_MARGIN_PX, Plan};
 use super::readback::{Readback, Wanted};
 use super::recorder::Recorder;
 use super::resources::model::Model;
-use super::resources::scratch::Scratch;
 use super::resources::tips::Tips;
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu;
 use crate::gpu::{Access, Buffer, Commands, FRAMES_IN_FLIGHT, Gpu, Submission, Timer};
+use crate::occlusion::Cover;
 use crate::raster::channels::Channels;
 use crate::raster::image::Image;
+use crate::raster::rect::Rect;
 use crate::setup::frame::Frame;
 use crate::setup::shaping::has_strokes;
+use crate::setup::view::View;
 
 /// Draws frames on one device. One can be drawn while the one before is read back.
 pub(crate) struct FrameQueue {
@@ -32,13 +35,17 @@ pub(crate) struct FrameQueue {
     /// Those that the last picture's pens had.
     tips: Option<Arc<Tips>>,
     /// Milliseconds for each pass that the CPU did in the device's place, in the last picture that was no draft.
-    pub(crate) cpu_times: Vec<(&'static str, f64)>,
+    stroke_times: Vec<(&'static str, f64)>,
+    /// The same for culling, in the last picture of all.
+    cull_ms: f64,
+    has_drawn: bool,
 }
 
 /// What all the tiles of one picture share.
 pub(crate) struct Prepared {
     /// As the picture's style shapes it.
     model: Model,
+    cover: Cover,
     marks: Option<Marks>,
 }
 
@@ -70,12 +77,21 @@ impl FrameQueue {
             pending: VecDeque::new(),
             recorder: Recorder::new(gpu)?,
             tips: None,
-            cpu_times: Vec::new(),
+            stroke_times: Vec::new(),
+            cull_ms: 0.0,
+            has_drawn: false,
         })
     }
 
     pub(crate) fn gpu(&self) -> &Arc<Gpu> {
         &self.recorder.gpu
+    }
+
+    /// Milliseconds for each step that the CPU took for the last picture.
+    pub(crate) fn cpu_times(&self, is_draft: bool) -> impl Iterator<Item = (&'static str, f64)> {
+        [("cull", self.cull_ms)]
+            .into_iter()
+            .chain(self.stroke_times.iter().copied().filter(move |_| !is_draft))
     }
 
     /// The longest side that a frame's region may have.
@@ -93,17 +109,49 @@ impl FrameQueue {
 
     /// Shapes the model for `frame`'s style, and draws the strokes of the whole picture.
     pub(crate) fn prepare(&mut self, model: &Model, frame: &Frame) -> Result<Prepared> {
+        let rehearses =
+            !(std::mem::replace(&mut self.has_drawn, true) || self.gpu().capture.is_attached());
+        self.prepare_with(model, frame, rehearses)
+    }
+
+    fn prepare_with(&mut self, model: &Model, frame: &Frame, rehearses: bool) -> Result<Prepared> {
         let model = model.for_style(frame.style)?;
+        let start = Instant::now();
+        let cover = match self.gpu().forced.has("no-culling") {
+            true => Cover::none(frame),
+            false => Cover::new(&model.geometry, frame),
+        };
+        self.cull_ms = start.elapsed().as_secs_f64() * 1e3;
         let mut marks = None;
         if !frame.wide_depth && !frame.is_draft && has_strokes(model.scene(), frame.style) {
-            let made = Marks::new(&self.recorder.gpu, &model.geometry, frame, self.tips.take())?;
+            let (gpu, tips) = (self.gpu().clone(), self.tips.take());
+            let rehearsal = rehearses.then_some(|marks| self.rehearse(&model, frame, marks));
+            let made = Marks::new(&gpu, &model.geometry, frame, &cover, tips, rehearsal)?;
             self.tips.clone_from(&made.tips);
             marks = Some(made);
         }
         if !frame.is_draft {
-            self.cpu_times = marks.iter().flat_map(|marks| marks.times).collect();
+            self.stroke_times = marks.iter().flat_map(|marks| marks.times).collect();
         }
-        Ok(Prepared { model, marks })
+        Ok(Prepared { model, cover, marks })
+    }
+
+    /// Has the driver compile a first picture's pipelines, by drawing a triangle with each, very small.
+    fn rehearse(&mut self, model: &Model, frame: &Frame, marks: Marks) -> Result<()> {
+        let size = frame
+            .view
+            .size
+            .map(|side| side.div_ceil(frame.view.size[0].max(frame.view.size[1]).div_ceil(64)));
+        let frame = Frame {
+            view: View { size, ..frame.view },
+            region: Rect::whole(size),
+            is_rehearsal: true,
+            ..*frame
+        };
+        let prepared =
+            Prepared { model: model.clone(), cover: Cover::none(&frame), marks: Some(marks) };
+        self.draw(0, &prepared, &frame, Wanted::Nothing, false)?;
+        self.finish(0)
     }
 
     /// Records a whole picture into `target`, which is in [`Access::COLOR_TARGET`] and stays so.
@@ -117,10 +165,22 @@ impl FrameQueue {
         target: &gpu::Image,
         timer: &Timer,
     ) -> Result<()> {
-        let Prepared { model, marks } = &self.prepare(model, frame)?;
-        let plan = Plan::new(self.gpu(), model, frame, marks.as_ref())?;
+        let Prepared { model, cover, marks } = &self.prepare_with(model, frame, false)?;
+        let plan = Plan::new(self.gpu(), model, frame, marks.as_ref(), cover)?;
+        self.cull_ms += plan.culled.milliseconds;
         let output = Output { picture: target, channels: None };
-        self.recorder.record(commands, slot, model, &plan, output, timer).map(drop)
+        self.recorder.record(commands, slot, model, &plan, output, timer)?;
+        read_overflow(commands, model, &self.flights[slot].overflowed);
+        Ok(())
+    }
+
+    /// Fails if the last frame in `slot`, which is done, lost some of its lines.
+    pub(crate) fn check_lines(&self, slot: usize) -> Result<()> {
+        if self.flights[slot].overflowed.read()?[..4] == [0; 4] {
+            return Ok(());
+        }
+        let message = "the picture's lines are in too many pieces to draw at once; try a larger --crease, or a smaller --size or --tile";
+        Err(Error::new(ErrorKind::OutOfMemory, message))
     }
 
     /// Starts drawing a picture that [`collect`](Self::collect) will give. Two may be waiting.
@@ -157,9 +217,7 @@ impl FrameQueue {
         let calls = self.draw(0, &prepared, frame, Wanted::Nothing, times_passes)?;
         self.finish(0)?;
         let passes = self
-            .cpu_times
-            .iter()
-            .copied()
+            .cpu_times(frame.is_draft)
             .filter(|_| times_passes)
             .chain(self.flights[0].timer.read()?);
         Ok(Cost { passes: passes.collect(), calls })
@@ -168,7 +226,7 @@ impl FrameQueue {
     fn draw(
         &mut self,
         slot: usize,
-        Prepared { model, marks }: &Prepared,
+        Prepared { model, cover, marks }: &Prepared,
         frame: &Frame,
         wanted: Wanted,
         times_passes: bool,
@@ -180,7 +238,8 @@ impl FrameQueue {
                 "{width}x{height} is more than the {most} pixels a side that this device draws at once"
             )));
         }
-        let plan = Plan::new(&gpu, model, frame, marks.as_ref())?;
+        let plan = Plan::new(&gpu, model, frame, marks.as_ref(), cover)?;
+        self.cull_ms += plan.culled.milliseconds;
         let Flight { submission, timer, readback, overflowed } = &mut self.flights[slot];
         readback.fit(&gpu, plan.target().size, u64::from(width) * u64::from(height), wanted)?;
         let output = readback.output(wanted);
@@ -197,13 +256,7 @@ impl FrameQueue {
             );
             let calls = self.recorder.record(commands, slot, model, &plan, output, timer)?;
             commands.labelled("read back", || {
-                commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
-                commands.copy_buffer(
-                    &model.device.scratch.counters,
-                    overflowed,
-                    vk::BufferCopy::default().size(4),
-                );
-                commands.barrier(Access::COPY_TARGET, Access::HOST_READ);
+                read_overflow(commands, model, overflowed);
                 readback.record(commands, area, wanted);
             });
             Ok(calls)
@@ -215,13 +268,13 @@ impl FrameQueue {
         self.flights[slot].submission.wait()?;
         self.recorder.release(slot);
         self.gpu().check_validation()?;
-        if self.flights[slot].overflowed.read()?[..4] != [0; 4] {
-            let most = Scratch::MAX_LINES;
-            let message = format!(
-                "the picture has too many lines (at most {most} at once); try a larger --crease"
-            );
-            return Err(Error::new(ErrorKind::OutOfMemory, message));
-        }
-        Ok(())
+        self.check_lines(slot)
     }
+}
+
+/// Brings the flag that says that the strokes buffer was too small to the host.
+fn read_overflow(commands: Commands, model: &Model, to: &Buffer) {
+    commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
+    commands.copy_buffer(&model.device.scratch.counters, to, vk::BufferCopy::default().size(4));
+    commands.barrier(Access::COPY_TARGET, Access::HOST_READ);
 }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage};
 use bytemuck::Zeroable;
-use glam::{Vec3, Vec4};
+use glam::{Mat4, Vec3, Vec4};
 
 use super::frame::{self, Output};
 use super::passes::shared::context::{Calls, Offsets, PassContext};
 use super::plan::Plan;
+use super::plan::culled::Culled;
 use super::plan::ramp::{BakedRamps, upload_ramp};
 use super::plan::uniform::frame_uniform;
 use super::resources::arena::{Arena, ArenaRange};
@@ -27,7 +28,7 @@ use crate::gpu::{
 };
 use crate::scene::material::{Sampling, Wrap};
 use crate::setup::ramp::RampKey;
-use crate::shaders::{SEARCH_BOUNDARY, SEARCH_DRAWS, SEARCH_INK, SEARCH_LIT_FACES};
+use crate::shaders::{SEARCH_BOUNDARY, SEARCH_INK, SEARCH_LIT_FACES};
 
 pub(super) struct Recorder {
     pub(super) gpu: Arc<Gpu>,
@@ -186,6 +187,19 @@ impl Recorder {
             arena.add(&plan.posed.iter().flat_map(|node| node.joint_rows()).collect::<Vec<_>>()),
             arena.add(&plan.frame.pose.morph_weights.concat()),
         ];
+        let Culled { draws, searches, receivers, .. } = &plan.culled;
+        let world_to_view = plan.world_to_view();
+        let instanced = if draws.instances.is_empty() { &[] } else { &plan.placements[..] };
+        let lists = [
+            frame,
+            arena.add(&draws.instances),
+            arena.add(&Vec::from_iter(
+                instanced.iter().map(|it| (world_to_view * it.to_world).as_mat4()),
+            )),
+            arena.add(&searches.work),
+            arena.add(receivers.as_ref().map_or(&[], |it| &it.nearness[..])),
+        ];
+
         let Slot { set, marks_set, buffer, .. } = &mut self.slots[slot];
         let buffer = match buffer.take().filter(|buffer| buffer.size >= arena.bytes.len() as u64) {
             Some(kept) => buffer.insert(kept),
@@ -221,7 +235,7 @@ impl Recorder {
         descriptors.extend(images.map(|(image, sampler)| {
             Descriptor::Texture(image.as_deref().unwrap_or(&self.nothing), sampler)
         }));
-        descriptors.push(frame.of(buffer));
+        descriptors.extend(lists.map(|range| range.of(buffer)));
         set.write(&descriptors);
         let tips = plan.marks.and_then(|it| it.tips.as_ref()).map_or(&self.nothing, |it| &it.image);
         marks_set.write(&[marks.of(buffer), Descriptor::Texture(tips, &self.tip_sampler)]);
@@ -235,14 +249,22 @@ fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLine
         .map(|(id, it)| arena.add(&[MaterialUniform { id, ..it.uniform }]).offset)
         .collect();
     let mut add = |search: SearchUniform| arena.add(&[search]).offset;
-    let from_eye =
-        |purpose| SearchUniform { source: plan.eye(), purpose, ..SearchUniform::zeroed() };
+    let from_eye = |purpose| SearchUniform {
+        source: plan.projection.eye(),
+        purpose,
+        ..SearchUniform::zeroed()
+    };
     let line_offset =
         loose.map_or(Vec3::ZERO, |lines| (lines.origin - plan.frame.view.eye).as_vec3());
-    let (draws, ink) = (add(from_eye(SEARCH_DRAWS)), add(from_eye(SEARCH_INK)));
+    let ink = add(from_eye(SEARCH_INK));
     let loose_lines = add(SearchUniform { line_offset, ..from_eye(SEARCH_INK) });
     let lights =
         plan.lights.iter().zip(&plan.volumes).enumerate().map(|(index, (light, volumes))| {
+            let receivers = plan
+                .culled
+                .receivers
+                .as_ref()
+                .filter(|_| volumes.as_ref().is_some_and(|it| !it.depth_fail));
             [SEARCH_LIT_FACES, SEARCH_BOUNDARY].map(|purpose| {
                 add(SearchUniform {
                     source: light.place.as_vec4(),
@@ -250,10 +272,24 @@ fn add_dynamic_uniforms(arena: &mut Arena, plan: &Plan, loose: Option<&LooseLine
                         .as_ref()
                         .map_or(Vec4::ZERO, |volumes| volumes.end_plane.as_vec4()),
                     channel: Vec4::AXES[index % 4],
+                    to_cells: receivers.map_or(Mat4::ZERO, |it| it.to_cells),
+                    pyramid_side: receivers.map_or(0, |it| it.side),
+                    margin_cells: receivers.map_or(0.0, |it| it.margin_cells),
                     ..from_eye(purpose)
                 })
             })
         });
     let (lights, sorted_triangles) = (lights.collect(), arena.add(&plan.blended.triangles).offset);
-    Offsets { materials, draws, ink, loose_lines, sorted_triangles, lights, mark_draws: [0; 2] }
+    let commands = arena.add(&plan.culled.draws.commands).offset;
+    let compacted_triangles = arena.add(&plan.culled.draws.triangles).offset;
+    Offsets {
+        materials,
+        commands,
+        compacted_triangles,
+        ink,
+        loose_lines,
+        sorted_triangles,
+        lights,
+        mark_draws: [0; 2],
+    }
 }

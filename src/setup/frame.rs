@@ -27,6 +27,8 @@ pub(crate) struct Frame<'a> {
     pub(crate) point_sampled: bool,
     /// Ink bare edges in place of strokes, to be quick.
     pub(crate) is_draft: bool,
+    /// Draw as little as will use each pipeline.
+    pub(crate) is_rehearsal: bool,
 }
 
 impl<'a> Frame<'a> {
@@ -41,6 +43,7 @@ impl<'a> Frame<'a> {
             wide_depth: false,
             point_sampled: false,
             is_draft: false,
+            is_rehearsal: false,
         }
     }
 }

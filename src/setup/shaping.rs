@@ -57,6 +57,8 @@ pub(crate) fn for_paths(style: &Style) -> Shaping {
         } else {
             EdgeList::All
         }),
+        has_fillets: style.form_lines > 0.0
+            || style.materials.values().any(|it| it.form_lines.is_some_and(|amount| amount > 0.0)),
         expects: [style.form_lines > 0.0, style.hatching > 0.0],
     }
 }

@@ -314,7 +314,7 @@ impl App {
             Err(error) if is_fatal(&error) || canvas.picture().is_none() => return Err(error),
             drawn => drawn,
         };
-        self.notices.obstruct(drawn.as_ref().err());
+        self.notices.obstruct(drawn.as_ref().err().or(canvas.shortfall.as_ref()));
         Ok(self.played.is_some() || drawn.unwrap_or(false) || obstacle != self.notices.obstacle)
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ash::vk;
 
 use crate::animation::pose::pose_at;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::Geometry;
 use crate::gpu::{Access, FRAMES_IN_FLIGHT, Gpu, Image, ImageInfo, Submission, Timer};
 use crate::render::tiles::draw_picture;
@@ -24,6 +24,8 @@ const REST: Duration = Duration::from_millis(250);
 /// Fields drop in this order: a submission waits for the work that uses the rest.
 pub(super) struct Canvas {
     slots: Vec<(Submission, Timer)>,
+    /// For each, whether it has a frame that has not been looked at since it was submitted.
+    is_new: [bool; FRAMES_IN_FLIGHT],
     next_slot: usize,
     picture: Option<Image>,
     model: Option<Model>,
@@ -33,6 +35,8 @@ pub(super) struct Canvas {
     drafted: Option<Instant>,
     /// Milliseconds for each pass of the latest finished frame.
     pub(super) times: Vec<(&'static str, f64)>,
+    /// Why the latest finished frame lacks some of its lines, if it does.
+    pub(super) shortfall: Option<Error>,
     pub(super) renderer: FrameQueue,
     pub(super) gpu: Arc<Gpu>,
 }
@@ -42,6 +46,8 @@ impl Canvas {
         let slot = |index| Ok((Submission::new(gpu, &format!("frame {index}"))?, Timer::new(gpu)?));
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
+            is_new: [false; FRAMES_IN_FLIGHT],
+            shortfall: None,
             next_slot: 0,
             picture: None,
             model: None,
@@ -63,7 +69,10 @@ impl Canvas {
         geometry: &Arc<Geometry>,
     ) -> impl FnOnce() -> Result<Model> + Send + use<> {
         let (gpu, geometry) = (self.gpu.clone(), geometry.clone());
-        move || Model::new(&gpu, geometry)
+        move || {
+            geometry.warm_up();
+            Model::new(&gpu, geometry)
+        }
     }
 
     pub(super) fn set_model(&mut self, model: Model) -> Result<()> {
@@ -85,7 +94,8 @@ impl Canvas {
                 && self.drafted.is_none_or(|when| when.elapsed() < REST);
         let has_moved = self.drawn.as_ref().is_some_and(|drawn| drawn.1 != view);
         let is_draft = has_moved
-            && self.renderer.cpu_times.iter().map(|(_, ms)| ms).sum::<f64>() > SLOW_STROKES_MS;
+            && self.renderer.cpu_times(false).skip(1).map(|(_, ms)| ms).sum::<f64>()
+                > SLOW_STROKES_MS;
         // RenderDoc may capture any frame, and would find no model in one that only shows the picture.
         let watched = self.gpu.capture.is_attached();
         let Some(model) = self.model.as_ref().filter(|_| !is_current || watched) else {
@@ -119,6 +129,7 @@ impl Canvas {
             commands.transition(target, Access::COLOR_TARGET, Access::SAMPLED);
             Ok(())
         })?;
+        self.is_new[slot] = true;
         self.picture = resized.or(self.picture.take());
         self.next_slot = (slot + 1) % FRAMES_IN_FLIGHT;
         (self.drawn, self.drafted) = (Some((shot.clone(), view)), is_draft.then(Instant::now));
@@ -129,9 +140,11 @@ impl Canvas {
         let (submission, timer) = &mut self.slots[slot];
         submission.wait()?;
         let times = timer.read()?;
+        if std::mem::take(&mut self.is_new[slot]) {
+            self.shortfall = self.renderer.check_lines(slot).err();
+        }
         if !times.is_empty() {
-            let on_the_cpu =
-                self.renderer.cpu_times.iter().copied().filter(|_| self.drafted.is_none());
+            let on_the_cpu = self.renderer.cpu_times(self.drafted.is_some());
             self.times = on_the_cpu.chain(times).collect();
         }
         Ok(())

@@ -8,6 +8,8 @@ mod app;
 mod canvas;
 pub(crate) mod command;
 mod input;
+#[cfg(target_os = "macos")]
+mod layer_scale;
 mod loading;
 mod notices;
 mod overlay;
@@ -25,6 +27,8 @@ mod task;
 mod transfer;
 pub(crate) mod watch;
 pub(crate) mod window;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod x11;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -71,4 +75,9 @@ pub fn view(
     let request = LoadRequest { shot, ..LoadRequest::new(input.as_ref()) };
     let mut app = App::new(request, None, device, display.waker())?;
     display.show(&mut app, DEFAULT_SIZE, device)
+}
+
+#[cfg(test)]
+pub(crate) fn build_screen_pipeline(gpu: &std::sync::Arc<crate::gpu::Gpu>) {
+    screen::ScreenPass::new(gpu, ash::vk::Format::B8G8R8A8_SRGB, true).unwrap();
 }

@@ -65,6 +65,8 @@ impl Presenter {
     fn on_one_device(window: &Arc<Window>, options: &DeviceOptions) -> Result<Self> {
         let no_handle = |cause| Error::device(format!("the window cannot be drawn in: {cause}"));
         let display = window.display_handle().map_err(no_handle)?.as_raw();
+        #[cfg(all(unix, not(target_os = "macos")))]
+        let display = super::x11::for_surface(display);
         let handle = window.window_handle().map_err(no_handle)?.as_raw();
         let source = SurfaceSource {
             extensions: ash_window::enumerate_required_extensions(display)
@@ -88,7 +90,7 @@ impl Presenter {
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             next_slot: 0,
-            screen: ScreenPass::new(&gpu, &swapchain)?,
+            screen: ScreenPass::new(&gpu, swapchain.format, swapchain.is_srgb())?,
             swapchain,
             gpu,
             window: window.clone(),

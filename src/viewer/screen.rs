@@ -7,7 +7,7 @@ use ash::vk;
 use crate::error::Result;
 use crate::gpu::{
     Blend, Commands, Descriptor, DescriptorSet, FRAMES_IN_FLIGHT, Gpu, Graphics, Image, Owned,
-    Pipeline, PipelineLayout, SetLayout, Swapchain,
+    Pipeline, PipelineLayout, SetLayout,
 };
 use crate::shaders;
 
@@ -24,14 +24,14 @@ pub(super) struct ScreenPass {
 }
 
 impl ScreenPass {
-    pub(super) fn new(gpu: &Arc<Gpu>, swapchain: &Swapchain) -> Result<Self> {
+    pub(super) fn new(gpu: &Arc<Gpu>, format: vk::Format, is_srgb: bool) -> Result<Self> {
         let fragment = vk::ShaderStageFlags::FRAGMENT;
         let picture = (vk::DescriptorType::COMBINED_IMAGE_SAMPLER, fragment);
         let set_layout = SetLayout::new(gpu, "screen", &[picture])?;
         let layout = PipelineLayout::new(gpu, "screen", &[&set_layout], fragment, 4)?;
         let spec = Graphics {
-            constants: &[swapchain.is_srgb().into()],
-            colors: vec![(swapchain.format, Blend::replace())],
+            constants: &[is_srgb.into()],
+            colors: vec![(format, Blend::replace())],
             ..Graphics::new(shaders::SCREEN_VERT, Some(shaders::SCREEN_FRAG))
         };
         let sets = (0..FRAMES_IN_FLIGHT).map(|_| DescriptorSet::new(&set_layout, "screen", &[]));

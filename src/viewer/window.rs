@@ -264,9 +264,14 @@ impl ApplicationHandler for Runner<'_> {
                 self.occluded = occluded;
                 self.redraw();
             }
-            WindowEvent::Resized(_)
-            | WindowEvent::ScaleFactorChanged { .. }
-            | WindowEvent::Focused(true) => self.redraw(),
+            #[cfg(target_os = "macos")]
+            WindowEvent::ScaleFactorChanged { scale_factor, .. } => {
+                super::layer_scale::set(&window, scale_factor);
+                self.redraw();
+            }
+            #[cfg(not(target_os = "macos"))]
+            WindowEvent::ScaleFactorChanged { .. } => self.redraw(),
+            WindowEvent::Resized(_) | WindowEvent::Focused(true) => self.redraw(),
             _ if reaction == Reaction::Redraw => self.redraw(),
             _ => {}
         }

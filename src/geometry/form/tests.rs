@@ -14,7 +14,12 @@ use crate::scene::mesh::Mesh;
 fn ink_mesh(mesh: Mesh) -> InkMesh {
     let (mesh, materials) = (Mesh { normals: Vec::new(), ..mesh }, [Material::default()]);
     let opacities = Opacities::new(&materials);
-    InkMesh::new(&Surface::new(&mesh, &materials, &opacities), &opacities, Some(EdgeList::Sharp))
+    InkMesh::new(
+        &Surface::new(&mesh, &materials, &opacities),
+        &opacities,
+        Some(EdgeList::Sharp),
+        true,
+    )
 }
 
 #[test]

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::geometry::chains::{chains, edge_key, gradient, zero_crossings};
 use crate::geometry::cutout::Opacity;
+use crate::geometry::ink_mesh::RUN_FACES;
 use crate::ink::curve::{Curve, End, Knot, Line, LineKind, Segment};
 use crate::ink::placed::Placed;
 use crate::ink::stage::Stage;
@@ -36,17 +37,32 @@ pub(super) fn find(stage: &Stage, index: usize) -> Vec<Curve> {
     let facing = |(&position, normal): (_, &Vec3)| {
         normal.dot(placed.towards_eye(position)) / distance.max(1e-30) - NEARLY_EDGE_ON
     };
+    // Where much is hidden, it is quicker to work these out face by face.
+    let all = if placed.hidden_runs.contains(&true) { &[] } else { &placed.positions[..] };
     let facings: Vec<f32> =
-        placed.positions.par_iter().zip(&*placed.normals).with_min_len(8192).map(facing).collect();
-    let crossed =
-        smooth.faces.par_iter().enumerate().with_min_len(8192).filter_map(|(face, &corners)| {
-            let values = corners.map(|vertex| facings[vertex as usize]);
+        all.par_iter().zip(&*placed.normals).with_min_len(8192).map(facing).collect();
+    let facing_at = |vertex: u32| {
+        let at = vertex as usize;
+        facings
+            .get(at)
+            .copied()
+            .unwrap_or_else(|| facing((&placed.positions[at], &placed.normals[at])))
+    };
+    let runs = smooth
+        .faces
+        .par_chunks(RUN_FACES)
+        .enumerate()
+        .filter(|(run, _)| placed.hidden_runs.get(*run) != Some(&true));
+    let crossed = runs.flat_map_iter(|(run, faces)| (run * RUN_FACES..).zip(faces)).filter_map(
+        |(face, &corners)| {
+            let values = corners.map(facing_at);
             let crossings = zero_crossings(corners, values)?;
             let slope = gradient(corners.map(|vertex| placed.positions[vertex as usize]), values)
                 * distance;
             let keys = crossings.map(|([from, to], _)| edge_key(from, to));
             Some((keys, segment(stage, index, face, crossings, slope)?))
-        });
+        },
+    );
     let (keys, segments): (Vec<_>, Vec<_>) = crossed.unzip();
     let curves = chains(&keys, |_, _| Some(0.0)).into_iter().map(|chain| {
         // A contour can end only on a hard edge, whose own line takes over.

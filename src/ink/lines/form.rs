@@ -137,7 +137,8 @@ pub(super) fn folds(stage: &Stage, index: usize) -> Vec<Curve> {
         .folds
         .par_iter()
         .with_min_len(64)
-        .filter(|fold| fold.sharpness * SLANT > FADE[0] * lowest);
+        .filter(|fold| fold.sharpness * SLANT > FADE[0] * lowest)
+        .filter(|fold| fold.points.first().is_some_and(|it| !demand.placed.is_hidden(it.at.face)));
     sharp.flat_map_iter(curves).collect()
 }
 
@@ -152,7 +153,8 @@ pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
     let Some((demand, form)) = Demand::of_folds(stage, index) else { return Vec::new() };
     let (placed, bars) = (demand.placed, bars(stage, demand.placed, form));
     let bar = |face: u32| bars[placed.mesh.part_of(face as usize)];
-    let saddles = form.saddles.par_iter().with_min_len(2048);
+    let saddles =
+        form.saddles.par_iter().with_min_len(2048).filter(|(_, face)| !placed.is_hidden(*face));
     let (keys, pieces): (Vec<_>, Vec<_>) =
         saddles.filter_map(|&(corners, face)| suggestion(placed, form, corners, face, bar)).unzip();
     let chains = chains(&keys, |_, _| Some(0.0));

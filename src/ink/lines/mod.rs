@@ -23,8 +23,9 @@ pub(super) fn find<T: Send>(stage: &Stage, finish: impl Fn(Curve) -> Vec<T> + Sy
         form::fillets,
         loose::rims,
     ];
-    let shown =
-        (0..stage.placed.len()).into_par_iter().filter(|&index| stage.placed[index].is_in_view);
+    let shown = (0..stage.placed.len())
+        .into_par_iter()
+        .filter(|&index| stage.placed[index].may_show_lines());
     let of_meshes =
         shown.flat_map(|index| FINDERS.par_iter().flat_map(move |find| find(stage, index)));
     let others = [crossings::find, loose::stored, hatching::find]

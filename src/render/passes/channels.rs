@@ -32,8 +32,8 @@ pub(crate) fn record(context: &PassContext, targets: &ChannelTargets) -> Result<
         || {
             context.set_surface_viewport(0);
             let mut batcher = FaceBatcher::for_camera(context);
-            all_faces(&plan.placements).try_for_each(|faces| {
-                batcher.draw_all(faces, pipeline(context, faces, targets)?);
+            all_faces(plan).try_for_each(|faces| {
+                batcher.draw(faces, pipeline(context, faces, targets)?);
                 Ok(())
             })
         },
@@ -49,16 +49,13 @@ fn pipeline(
     let material = &plan.materials[faces.batch.material];
     let is_painted = model.pages[faces.placement.page].contents.is_painted;
     let features = material.features & (ALPHA_FEATURES | 1 << MAP_NORMAL)
+        | faces.features()
         | match alpha_of(&faces, material) {
             Alpha::Opaque => 0,
             Alpha::Cutout(_) => WITH_CUTOUT,
             Alpha::Blend => WITH_BLEND,
         };
-    let cull = if faces.is_double_sided(material) {
-        vk::CullModeFlags::NONE
-    } else {
-        vk::CullModeFlags::BACK
-    };
+    let cull = faces.cull_mode(material);
     let variant = [features, cull.as_raw(), faces.raster_key(), is_painted.into()];
     pipelines.get("channels", &variant, |name| {
         let mut graphics = match is_painted {

@@ -29,7 +29,7 @@ pub(crate) fn record(
         let (world_view, proj) =
             (plan.world_to_view().as_mat4(), plan.projection.target_matrix().as_mat4());
         commands.push_constants(&pipelines.with_page, &Matrices { world_view, proj });
-        search::draw_quads(context, &context.model.scratch.strokes);
+        search::draw_quads(context);
     });
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! One file a pass, with shaders of the same name. `frame.rs` calls them, and none calls another.
 
 pub(super) mod channels;
-pub(super) mod cull;
 pub(super) mod deform;
 pub(super) mod edges;
 pub(super) mod ink;

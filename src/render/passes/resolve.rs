@@ -72,14 +72,41 @@ pub(crate) fn record(context: &PassContext, output: &Image, content: Content) ->
     commands.rendering(whole, &[cleared], None, || {
         context.set_viewport();
         if has_ground {
+            // Most of the ground is beyond the shadows' reach, where it need not read them.
+            let shadows = if plan.has_shadows() { plan.shadow_area() } else { Default::default() };
+            let (shadow_columns, shadow_rows) = (
+                span(shadows.offset.x, shadows.extent.width),
+                span(shadows.offset.y, shadows.extent.height),
+            );
             for Strip { rows, columns } in &strips {
-                draw(behind, 0, 0..columns.start, rows)?;
-                draw(behind, 0, columns.end..width, rows)?;
+                for beside in [0..columns.start, columns.end..width] {
+                    let ([above, level, below], [left, within, right]) =
+                        (split(rows, &shadow_rows), split(&beside, &shadow_columns));
+                    draw(behind, 0, within, &level)?;
+                    for (columns, rows) in [
+                        (beside.clone(), &above),
+                        (left, &level),
+                        (right, &level),
+                        (beside, &below),
+                    ] {
+                        draw(behind & !WITH_SHADOWS, 0, columns, rows)?;
+                    }
+                }
             }
         }
         let features = behind | ink | plan.srgb_feature();
         strips.iter().try_for_each(|it| draw(features, samples, it.columns.clone(), &it.rows))
     })
+}
+
+fn span(start: i32, length: u32) -> Range<u32> {
+    start as u32..start as u32 + length
+}
+
+/// The parts of `whole` that are before `middle`, within it and after it.
+fn split(whole: &Range<u32>, middle: &Range<u32>) -> [Range<u32>; 3] {
+    let [start, end] = [middle.start, middle.end].map(|it| it.max(whole.start).min(whole.end));
+    [whole.start..start, start..end, end..whole.end]
 }
 
 /// Some rows of the target, and the columns in which the model can be there.
@@ -92,7 +119,7 @@ struct Strip {
 fn strips(drawn: &[vk::Rect2D], bounds: vk::Rect2D, height: u32) -> Vec<Strip> {
     // Rasterisers work in blocks, and more than a few strips save little.
     let step = bounds.extent.height.div_ceil(8).next_multiple_of(64);
-    let span = |start: i32, length: u32| start as u32..start as u32 + length;
+
     let all = span(bounds.offset.y, bounds.extent.height);
     let cuts = (all.start / step + 1..).map(|nth| nth * step).take_while(|&cut| cut < all.end);
     let cuts: Vec<u32> = [0, all.start].into_iter().chain(cuts).chain([all.end, height]).collect();

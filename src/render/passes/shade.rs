@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::shared::context::PassContext;
-use super::shared::faces::{FaceBatcher, Faces, all_faces, alpha_of, depth_test};
+use super::shared::faces::{FaceBatcher, Faces, all_faces, alpha_of, depth_test, visible_faces};
 use crate::error::Result;
 use crate::geometry::face::Layer;
 use crate::gpu::{Access, Attachment, Blend, Graphics, Pipeline};
@@ -27,10 +27,12 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
         context.set_surface_viewport(0);
         let mut batcher = FaceBatcher::for_camera(context);
         let material = |faces: &Faces| &plan.materials[faces.batch.material];
-        let (blended, opaque): (Vec<_>, Vec<_>) = all_faces(&plan.placements)
-            .partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
-        for &faces in &opaque {
-            batcher.draw_visible(faces, |cull| pipeline(context, faces, cull, None))?;
+        let (blended, opaque): (Vec<_>, Vec<_>) =
+            all_faces(plan).partition(|faces| alpha_of(faces, material(faces)) == Alpha::Blend);
+        for (faces, cull) in
+            visible_faces(plan).filter(|(it, _)| alpha_of(it, material(it)) != Alpha::Blend)
+        {
+            batcher.draw(faces, pipeline(context, faces, cull, None)?);
         }
         if plan.has_hulls() {
             commands.labelled("hull", || {
@@ -44,12 +46,10 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
             draw_blended_depth(context, &mut batcher, faces, Cutoff::NearlyOpaque)?;
         }
         for Run { placement, batch, sorted } in &plan.blended.runs {
-            let placement = &plan.placements[*placement];
-            let faces = Faces { placement, batch: &placement.chunk.batches[*batch] };
-            let is_double_sided = faces.is_double_sided(material(&faces));
+            let faces = Faces::whole(plan, *placement, *batch);
+            let cull = faces.cull_mode(material(&faces));
+            let is_double_sided = cull == vk::CullModeFlags::NONE;
             if let Some(triangles) = sorted {
-                let cull =
-                    if is_double_sided { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
                 batcher.draw_sorted(
                     faces,
                     triangles.clone(),
@@ -61,7 +61,7 @@ pub(crate) fn record(context: &PassContext) -> Result<()> {
             for &cull in &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK]
                 [usize::from(!is_double_sided)..]
             {
-                batcher.draw_all(faces, pipeline(context, faces, cull, None)?);
+                batcher.draw(faces, pipeline(context, faces, cull, None)?);
             }
             draw_hull(context, &mut batcher, faces)?;
         }
@@ -86,8 +86,7 @@ pub(crate) fn record_hulls_alone(context: &PassContext) -> Result<()> {
         || {
             context.set_surface_viewport(0);
             let mut batcher = FaceBatcher::for_camera(context);
-            all_faces(&plan.placements)
-                .try_for_each(|faces| draw_hull(context, &mut batcher, faces))
+            all_faces(plan).try_for_each(|faces| draw_hull(context, &mut batcher, faces))
         },
     )
 }
@@ -114,12 +113,10 @@ fn draw_blended_depth(
     if material.uniform.color.w < least || is_drawn_already {
         return Ok(());
     }
-    let cull = if faces.is_double_sided(material) {
-        vk::CullModeFlags::NONE
-    } else {
-        vk::CullModeFlags::BACK
-    };
-    let features = material.features & ALPHA_FEATURES | when(cutoff == Cutoff::Hiding, WITH_CUTOUT);
+    let cull = faces.cull_mode(material);
+    let features = material.features & ALPHA_FEATURES
+        | faces.features()
+        | when(cutoff == Cutoff::Hiding, WITH_CUTOUT);
     let variant = [features, plan.samples, cull.as_raw(), faces.raster_key()];
     let pipeline = pipelines.get("blended depth", &variant, |name| {
         let mut graphics = Graphics::new(SHADE_VERT_PAINTED, Some(SHADE_DEPTH_FRAG));
@@ -133,7 +130,7 @@ fn draw_blended_depth(
         graphics.samples = plan.samples;
         Pipeline::graphics(&pipelines.with_material, name, &graphics)
     })?;
-    batcher.draw_all(faces, pipeline);
+    batcher.draw(faces, pipeline);
     Ok(())
 }
 
@@ -143,7 +140,7 @@ fn draw_hull(context: &PassContext, batcher: &mut FaceBatcher, faces: Faces) -> 
     if let Some(shading) =
         hull.filter(|&it| it == SHADING_MTOON || faces.batch.layer == Layer::Solid)
     {
-        batcher.draw_all(faces, pipeline(context, faces, vk::CullModeFlags::FRONT, Some(shading))?);
+        batcher.draw(faces, pipeline(context, faces, vk::CullModeFlags::FRONT, Some(shading))?);
     }
     Ok(())
 }
@@ -173,6 +170,7 @@ fn pipeline(
         // The masks know only the nearest opaque surface.
         | when(plan.has_shadows() && material.is_lit() && hull.is_none() && !blends, WITH_SHADOWS);
     let features = plan.srgb_feature()
+        | faces.features()
         | when(hull != Some(SHADING_HULL), surface)
         | when(plan.has_fog() && material.is_color(), WITH_FOG);
     let constants =

@@ -37,7 +37,7 @@ pub(crate) fn record(context: &PassContext, page: usize, search: u32) -> Result<
             context.set_surface_viewport(0);
             search::bind(context, &pipeline, &model.page_sets[page], search);
             commands.push_constants(&pipelines.with_page, &matrices);
-            search::draw_quads(context, &model.scratch.lines);
+            search::draw_quads(context);
         },
     );
     Ok(())

@@ -6,7 +6,7 @@ use ash::vk;
 use glam::DMat4;
 
 use super::shared::context::PassContext;
-use super::shared::faces::{FaceBatcher, all_faces, alpha_of, depth_test};
+use super::shared::faces::{FaceBatcher, alpha_of, depth_test, visible_faces};
 use super::shared::shadow_target::ShadowTarget;
 use crate::error::Result;
 use crate::gpu::{Access, Attachment, Graphics, Pipeline};
@@ -21,18 +21,25 @@ pub(crate) fn record(context: &PassContext, target: &ShadowTarget) -> Result<()>
     commands.transition(target.stencil, Access::DEPTH_TARGET.discarded(), Access::DEPTH_TARGET);
     target.rendering(context, &[], Attachment::cleared_depth(target.stencil, 0.0), || {
         let mut batcher = FaceBatcher::new(context, DMat4::IDENTITY, target.proj);
-        for faces in
-            all_faces(&plan.placements).filter(|it| it.batch.role.purpose != Purpose::Decal)
+        for (faces, cull) in
+            visible_faces(plan).filter(|(it, _)| it.batch.role.purpose != Purpose::Decal)
         {
             let material = &plan.materials[faces.batch.material];
             let cutout = match alpha_of(&faces, material) {
                 Alpha::Blend => continue,
-                Alpha::Cutout(_) => Some(material.features & 1 << MAP_COLOR != 0),
-                Alpha::Opaque => None,
+                Alpha::Cutout(_) => WITH_CUTOUT | material.features & 1 << MAP_COLOR,
+                Alpha::Opaque => 0,
             };
-            batcher.draw_visible(faces, |cull| {
-                receiver_pipeline(context, target, cull, faces.front_face(), cutout)
-            })?;
+            batcher.draw(
+                faces,
+                receiver_pipeline(
+                    context,
+                    target,
+                    cull,
+                    faces.front_face(),
+                    cutout | faces.features(),
+                )?,
+            );
         }
         if let Some(ground) = &plan.ground {
             let pipeline = receiver_pipeline(
@@ -40,7 +47,7 @@ pub(crate) fn record(context: &PassContext, target: &ShadowTarget) -> Result<()>
                 target,
                 vk::CullModeFlags::NONE,
                 vk::FrontFace::COUNTER_CLOCKWISE,
-                None,
+                0,
             )?;
             commands.bind_pipeline(&pipeline);
             commands.bind_vertex_buffer(0, context.unit_square, 0);
@@ -54,25 +61,30 @@ pub(crate) fn record(context: &PassContext, target: &ShadowTarget) -> Result<()>
     })
 }
 
-/// `cutout` says, for a cutout, whether it has a texture.
 fn receiver_pipeline(
     context: &PassContext,
     target: &ShadowTarget,
     cull: vk::CullModeFlags,
     front_face: vk::FrontFace,
-    cutout: Option<bool>,
+    features: u32,
 ) -> Result<Arc<Pipeline>> {
-    let variant = [cull.as_raw(), front_face.as_raw() as u32, cutout.map_or(2, u32::from)];
-    target.pipeline(context, "shadow depth", &context.pipelines.with_material, &variant, || {
-        let mut graphics = Graphics::new(SHADOW_DEPTH_VERT, None);
-        graphics.input = DECLARATION.bind(&[POSITION])?;
-        if let Some(is_textured) = cutout {
-            graphics = Graphics::new(SHADOW_DEPTH_VERT_CUTOUT, Some(SHADOW_DEPTH_FRAG));
-            graphics.input = DECLARATION.bind(&[&[POSITION], &PAINT[..]].concat())?;
-            graphics.constants = if is_textured { &[1 << MAP_COLOR] } else { &[0] };
-        }
-        graphics.raster = graphics.raster.cull_mode(cull).front_face(front_face);
-        graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
-        Ok(graphics)
-    })
+    let variant = [cull.as_raw(), front_face.as_raw() as u32];
+    target.pipeline(
+        context,
+        "shadow depth",
+        &context.pipelines.with_material,
+        &[features],
+        &variant,
+        || {
+            let mut graphics = Graphics::new(SHADOW_DEPTH_VERT, None);
+            graphics.input = DECLARATION.bind(&[POSITION])?;
+            if features & WITH_CUTOUT != 0 {
+                graphics = Graphics::new(SHADOW_DEPTH_VERT_CUTOUT, Some(SHADOW_DEPTH_FRAG));
+                graphics.input = DECLARATION.bind(&[&[POSITION], &PAINT[..]].concat())?;
+            }
+            graphics.raster = graphics.raster.cull_mode(cull).front_face(front_face);
+            graphics.depth_stencil = depth_test(vk::CompareOp::GREATER_OR_EQUAL, true);
+            Ok(graphics)
+        },
+    )
 }

@@ -1,180 +1,207 @@
 //! Counts the shadow volumes that each pixel's surface lies in: in the stencil buffer, or in a
 //! float target where eight bits could wrap.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use ash::vk;
 use glam::Mat4;
 
 use super::shared::context::PassContext;
-use super::shared::faces::depth_test;
+use super::shared::faces::{Faces, bind_compacted, depth_test};
 use super::shared::search;
 use super::shared::shadow_target::{STENCIL_ZERO, ShadowTarget, stencil_test};
 use crate::error::Result;
-use crate::geometry::chunk::Batch;
-use crate::geometry::face::Layer;
 use crate::gpu::{Access, Attachment, Blend, Graphics, Image, Pipeline};
+use crate::render::plan::culled::Count;
+use crate::render::plan::material::when;
+use crate::render::plan::volume_faces::{VolumeFaces, VolumePart};
 use crate::render::plan::volumes::Volumes;
 use crate::render::resources::uniforms::Matrices;
 use crate::scene::mesh::Purpose;
 use crate::shaders::*;
 
-/// Which volumes to count.
-pub(crate) struct Count<'a> {
+/// Where one light's volumes are counted.
+#[derive(Clone, Copy)]
+pub(crate) struct Counter<'a> {
+    pub(crate) context: &'a PassContext<'a>,
+    pub(crate) target: &'a ShadowTarget<'a>,
     pub(crate) volumes: &'a Volumes,
     pub(crate) search: u32,
-    pub(crate) page: usize,
-    /// Whether this is the search for the faces that face the light.
-    pub(crate) is_first_search: bool,
-    /// Whether the count starts here.
-    pub(crate) starts: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
-    Sides,
-    /// Both ends of the volumes, for depth-fail counting.
-    Caps,
-    /// The same for a cutout's casters, which lie on its faces only to within rounding.
-    CasterCaps,
-    /// Facets that are seen from the side away from the light. Each lies in the volume of its own
-    /// shape, though its smooth normal may be lit, so that one volume is taken off its count.
-    Averted,
+/// What a pipeline draws, if not sides.
+#[derive(Clone, Copy)]
+struct Shape {
+    kind: VolumeFaces,
+    features: u32,
+    /// A cutout's casters lie on its faces only to within rounding.
+    is_caster: bool,
+    is_reversed: bool,
 }
 
-/// Draws the sides that the edges pass found, and whatever faces the count also needs.
-pub(crate) fn record(context: &PassContext, target: &ShadowTarget, count: &Count) -> Result<()> {
-    let PassContext { commands, model, plan, targets, .. } = *context;
-    let Count { volumes, search, page, is_first_search, starts } = *count;
-    let counts = targets.counts.as_deref().filter(|_| volumes.wide);
-    let colors = counts
-        .map(|it| if starts { Attachment::cleared(it, [0.0; 4]) } else { Attachment::kept(it) });
-    target.rendering(context, colors.as_slice(), Attachment::kept(target.stencil), || {
-        if starts {
-            let depth_stencil = vk::ClearDepthStencilValue { depth: 0.0, stencil: STENCIL_ZERO };
-            commands.clear(
-                target.area,
-                vk::ImageAspectFlags::STENCIL,
-                vk::ClearValue { depth_stencil },
+impl Counter<'_> {
+    /// The float target, if the count is kept there.
+    pub(crate) fn counts(&self) -> Option<&Image> {
+        self.context.targets.counts.as_deref().filter(|_| self.volumes.wide)
+    }
+
+    /// Draws a count's caps and averted faces. The boundary's count goes on from the one before it.
+    pub(crate) fn record_faces(&self, count: &Count) -> Result<()> {
+        let Self { context, target, .. } = *self;
+        let PassContext { commands, model, plan, .. } = *context;
+        self.rendering(!count.is_boundary, || {
+            for group in &count.faces {
+                let faces = Faces::of(plan, group);
+                let is_far = group.kind.part == VolumePart::FarCap;
+                let shape = Shape {
+                    kind: group.kind,
+                    features: faces.features() | when(is_far, WITH_FAR_CAP),
+                    is_caster: faces.batch.role.purpose == Purpose::Caster,
+                    is_reversed: is_far ^ count.is_boundary ^ faces.placement.has(PLACED_MIRRORED),
+                };
+                let page = faces.placement.page;
+                search::bind(
+                    context,
+                    &*self.pipeline(Some(shape))?,
+                    &model.page_sets[page],
+                    self.search,
+                );
+                commands.bind_index_buffer(&model.pages[page].indices, vk::IndexType::UINT32);
+                push(context, target, faces.placement.to_world.as_mat4());
+                let instances = group
+                    .instances
+                    .clone()
+                    .unwrap_or(group.placement as u32..group.placement as u32 + 1);
+                for run in &plan.culled.draws.commands[group.commands.clone()] {
+                    context.count(0, 1);
+                    let indices = if group.is_compacted {
+                        bind_compacted(context, run)
+                    } else {
+                        run.indices()
+                    };
+                    match group.kind.is_tested {
+                        true => commands.draw_instance_range(indices, instances.clone()),
+                        false => commands.draw_indexed_instances(indices, instances.clone()),
+                    }
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Draws the sides that the edges pass has just found on a page.
+    pub(crate) fn record_sides(&self, page: usize) -> Result<()> {
+        let context = self.context;
+        self.rendering(false, || {
+            search::bind(
+                context,
+                &*self.pipeline(None)?,
+                &context.model.page_sets[page],
+                self.search,
             );
-        }
-        let pipeline = |shape| volume_pipeline(context, target, volumes, counts, shape);
-        search::bind(context, &*pipeline(Shape::Sides)?, &model.page_sets[page], search);
-        push(context, target, Mat4::IDENTITY);
-        search::draw_quads(context, &model.scratch.lines);
+            push(context, self.target, Mat4::IDENTITY);
+            search::draw_quads(context);
+            Ok(())
+        })
+    }
 
-        let on_page = || plan.placements.iter().enumerate().filter(|(_, it)| it.page == page);
-        for shape in [Shape::Caps, Shape::CasterCaps].into_iter().filter(|_| volumes.depth_fail) {
-            let has_shape = |batch: &&Batch| {
-                batch.layer == Layer::Solid
-                    && (batch.role.purpose == Purpose::Caster) == (shape == Shape::CasterCaps)
-            };
-            let runs = on_page().flat_map(|(index, it)| {
-                it.chunk
-                    .batches
-                    .iter()
-                    .filter(has_shape)
-                    .map(move |it| (index, it.triangles.clone()))
-            });
-            draw_faces(context, target, runs, 6, || pipeline(shape))?;
-        }
-        let averted = volumes
-            .averted
-            .iter()
-            .filter(|(index, _)| is_first_search && plan.placements[*index].page == page);
-        draw_faces(context, target, averted.cloned(), 3, || pipeline(Shape::Averted))?;
+    fn rendering(&self, starts: bool, draw: impl FnOnce() -> Result<()>) -> Result<()> {
+        let (commands, target) = (self.context.commands, self.target);
+        let colors = self.counts().map(|it| {
+            if starts { Attachment::cleared(it, [0.0; 4]) } else { Attachment::kept(it) }
+        });
+        target.rendering(
+            self.context,
+            colors.as_slice(),
+            Attachment::kept(target.stencil),
+            || {
+                if starts {
+                    let depth_stencil =
+                        vk::ClearDepthStencilValue { depth: 0.0, stencil: STENCIL_ZERO };
+                    let area = commands.area_to_clear(
+                        target.area,
+                        self.counts().into_iter().chain([target.stencil]),
+                    );
+                    commands.clear(
+                        area,
+                        vk::ImageAspectFlags::STENCIL,
+                        vk::ClearValue { depth_stencil },
+                    );
+                }
+                draw()
+            },
+        )?;
+        commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
         Ok(())
-    })?;
-    commands.barrier(Access::COLOR_TARGET, Access::COLOR_TARGET);
-    Ok(())
+    }
+
+    fn pipeline(&self, shape: Option<Shape>) -> Result<Arc<Pipeline>> {
+        let (Self { context, target, volumes, .. }, counts) = (*self, self.counts());
+        let (index, vertex) = match shape.map(|it| it.kind) {
+            None => (0, SHADOW_VOLUMES_VERT),
+            Some(VolumeFaces { is_tested: false, .. }) => (1, SHADOW_VOLUMES_VERT_FACES),
+            Some(VolumeFaces { part: VolumePart::Averted, .. }) => (2, SHADOW_VOLUMES_VERT_AVERTED),
+            Some(_) => (3, SHADOW_VOLUMES_VERT_CAPS),
+        };
+        let is_averted = shape.is_some_and(|it| it.kind.part == VolumePart::Averted);
+        let cap = shape.filter(|_| !is_averted);
+        // An orthographic view's volumes run on past its near and far planes.
+        let clamps = context.plan.frame.view.is_orthographic() && !is_averted;
+        // The depths at which it counts, and whether its front and its back faces then add or subtract.
+        let (compare, mut adds) = match (is_averted, volumes.depth_fail) {
+            (true, _) => (vk::CompareOp::GREATER_OR_EQUAL, [0, 0]),
+            (false, true) => (vk::CompareOp::LESS_OR_EQUAL, [0, 1]),
+            (false, false) => (vk::CompareOp::GREATER, [1, 0]),
+        };
+        if cap.is_some_and(|it| it.is_reversed) {
+            adds.reverse();
+        }
+        let is_caster = cap.is_some_and(|it| it.is_caster);
+        let constants = [shape.map_or(0, |it| it.features), adds[0], adds[1]];
+        let variant =
+            [compare.as_raw() as u32, volumes.wide.into(), index, clamps.into(), is_caster.into()];
+        target.pipeline(
+            context,
+            "shadow volumes",
+            &context.pipelines.with_page,
+            &constants,
+            &variant,
+            || {
+                let mut graphics = Graphics::new(vertex, counts.map(|_| SHADOW_VOLUMES_FRAG));
+                graphics.raster = graphics.raster.depth_clamp_enable(clamps);
+                if cap.is_some() {
+                    // A cap lies on its own face, and must count as behind it.
+                    let units = if is_caster { -4.0 * BIAS_UNITS } else { -4.0 };
+                    graphics.raster = graphics
+                        .raster
+                        .depth_bias_enable(true)
+                        .depth_bias_constant_factor(units)
+                        .depth_bias_slope_factor(-0.25);
+                }
+                graphics.depth_stencil = depth_test(compare, false);
+                if let Some(counts) = counts {
+                    let add =
+                        Blend::with(vk::BlendFactor::ONE, vk::BlendFactor::ONE, vk::BlendOp::ADD);
+                    graphics.colors = vec![(counts.info.format, add)];
+                    return Ok(graphics);
+                }
+                let [front, back] = adds.map(|adds| {
+                    let operation = if adds == 1 {
+                        vk::StencilOp::INCREMENT_AND_WRAP
+                    } else {
+                        vk::StencilOp::DECREMENT_AND_WRAP
+                    };
+                    stencil_test(vk::CompareOp::ALWAYS).write_mask(0xff).pass_op(operation)
+                });
+                graphics.depth_stencil =
+                    graphics.depth_stencil.stencil_test_enable(true).front(front).back(back);
+                Ok(graphics)
+            },
+        )
+    }
 }
 
 fn push(context: &PassContext, target: &ShadowTarget, world_view: Mat4) {
     let matrices = Matrices { world_view, proj: target.proj.as_mat4() };
     context.commands.push_constants(&context.pipelines.with_page, &matrices);
-}
-
-/// Draws runs of triangles, each given with its placement, with `vertices` for each triangle.
-fn draw_faces(
-    context: &PassContext,
-    target: &ShadowTarget,
-    runs: impl Iterator<Item = (usize, Range<usize>)>,
-    vertices: u32,
-    pipeline: impl Fn() -> Result<Arc<Pipeline>>,
-) -> Result<()> {
-    let mut pushed = None;
-    for (index, triangles) in runs {
-        let placement = &context.plan.placements[index];
-        if pushed.is_none() {
-            context.commands.bind_pipeline(&*pipeline()?);
-        }
-        if pushed.replace(index) != Some(index) {
-            push(context, target, placement.to_world.as_mat4());
-        }
-        let first = (placement.first.triangles + triangles.start) as u32;
-        context.count(0, 1);
-        context.commands.draw_as_instance(
-            triangles.len() as u32 * vertices,
-            first * vertices,
-            index as u32,
-        );
-    }
-    Ok(())
-}
-
-fn volume_pipeline(
-    context: &PassContext,
-    target: &ShadowTarget,
-    volumes: &Volumes,
-    counts: Option<&Image>,
-    shape: Shape,
-) -> Result<Arc<Pipeline>> {
-    // An orthographic view's volumes run on past its near and far planes.
-    let clamps = context.plan.frame.view.is_orthographic() && shape != Shape::Averted;
-    let variant = [volumes.depth_fail.into(), volumes.wide.into(), shape as u32, clamps.into()];
-    target.pipeline(context, "shadow volumes", &context.pipelines.with_page, &variant, || {
-        let vertex = match shape {
-            Shape::Sides => SHADOW_VOLUMES_VERT,
-            Shape::Caps | Shape::CasterCaps => SHADOW_VOLUMES_VERT_CAPS,
-            Shape::Averted => SHADOW_VOLUMES_VERT_AVERTED,
-        };
-        let mut graphics = Graphics::new(vertex, counts.map(|_| SHADOW_VOLUMES_FRAG));
-        graphics.raster = graphics.raster.depth_clamp_enable(clamps);
-        if matches!(shape, Shape::Caps | Shape::CasterCaps) {
-            // A cap lies on its own face, and must count as behind it.
-            let units = if shape == Shape::Caps { -4.0 } else { -4.0 * BIAS_UNITS };
-            graphics.raster = graphics
-                .raster
-                .depth_bias_enable(true)
-                .depth_bias_constant_factor(units)
-                .depth_bias_slope_factor(-0.25);
-        }
-        // The depths at which it counts, and whether its front and its back faces then add or subtract.
-        let (compare, adds): (_, &[u32]) = match shape {
-            Shape::Averted => (vk::CompareOp::GREATER_OR_EQUAL, &[0, 0]),
-            _ if volumes.depth_fail => (vk::CompareOp::LESS_OR_EQUAL, &[0, 1]),
-            _ => (vk::CompareOp::GREATER, &[1, 0]),
-        };
-        graphics.depth_stencil = depth_test(compare, false);
-        if let Some(counts) = counts {
-            let add = Blend::with(vk::BlendFactor::ONE, vk::BlendFactor::ONE, vk::BlendOp::ADD);
-            (graphics.colors, graphics.constants) = (vec![(counts.info.format, add)], adds);
-            return Ok(graphics);
-        }
-        let side = |adds: u32| {
-            let operation = if adds == 1 {
-                vk::StencilOp::INCREMENT_AND_WRAP
-            } else {
-                vk::StencilOp::DECREMENT_AND_WRAP
-            };
-            stencil_test(vk::CompareOp::ALWAYS).write_mask(0xff).pass_op(operation)
-        };
-        graphics.depth_stencil = graphics
-            .depth_stencil
-            .stencil_test_enable(true)
-            .front(side(adds[0]))
-            .back(side(adds[1]));
-        Ok(graphics)
-    })
 }

@@ -5,8 +5,8 @@ use std::mem::offset_of;
 use super::shared::context::PassContext;
 use super::shared::search;
 use crate::error::Result;
-use crate::gpu::DescriptorSet;
-use crate::render::resources::uniforms::Counters;
+use crate::gpu::{Access, DescriptorSet};
+use crate::render::resources::uniforms::{COUNTERS_OFFSET, Counters};
 use crate::shaders::{STROKES_COMP, STROKES_COMP_MULTISAMPLED};
 
 pub(crate) fn record(context: &PassContext, set: &DescriptorSet, search: u32) -> Result<()> {
@@ -22,6 +22,9 @@ pub(crate) fn record(context: &PassContext, set: &DescriptorSet, search: u32) ->
         set,
         search,
     )?;
-    search::dispatch_counted(context, offset_of!(Counters, line_groups));
+    context.count(1, 0);
+    let groups = COUNTERS_OFFSET + offset_of!(Counters, line_groups) as u64;
+    context.commands.dispatch_indirect(&context.model.scratch.counters, groups);
+    context.commands.barrier(Access::COMPUTE, Access::COMPUTE.and(Access::DRAW));
     Ok(())
 }

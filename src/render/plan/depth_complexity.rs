@@ -29,8 +29,7 @@ pub(crate) fn may_wrap(light: &PlacedLight, placements: &[Placement]) -> bool {
     let (x, y) = ahead.any_orthonormal_pair();
     let footprints: Vec<_> = clusters
         .map(|(placement, cluster)| {
-            let centre = placement.to_world.transform_point3(cluster.sphere.centre.as_dvec3());
-            let radius = f64::from(cluster.sphere.radius) * placement.scale;
+            let (centre, radius) = placement.place_sphere(cluster.sphere);
             let from_light = centre - light.place.truncate() * light.place.w;
             let local = DVec3::new(from_light.dot(x), from_light.dot(y), from_light.dot(ahead));
             let [min, max] = match light.is_point() {

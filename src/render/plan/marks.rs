@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use bytemuck::Zeroable;
 use glam::{DVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
@@ -12,6 +13,7 @@ use crate::geometry::noise::smoothstep;
 use crate::gpu::Gpu;
 use crate::ink::stroke::{Nib, Stroke};
 use crate::ink::{LineKind, Lines, Medium, Stage, even};
+use crate::occlusion::Cover;
 use crate::raster::rect::Rect;
 use crate::render::resources::paging::MAX_BYTES;
 use crate::render::resources::tips::Tips;
@@ -41,15 +43,19 @@ struct TipLayout {
 
 impl Marks {
     /// `tips` are those of the picture before, which this one will most likely want too.
+    /// While the strokes are drawn on other threads, `meanwhile` is given one mark that stands in for them.
     pub(crate) fn new(
         gpu: &Arc<Gpu>,
         geometry: &Geometry,
         frame: &Frame,
+        cover: &Cover,
         tips: Option<Arc<Tips>>,
+        meanwhile: Option<impl FnOnce(Self) -> Result<()>>,
     ) -> Result<Self> {
         let start = Instant::now();
         let so_far_ms = || start.elapsed().as_secs_f64() * 1e3;
-        let stage = Stage::new(&geometry.drawn, &geometry.ink, frame, Medium::Pixels)?;
+        let stage =
+            Stage::new(&geometry.drawn, &geometry.ink, frame, Medium::Pixels)?.behind(cover);
         let tips = Tips::fit(gpu, tips, stage.tips().flatten())?;
         let layout = |(row, period_px): (u32, f32)| {
             let octave = (stage.px_per_unit / period_px).log2();
@@ -67,17 +73,22 @@ impl Marks {
             })
             .collect();
 
-        let (lines, edges_ms) = (Lines::find(&stage), so_far_ms());
-        let mut strokes = lines.draw(&stage);
-        if frame.style.hidden_lines == HiddenLines::Dashed {
-            even::unite_hidden(&mut strokes);
-            let hidden = even::paths(strokes.iter(), |it| it.ink.is_hidden);
-            let dashes = hidden
-                .iter()
-                .flat_map(|path| path.dashes(frame.style.line_width_px(frame.view.size)));
-            strokes.retain(|stroke| !stroke.ink.is_hidden);
-            strokes.extend(dashes.map(|dash| dash.to_stroke()));
+        let draw = || {
+            geometry.warm_up();
+            let (lines, edges_ms) = (Lines::find(&stage), so_far_ms());
+            (dashed(lines.draw(&stage), frame), edges_ms)
+        };
+        let mut drawn = Default::default();
+        match meanwhile {
+            None => drawn = draw(),
+            // Vulkan is called from this thread alone.
+            Some(meanwhile) => rayon::in_place_scope(|scope| {
+                scope.spawn(|_| drawn = draw());
+                let records = vec![(MarkRecord::zeroed(), [Vec2::ZERO, Vec2::MAX])];
+                meanwhile(Self { records, tips: tips.clone(), times: Default::default() })
+            })?,
         }
+        let (strokes, edges_ms) = drawn;
         let screen = Screen::new(&frame.view);
         let records = strokes.par_iter().with_min_len(64).flat_map_iter(|stroke| {
             let own = stroke.ink.pen as usize;
@@ -116,6 +127,19 @@ impl Marks {
         }
         Ok(records)
     }
+}
+
+/// With the hidden ones cut into dashes, if the style has them so.
+fn dashed(mut strokes: Vec<Stroke>, frame: &Frame) -> Vec<Stroke> {
+    if frame.style.hidden_lines == HiddenLines::Dashed {
+        even::unite_hidden(&mut strokes);
+        let hidden = even::paths(strokes.iter(), |it| it.ink.is_hidden);
+        let dashes =
+            hidden.iter().flat_map(|path| path.dashes(frame.style.line_width_px(frame.view.size)));
+        strokes.retain(|stroke| !stroke.ink.is_hidden);
+        strokes.extend(dashes.map(|dash| dash.to_stroke()));
+    }
+    strokes
 }
 
 fn records<'a>(

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec4};
 
+use crate::geometry::chunk::Batch;
 use crate::render::resources::textures::maps;
 use crate::render::resources::uniforms::{MaterialUniform, PenRecord};
 use crate::scene::material::{Alpha, MToon, Material, Texture};
@@ -18,7 +19,8 @@ pub(crate) struct MaterialPlan {
     pub(crate) features: u32,
     pub(crate) alpha: Alpha,
     pub(crate) double_sided: bool,
-    is_replaced: bool,
+    /// Whether it is drawn opaque whatever it says.
+    pub(super) is_replaced: bool,
     /// Among blended materials, lower ones are drawn first.
     pub(crate) queue: i32,
     pub(crate) blend_writes_depth: bool,
@@ -98,9 +100,8 @@ impl MaterialPlan {
         !matches!(self.shading, SHADING_DEPTH | SHADING_NORMAL)
     }
 
-    /// Its `MATERIAL_*` flags, but for whether it is inked.
-    pub(crate) fn flags(&self) -> u32 {
-        when(self.is_replaced, MATERIAL_REPLACED) | when(!self.double_sided, MATERIAL_ONE_SIDED)
+    pub(crate) fn shows_backs_of(&self, batch: &Batch) -> bool {
+        self.double_sided && !batch.role.is_one_sided()
     }
 
     /// Whether a surface that looks away from a light by any amount can still be lit by it.
@@ -110,8 +111,8 @@ impl MaterialPlan {
     }
 }
 
-pub(super) fn pen_record(pen: Option<Pen>, flags: u32) -> PenRecord {
-    let Some(pen) = pen else { return PenRecord { flags, ..PenRecord::zeroed() } };
+pub(super) fn pen_record(pen: Option<Pen>) -> PenRecord {
+    let Some(pen) = pen else { return PenRecord::zeroed() };
     PenRecord {
         color: pen.color.linear_rgba(),
         width_px: pen.width_px,
@@ -120,7 +121,7 @@ pub(super) fn pen_record(pen: Option<Pen>, flags: u32) -> PenRecord {
         contour_weight: pen.contour_weight,
         tint: pen.tint,
         falloff: pen.falloff,
-        flags: flags | MATERIAL_INKED,
+        is_inked: 1,
         padding: 0,
     }
 }

@@ -1,28 +1,35 @@
 //! All that the CPU decides about a frame, before a command is recorded.
 
 pub(super) mod blended;
+pub(super) mod culled;
 mod depth_complexity;
+pub(super) mod draws;
 mod ground;
 pub(super) mod marks;
 pub(super) mod material;
 pub(super) mod placement;
 pub(crate) mod posed_node;
-mod projection;
+pub(super) mod projection;
 pub(super) mod ramp;
+pub(super) mod searches;
+pub(super) mod sight;
 pub(super) mod uniform;
+pub(super) mod volume_faces;
 pub(super) mod volumes;
 
 use ash::vk;
-use glam::{DMat4, DVec3, Vec4};
+use glam::{DMat4, DVec3, Vec3};
 
 use self::blended::Blended;
+use self::culled::{Culled, Culler};
 use self::ground::Ground;
 use self::marks::Marks;
 use self::material::{MaterialPlan, pen_record};
 use self::placement::Placement;
 use self::posed_node::PosedNode;
-use self::projection::Projection;
+use self::projection::{Projection, intersection};
 use self::ramp::BakedRamps;
+use self::sight::Viewer;
 use self::volumes::{Casters, Volumes};
 use super::resources::loose_lines::LooseKinds;
 use super::resources::model::Model;
@@ -30,7 +37,9 @@ use super::resources::targets;
 use super::resources::targets::Needs;
 use super::resources::uniforms::PenRecord;
 use crate::error::Result;
+use crate::geometry::bounds::Bounds;
 use crate::gpu::Gpu;
+use crate::occlusion::Cover;
 use crate::raster::rect::Rect;
 use crate::scene::material::Alpha;
 use crate::settings::style::{DebugView, HiddenLines};
@@ -43,6 +52,9 @@ use crate::shaders::*;
 
 /// The most that a region is drawn larger on each side, for lines whose spines lie outside it.
 pub(crate) const MAX_MARGIN_PX: u32 = MAX_RADIUS_PX + PIECE_PX + 8;
+
+/// A GPU draws so many hidden faces about as quickly as it begins another draw.
+const MAX_GAP: usize = 1024;
 
 pub(crate) struct Plan<'a> {
     pub(crate) frame: Frame<'a>,
@@ -63,6 +75,7 @@ pub(crate) struct Plan<'a> {
     /// For each light, if it casts.
     pub(crate) volumes: Vec<Option<Volumes>>,
     pub(crate) ground: Option<Ground>,
+    pub(crate) culled: Culled,
     /// The pixels that the model and its lines can touch. No others are cleared or resolved.
     pub(crate) area: vk::Rect2D,
     /// How far lines and hulls can reach past the model.
@@ -77,6 +90,7 @@ impl<'a> Plan<'a> {
         model: &'a Model,
         frame: &Frame<'a>,
         marks: Option<&'a Marks>,
+        cover: &Cover,
     ) -> Result<Self> {
         let (scene, style, view) = (&*model.geometry.drawn, frame.style, frame.view);
         let samples = targets::sample_count(gpu, if frame.wide_depth { 1 } else { style.msaa });
@@ -134,8 +148,28 @@ impl<'a> Plan<'a> {
             projection: &projection,
             ground: ground.as_ref(),
         };
-        let volumes =
+        let volumes: Vec<_> =
             lights.iter().map(|light| light.casts.then(|| casters.volumes(light))).collect();
+        let culler = Culler {
+            viewer: Viewer {
+                cover,
+                materials: &materials,
+                eye: projection.eye(),
+                planes: projection.planes(margin_px),
+                max_gap: if gpu.is_software() { 0 } else { MAX_GAP },
+            },
+            placements: &placements,
+            style,
+            ground: ground.as_ref(),
+            searches_ink: marks.is_none() && !frame.wide_depth,
+            keeps_all_sides: style.debug == DebugView::ShadowVolumes
+                || gpu.forced.has("no-culling"),
+            max_lines: model.device.scratch.line_capacity(),
+        };
+        let mut culled = culler.cull(lights.iter().zip(&volumes))?;
+        if frame.is_rehearsal {
+            culled.abridge();
+        }
         let blends = style.debug == DebugView::ShadowVolumes
             || materials.iter().any(|material| material.alpha == Alpha::Blend);
         let blended = if blends {
@@ -145,6 +179,7 @@ impl<'a> Plan<'a> {
         };
         let mut plan = Self {
             blended,
+            culled,
             stored_pen,
             marks,
             baked: BakedRamps::default(),
@@ -239,6 +274,30 @@ impl<'a> Plan<'a> {
         area
     }
 
+    /// The pixels in which the count of a light's boundary can differ from the count before it.
+    pub(crate) fn boundary_area(&self, light: usize) -> vk::Rect2D {
+        let (Some(volumes), light) = (&self.volumes[light], &self.lights[light]) else {
+            return self.shadow_area();
+        };
+        if light.is_point()
+            || self.placements.iter().any(|it| it.is_instanced || it.has(PLACED_DEFORMED))
+        {
+            return self.shadow_area();
+        }
+        let near = self.placements.iter().flat_map(|placement| {
+            placement.chunk.clusters.iter().filter(|it| it.is_on_boundary).flat_map(|cluster| {
+                let (centre, radius) = placement.place_sphere(cluster.sphere);
+                Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
+                    .corners()
+                    .map(|corner| centre + corner.as_dvec3() * radius)
+            })
+        });
+        let both_ends = near.flat_map(|it| {
+            [it, it + light.place.truncate() * volumes.end_plane.dot(it.extend(1.0))]
+        });
+        intersection(self.projection.area(both_ends, 3.0, 0.0), self.shadow_area())
+    }
+
     pub(crate) fn needs(&self, gpu: &Gpu) -> Result<Needs> {
         let mut needs = Needs {
             color: if self.srgb_feature() == 0 {
@@ -279,20 +338,13 @@ impl<'a> Plan<'a> {
         switches.iter().filter(|(on, _)| *on).map(|(_, switch)| switch).sum()
     }
 
-    /// The eye in the world, as frame.glsl has it.
-    pub(crate) fn eye(&self) -> Vec4 {
-        let view = &self.frame.view;
-        if view.is_orthographic() { view.axes().z_axis.as_vec3().extend(0.0) } else { Vec4::W }
-    }
-
     pub(crate) fn world_to_view(&self) -> DMat4 {
         DMat4::from_mat3(self.projection.to_view)
     }
 
     /// Each material's pen, and then that of the stored lines.
     pub(crate) fn pen_records(&self) -> Vec<PenRecord> {
-        let of_materials = self.materials.iter().map(|it| pen_record(it.pen, it.flags()));
-        of_materials.chain([pen_record(self.stored_pen, 0)]).collect()
+        self.materials.iter().map(|it| it.pen).chain([self.stored_pen]).map(pen_record).collect()
     }
 
     /// Those that the device is to ink.

@@ -1,9 +1,10 @@
 //! Where each chunk stands in one frame. From here on, "world" has its origin at the eye.
 
-use glam::{DMat3, DMat4, DVec3};
+use glam::{DMat3, DMat4, DVec3, Mat4, Vec4};
+use rayon::prelude::*;
 
 use super::posed_node::PosedNode;
-use crate::geometry::bounds::Bounds;
+use crate::geometry::bounds::{Bounds, Sphere};
 use crate::geometry::chunk::Chunk;
 use crate::render::resources::model::Model;
 use crate::render::resources::paging::Counts;
@@ -14,16 +15,23 @@ use crate::shaders::{PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED, PLACED
 
 /// With more placements than this, each is bounded by one box.
 const MAX_WITH_MANY_BOXES: usize = 200;
+/// From so many nodes on, a mesh is drawn for all at once, though then less of each can be culled.
+const MIN_INSTANCES: usize = 16;
 
 /// One chunk as one node places it.
 pub(crate) struct Placement<'a> {
     pub(crate) node: usize,
     pub(crate) page: usize,
     pub(crate) chunk: &'a Chunk,
-    /// Where its things begin in the page; `items` is its own, not its resident's.
+    /// Where its things begin in the page.
     pub(crate) first: Counts,
     pub(crate) to_world: DMat4,
+    /// Right up to a positive factor, which is all that points with a w need.
+    from_world: Mat4,
     pub(crate) flags: u32,
+    /// Whether many nodes share its mesh.
+    pub(crate) is_in_crowd: bool,
+    pub(crate) is_instanced: bool,
     /// The most that `to_world` lengthens anything.
     pub(crate) scale: f64,
     /// The corners, eight by eight, of boxes that hold it, in the world.
@@ -41,6 +49,7 @@ pub(crate) fn place<'a>(
     let (geometry, pages) = (&*model.geometry, &model.device.pages);
     let from_eye = DMat4::from_translation(-frame.view.eye);
     let forward = -frame.view.axes().z_axis;
+    let may_instance = !model.device.gpu.forced.has("no-instancing");
     let count: usize =
         pages.iter().flat_map(|page| &page.contents.residents).map(|it| it.nodes.len()).sum();
     let mut placements = Vec::with_capacity(count);
@@ -49,7 +58,9 @@ pub(crate) fn place<'a>(
             let chunk = resident.chunk(geometry);
             let mesh_corners = geometry.meshes[resident.mesh].bounds().corners();
             let one_box = [chunk.boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union)];
-            for (nth, &node) in resident.nodes.iter().enumerate() {
+            let is_in_crowd = resident.nodes.len() >= MIN_INSTANCES
+                && geometry.drawn.meshes[resident.mesh].part_nodes.is_empty();
+            placements.par_extend(resident.nodes.par_iter().with_min_len(256).map(|&node| {
                 let to_world = from_eye * posed[node].matrix;
                 let place = |corner: glam::Vec3| to_world.transform_point3(corner.as_dvec3());
                 let rig = page.rig.as_ref();
@@ -59,12 +70,15 @@ pub(crate) fn place<'a>(
                 let still = if count > MAX_WITH_MANY_BOXES { &one_box[..] } else { &chunk.boxes };
                 let (scale, flags) = scale_and_flags(DMat3::from_mat4(to_world));
                 let distances = mesh_corners.iter().map(|&corner| place(corner).dot(forward));
-                placements.push(Placement {
+                Placement {
                     node,
                     page: page_index,
                     chunk,
-                    first: resident.first.with_items(nth * chunk.clusters.len()),
+                    first: resident.first,
                     to_world,
+                    from_world: inverse(to_world, scale),
+                    is_in_crowd,
+                    is_instanced: is_in_crowd && may_instance,
                     flags: flags | if rig.is_some() { PLACED_DEFORMED } else { 0 },
                     scale,
                     corners: moved
@@ -75,11 +89,23 @@ pub(crate) fn place<'a>(
                         .map(place)
                         .collect(),
                     mesh_distance: distances.fold(f64::INFINITY, f64::min),
-                });
-            }
+                }
+            }));
         }
     }
     placements
+}
+
+/// Unlike the inverse, the adjugate exists for a node that is scaled flat.
+fn inverse(to_world: DMat4, scale: f64) -> Mat4 {
+    let linear = DMat3::from_mat4(to_world) / scale.max(f64::MIN_POSITIVE);
+    let [x, y, z] = [linear.x_axis, linear.y_axis, linear.z_axis];
+    let sign = if linear.determinant() < 0.0 { -1.0 } else { 1.0 };
+    let adjugate = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)).transpose()
+        * (sign / scale.max(1e-30));
+    let mut from_world = DMat4::from_mat3(adjugate);
+    from_world.w_axis = (adjugate * -to_world.w_axis.truncate()).extend(linear.determinant().abs());
+    from_world.as_mat4()
 }
 
 fn scale_and_flags(linear: DMat3) -> (f64, u32) {
@@ -115,25 +141,26 @@ impl Placement<'_> {
         (centre, self.corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max))
     }
 
+    /// The centre and the radius, in the world, of a sphere round one in its mesh.
+    pub(super) fn place_sphere(&self, sphere: Sphere) -> (DVec3, f64) {
+        (
+            self.to_world.transform_point3(sphere.centre.into()),
+            f64::from(sphere.radius) * self.scale,
+        )
+    }
+
+    /// An eye or a light, in its mesh's space, rounded as `transform_exactly` rounds it.
+    pub(super) fn local(&self, source: Vec4) -> Vec4 {
+        let Mat4 { x_axis, y_axis, z_axis, w_axis } = self.from_world;
+        x_axis * source.x + y_axis * source.y + z_axis * source.z + w_axis * source.w
+    }
+
     pub(crate) fn record(&self) -> PlacementRecord {
-        // Unlike the inverse, the adjugate exists for a node that is scaled flat.
-        let linear = DMat3::from_mat4(self.to_world) / self.scale.max(f64::MIN_POSITIVE);
-        let [x, y, z] = [linear.x_axis, linear.y_axis, linear.z_axis];
-        let sign = if self.has(PLACED_MIRRORED) { -1.0 } else { 1.0 };
-        let adjugate = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)).transpose()
-            * (sign / self.scale.max(1e-30));
-        let mut from_world = DMat4::from_mat3(adjugate);
-        from_world.w_axis =
-            (adjugate * -self.to_world.w_axis.truncate()).extend(linear.determinant().abs());
         PlacementRecord {
             to_world: self.to_world.as_mat4(),
-            from_world: from_world.as_mat4(),
+            from_world: self.from_world,
             first_vertex: self.first.vertices as u32,
-            first_triangle: self.first.triangles as u32,
-            first_edge: self.first.edges as u32,
-            first_opening: (self.first.clusters + self.chunk.clusters.len()) as u32,
-            flags: self.flags,
-            scale: self.scale as f32,
+            node: self.node as u32,
             padding: [0; 2],
         }
     }

@@ -52,6 +52,12 @@ impl Projection {
         Self { view, to_view, target, viewport, near, far }
     }
 
+    /// The eye in the world, as frame.glsl has it.
+    pub(crate) fn eye(&self) -> Vec4 {
+        let view = &self.view;
+        if view.is_orthographic() { view.axes().z_axis.as_vec3().extend(0.0) } else { Vec4::W }
+    }
+
     fn picture_px(&self) -> DVec2 {
         DVec2::from_array(self.view.size.map(f64::from))
     }
@@ -143,4 +149,15 @@ impl Projection {
             extent: vk::Extent2D { width: extent.x as u32, height: extent.y as u32 },
         }
     }
+}
+
+/// It has no area if they do not meet.
+pub(crate) fn intersection(a: vk::Rect2D, b: vk::Rect2D) -> vk::Rect2D {
+    let end = |it: vk::Rect2D| {
+        [it.offset.x + it.extent.width as i32, it.offset.y + it.extent.height as i32]
+    };
+    let (x, y) = (a.offset.x.max(b.offset.x), a.offset.y.max(b.offset.y));
+    let [width, height] = [(0, x), (1, y)]
+        .map(|(axis, start)| (end(a)[axis].min(end(b)[axis]) - start).max(0) as u32);
+    vk::Rect2D { offset: vk::Offset2D { x, y }, extent: vk::Extent2D { width, height } }
 }

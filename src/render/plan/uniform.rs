@@ -13,7 +13,14 @@ pub(crate) fn frame_uniform(plan: &Plan, mask_size: [u32; 2]) -> FrameUniform {
     let Frame { view, style, extent, .. } = plan.frame;
     let Projection { to_view, near, far, target, .. } = plan.projection;
     let pixels = |pair: [u32; 2]| UVec2::from_array(pair).as_vec2();
-    let (offset, size) = (plan.area.offset, plan.area.extent);
+    let ends = |ash::vk::Rect2D { offset, extent }, less: i32| {
+        IVec4::new(
+            offset.x,
+            offset.y,
+            offset.x + extent.width as i32 - less,
+            offset.y + extent.height as i32 - less,
+        )
+    };
     let distance = -(to_view * (extent.centre() - view.eye)).z;
     let radius = extent.radius();
     let fog = style.fog_color.unwrap_or(if style.background.0[3] == 0 {
@@ -27,8 +34,7 @@ pub(crate) fn frame_uniform(plan: &Plan, mask_size: [u32; 2]) -> FrameUniform {
         .map_or(DVec3::ZERO.extend(1.0), |it| (to_view * it.centre).extend(it.radius));
     FrameUniform {
         world_to_view: Mat4::from_mat3(to_view.as_mat3()),
-        planes: plan.projection.planes(plan.margin_px),
-        eye: plan.eye(),
+        eye: plan.projection.eye(),
         focal_px: view.focal_px() as f32,
         near: near as f32,
         far: far as f32,
@@ -37,12 +43,8 @@ pub(crate) fn frame_uniform(plan: &Plan, mask_size: [u32; 2]) -> FrameUniform {
         origin_px: pixels(target.origin),
         target_px: pixels(target.size),
         mask_scale: pixels(mask_size).recip(),
-        area: IVec4::new(
-            offset.x,
-            offset.y,
-            offset.x + size.width as i32 - 1,
-            offset.y + size.height as i32 - 1,
-        ),
+        area: ends(plan.area, 1),
+        shadow_area: if plan.has_shadows() { ends(plan.shadow_area(), 2) } else { IVec4::ZERO },
         first_sample: first_sample(plan.samples),
         mask_offset: Vec2::splat(plan.mask_shift_px()),
         fog_by_depth: fog_line(style.fog_range, 0.0),

@@ -1,7 +1,5 @@
 //! Decides, for each light, where its shadow volumes end and how they are counted.
 
-use std::ops::Range;
-
 use glam::{DVec3, DVec4};
 
 use super::depth_complexity::may_wrap;
@@ -9,10 +7,10 @@ use super::ground::Ground;
 use super::material::MaterialPlan;
 use super::placement::Placement;
 use super::projection::Projection;
+use super::volume_faces::Caps;
 use crate::geometry::face::Layer;
 use crate::scene::mesh::Purpose;
 use crate::setup::lights::PlacedLight;
-use crate::shaders::{PLACED_DEFORMED, PLACED_SKEWED};
 
 pub(crate) struct Volumes {
     /// Count the faces behind the surface, with caps, rather than those in front of it.
@@ -21,10 +19,9 @@ pub(crate) struct Volumes {
     pub(crate) wide: bool,
     /// Whether faces that look away from the light can shadow what those that face it do not.
     pub(crate) needs_boundary: bool,
-    /// As in search.glsl.
+    /// As in source.glsl.
     pub(crate) end_plane: DVec4,
-    /// Placements, each with triangles that may look away from the light and yet be shaded as lit.
-    pub(crate) averted: Vec<(usize, Range<usize>)>,
+    pub(super) caps: Caps,
 }
 
 pub(crate) struct Casters<'a> {
@@ -37,60 +34,25 @@ pub(crate) struct Casters<'a> {
 impl Casters<'_> {
     pub(crate) fn volumes(&self, light: &PlacedLight) -> Volumes {
         let (normal, level) = self.end_plane(light);
-        let depth_fail = !self.rays_start_lit(light, normal) || self.has_unseen_casters();
+        let depth_fail = !self.rays_start_lit(light, normal);
+        let caps = match (depth_fail, self.has_unseen_casters()) {
+            (true, _) => Caps::All,
+            (false, true) => Caps::Unseen,
+            (false, false) => Caps::None,
+        };
         Volumes {
             depth_fail,
-            averted: self.averted(light),
+            caps,
             wide: may_wrap(light, self.placements),
             // A closed mesh faces a light as often as it faces away, unless the light is inside it.
             needs_boundary: self.placements.iter().any(|it| it.chunk.is_open)
-                || depth_fail && light.is_point(),
+                || caps != Caps::None && light.is_point(),
             end_plane: if light.is_point() {
                 DVec4::ZERO
             } else {
                 (-normal).extend(level) / normal.dot(light.place.truncate())
             },
         }
-    }
-
-    fn averted(&self, light: &PlacedLight) -> Vec<(usize, Range<usize>)> {
-        /// Facets whose normals lean less than this are shaded as they lie.
-        const MIN_LEAN: f32 = 0.01;
-        let mut runs: Vec<(usize, Range<usize>)> = Vec::new();
-        for (index, placement) in self.placements.iter().enumerate() {
-            let source = placement.record().from_world * light.place.as_vec4();
-            let is_moved = placement.has(PLACED_DEFORMED | PLACED_SKEWED);
-            let batches = placement.chunk.batches.iter().filter(|it| {
-                it.layer != Layer::Sheer
-                    && it.role.purpose != Purpose::Caster
-                    && it.role.purpose != Purpose::Decal
-            });
-            for batch in batches {
-                let wraps = self.materials[batch.material].is_lit_from_behind();
-                for cluster in &placement.chunk.clusters[batch.clusters.clone()] {
-                    let towards = source.truncate() - cluster.sphere.centre * source.w;
-                    let margin = |lean: f32| {
-                        (cluster.spread + lean) * towards.length()
-                            + cluster.sphere.radius * source.w
-                    };
-                    let facing = towards.dot(cluster.axis);
-                    // Only a face's back can be averted where all fronts are lit.
-                    let is_lit = facing > margin(0.0) && !(wraps && batch.has_openings);
-                    let is_dark = facing < -margin(cluster.lean) && !wraps;
-                    if (wraps || cluster.lean >= MIN_LEAN) && (is_moved || !(is_lit || is_dark)) {
-                        let first = cluster.first_triangle as usize;
-                        let end = first + usize::from(cluster.triangle_count);
-                        match runs.last_mut() {
-                            Some((last, run)) if (*last, run.end) == (index, first) => {
-                                run.end = end
-                            }
-                            _ => runs.push((index, first..end)),
-                        }
-                    }
-                }
-            }
-        }
-        runs
     }
 
     /// A plane, as normal and level, with every receiver and the eye on the light's side of it.

@@ -12,7 +12,7 @@ use crate::animation::deform::posed_positions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::cutout::{Rim, Rims};
 use crate::geometry::intersections::intersections;
-use crate::gpu::{Buffer, DescriptorSet, Gpu, Upload};
+use crate::gpu::{Buffer, DescriptorSet, Gpu};
 use crate::scene::Scene;
 use crate::scene::material::Alpha;
 use crate::setup::frame::Frame;
@@ -83,7 +83,14 @@ impl LooseCache {
         }
         let mut made = None;
         if !lines.is_empty() {
-            let buffer = Upload::one_buffer(gpu, "loose lines", Usage::STORAGE_BUFFER, &lines)?;
+            // They may be new in every frame, and an upload would wait for the frame before.
+            let mut buffer = Buffer::for_writing(
+                gpu,
+                "loose lines",
+                size_of_val(&lines[..]) as u64,
+                Usage::STORAGE_BUFFER,
+            )?;
+            buffer.write(0, &lines)?;
             let set = make_set(&buffer)?;
             made = Some(Arc::new(LooseLines {
                 origin,

@@ -38,13 +38,9 @@ pub(crate) struct DeviceModel {
 
 impl Model {
     pub(crate) fn new(gpu: &Arc<Gpu>, geometry: Arc<Geometry>) -> Result<Self> {
-        // Uploading keeps one core busy. Vulkan is called from this thread alone.
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| geometry.warm_up());
-            let layouts = SetLayouts::new(gpu)?;
-            let textures = Textures::new(gpu, &layouts.material, &geometry.drawn.materials)?;
-            Self::with_textures(gpu, Arc::new(layouts), geometry.clone(), Arc::new(textures))
-        })
+        let layouts = SetLayouts::new(gpu)?;
+        let textures = Textures::new(gpu, &layouts.material, &geometry.drawn.materials)?;
+        Self::with_textures(gpu, Arc::new(layouts), geometry, Arc::new(textures))
     }
 
     /// This model, shaped as `style` asks.
@@ -77,12 +73,9 @@ impl Model {
         geometry: Arc<Geometry>,
         textures: Arc<Textures>,
     ) -> Result<Self> {
-        let (mut pages, mut placements) = (Vec::new(), 0);
-        for contents in paginate(&geometry, gpu.forced.has("tiny-pages"))? {
-            let first = placements;
-            placements += contents.residents.iter().map(|it| it.nodes.len()).sum::<usize>();
-            pages.push(Page::new(gpu, &layouts, &geometry, contents, first)?);
-        }
+        let contents = paginate(&geometry, gpu.forced.has("tiny-pages"))?;
+        let pages = contents.into_iter().map(|it| Page::new(gpu, &layouts, &geometry, it));
+        let pages = pages.collect::<Result<Vec<_>>>()?;
         let scratch = Scratch::new(gpu, &geometry, &pages)?;
         let page_sets = pages.iter().map(|page| scratch.set(&layouts, page, &scratch.lines));
         let device = DeviceModel {

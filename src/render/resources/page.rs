@@ -8,11 +8,10 @@ use glam::Vec3;
 use super::paging::Contents;
 use super::pipelines::SetLayouts;
 use super::rig::RigBuffers;
-use super::uniforms::Draw;
 use super::vertices::Paint;
 use crate::error::Result;
 use crate::geometry::Geometry;
-use crate::geometry::chunk::{Cluster, Edge, Normals, SourceVertex};
+use crate::geometry::chunk::{Edge, Normals, SourceVertex};
 use crate::gpu::{Buffer, Commands, Gpu, Upload};
 use crate::scene::mesh::Mesh;
 
@@ -24,21 +23,15 @@ pub(crate) struct Page {
     pub(crate) indices: Buffer,
     pub(crate) edges: Buffer,
     pub(crate) edge_cones: Buffer,
-    pub(crate) clusters: Buffer,
-    pub(crate) items: Buffer,
-    /// Two commands an item, which the cull pass writes.
-    pub(crate) draws: Buffer,
     pub(crate) rig: Option<RigBuffers>,
 }
 
 impl Page {
-    /// `first_placement` is the number that its first resident's first node has in the model.
     pub(crate) fn new(
         gpu: &Arc<Gpu>,
         layouts: &SetLayouts,
         geometry: &Geometry,
         contents: Contents,
-        first_placement: usize,
     ) -> Result<Self> {
         let buffer = |name, bytes: usize, usage| {
             Buffer::on_device(gpu, name, bytes as u64, usage | Usage::STORAGE_BUFFER)
@@ -58,17 +51,10 @@ impl Page {
             )?,
             edges: buffer("edges", total.edges * size_of::<Edge>(), none)?,
             edge_cones: buffer("edge cones", total.edges * size_of::<u32>(), none)?,
-            clusters: buffer("clusters", total.clusters * size_of::<Cluster>(), none)?,
-            items: buffer("placed clusters", total.items * size_of::<[u32; 2]>(), none)?,
-            draws: buffer(
-                "cluster draws",
-                total.items * size_of::<[Draw; 2]>(),
-                Usage::INDIRECT_BUFFER,
-            )?,
             rig: None,
             contents,
         };
-        page.fill(gpu, geometry, first_placement)?;
+        page.fill(gpu, geometry)?;
         if page.contents.deforms {
             let targets = [&page.positions, &page.normals];
             page.rig = Some(RigBuffers::new(gpu, layouts, geometry, &page.contents, targets)?);
@@ -76,7 +62,7 @@ impl Page {
         Ok(page)
     }
 
-    fn fill(&self, gpu: &Arc<Gpu>, geometry: &Geometry, mut placement: usize) -> Result<()> {
+    fn fill(&self, gpu: &Arc<Gpu>, geometry: &Geometry) -> Result<()> {
         let mut upload = Upload::new(gpu)?;
         for resident in &self.contents.residents {
             let (chunk, first) = (resident.chunk(geometry), resident.first);
@@ -97,18 +83,6 @@ impl Page {
             )?;
             upload.buffer(&self.edges, first.edges, &chunk.edges)?;
             upload.buffer(&self.edge_cones, first.edges, &chunk.edge_cones)?;
-            let openings =
-                chunk.openings.iter().map(|&sphere| Cluster { sphere, ..Cluster::default() });
-            let clusters: Vec<_> = chunk.clusters.iter().copied().chain(openings).collect();
-            upload.buffer(&self.clusters, first.clusters, &clusters)?;
-
-            let mut items = Vec::new();
-            for _ in &resident.nodes {
-                let clusters = first.clusters..first.clusters + chunk.clusters.len();
-                items.extend(clusters.map(|cluster| [placement as u32, cluster as u32]));
-                placement += 1;
-            }
-            upload.buffer(&self.items, first.items, &items)?;
         }
         upload.finish()
     }
@@ -123,14 +97,8 @@ impl Page {
 
     /// The bytes of geometry, which do not grow with the count of nodes.
     pub(crate) fn geometry_bytes(&self) -> u64 {
-        let buffers = [
-            &self.positions,
-            &self.normals,
-            &self.indices,
-            &self.edges,
-            &self.edge_cones,
-            &self.clusters,
-        ];
+        let buffers =
+            [&self.positions, &self.normals, &self.indices, &self.edges, &self.edge_cones];
         buffers.into_iter().chain(&self.paint).map(|buffer| buffer.size).sum()
     }
 }

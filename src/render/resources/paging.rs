@@ -1,7 +1,7 @@
 //! Shares a scene's chunks among pages. A page holds many small meshes or a part of a large one, so
 //! that each buffer fits any device's storage range, and one dispatch covers every node that uses it.
 
-use super::uniforms::WORK_BYTES;
+use super::uniforms::WorkRecord;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Geometry;
 use crate::geometry::chunk::Chunk;
@@ -14,7 +14,7 @@ pub(crate) const MAX_BYTES: usize = 128 << 20;
 /// So few that all of them can be inked at once.
 const MAX_EDGES: usize = 3 << 20;
 const MAX_VERTICES: usize = 2 << 20;
-const MAX_ITEMS: usize = MAX_BYTES / WORK_BYTES as usize;
+const MAX_ITEMS: usize = MAX_BYTES / size_of::<WorkRecord>();
 
 /// How much of each kind of thing a page holds, or where in a page a chunk's things begin.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,17 +22,9 @@ pub(crate) struct Counts {
     pub(crate) vertices: usize,
     pub(crate) triangles: usize,
     pub(crate) edges: usize,
-    pub(crate) clusters: usize,
     /// An item is one cluster as one node places it.
-    pub(crate) items: usize,
+    items: usize,
     deltas: usize,
-}
-
-impl Counts {
-    pub(crate) fn with_items(mut self, more: usize) -> Self {
-        self.items += more;
-        self
-    }
 }
 
 /// A chunk in a page, and the nodes that draw it.
@@ -77,7 +69,7 @@ pub(crate) fn paginate(geometry: &Geometry, tiny_pages: bool) -> Result<Vec<Cont
                 vertices: total.vertices + chunk.positions.len(),
                 triangles: total.triangles + chunk.triangles.len(),
                 edges: total.edges + chunk.edges.len(),
-                clusters: total.clusters + chunk.clusters.len() + chunk.openings.len(),
+
                 items: total.items + chunk.clusters.len() * nodes.len(),
                 deltas: total.deltas + deltas,
             };

@@ -19,29 +19,49 @@ pub(crate) struct SetLayouts {
     pub(crate) marks: SetLayout,
 }
 
+pub(crate) type Bindings = Vec<(Type, Stage)>;
+
+/// In the order of [`SetLayouts`]' fields.
+pub(crate) fn bindings() -> [Bindings; 5] {
+    let (vertex, compute) = (Stage::VERTEX, Stage::COMPUTE);
+    let (graphics, all) = (vertex | Stage::FRAGMENT, vertex | Stage::FRAGMENT | compute);
+    let storage = |stages| (Type::STORAGE_BUFFER, stages);
+    let texture = |stages| (Type::COMBINED_IMAGE_SAMPLER, stages);
+    let frame = [
+        // The frame; the search and the material.
+        &[(Type::UNIFORM_BUFFER, all)][..],
+        &[(Type::UNIFORM_BUFFER_DYNAMIC, all); 2],
+        // Placements and pens; joints and morph weights.
+        &[storage(vertex | compute); 2],
+        &[storage(compute); 2],
+        // The ramp, two masks, colour, depth, ink and counts.
+        &[texture(all); 7],
+        // The frame again; instances and their WorldViews; clusters to search and receivers.
+        &[storage(compute)],
+        &[storage(vertex); 2],
+        &[storage(compute); 2],
+    ];
+    // Positions, indices, edges, cones, lines, strokes and counters.
+    let page =
+        [vertex | compute, vertex, compute, compute, vertex | compute, vertex | compute, compute];
+    [
+        frame.concat(),
+        vec![texture(graphics); MAP_COUNT as usize],
+        page.map(storage).into(),
+        vec![storage(compute); 5],
+        vec![storage(vertex), texture(Stage::FRAGMENT)],
+    ]
+}
+
 impl SetLayouts {
     pub(crate) fn new(gpu: &Arc<Gpu>) -> Result<Self> {
-        let (graphics, compute) = (Stage::VERTEX | Stage::FRAGMENT, Stage::COMPUTE);
-        let storage = (Type::STORAGE_BUFFER, Stage::VERTEX | compute);
-        let texture = |stages| (Type::COMBINED_IMAGE_SAMPLER, stages);
-        let mut frame = vec![(Type::UNIFORM_BUFFER, graphics | compute)];
-        frame.extend([(Type::UNIFORM_BUFFER_DYNAMIC, graphics | compute); 2]);
-        frame.extend([storage; 4]);
-        frame.extend([texture(graphics | compute); 7]);
-        frame.push((Type::STORAGE_BUFFER, compute));
-        let mut page = [storage; 11];
-        // The indices, which only the caps of shadow volumes read.
-        page[1].1 = Stage::VERTEX;
+        let [frame, material, page, rig, marks] = bindings();
         Ok(Self {
             frame: SetLayout::new(gpu, "frame", &frame)?,
-            material: SetLayout::new(gpu, "material", &[texture(graphics); MAP_COUNT as usize])?,
+            material: SetLayout::new(gpu, "material", &material)?,
             page: SetLayout::new(gpu, "page", &page)?,
-            rig: SetLayout::new(gpu, "rig", &[(Type::STORAGE_BUFFER, compute); 5])?,
-            marks: SetLayout::new(
-                gpu,
-                "marks",
-                &[(Type::STORAGE_BUFFER, Stage::VERTEX), texture(Stage::FRAGMENT)],
-            )?,
+            rig: SetLayout::new(gpu, "rig", &rig)?,
+            marks: SetLayout::new(gpu, "marks", &marks)?,
         })
     }
 }

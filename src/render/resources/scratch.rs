@@ -8,15 +8,14 @@ use super::page::Page;
 use super::paging::MAX_BYTES;
 use super::paging::Resident;
 use super::pipelines::SetLayouts;
-use super::uniforms::{COUNTERS_OFFSET, Counters, SCRATCH_RECORD_BYTES, WORK_BYTES};
+use super::uniforms::{COUNTERS_OFFSET, Counters, SCRATCH_RECORD_BYTES};
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::gpu::{Buffer, Descriptor, DescriptorSet, Gpu};
-use crate::shaders::{GROUP_SIZE, MAX_GROUPS};
+use crate::shaders::{GROUP_SIZE, MAX_GROUPS, SIDE_SEGMENTS};
 
-/// What one search of one page writes. Pages take turns with it.
+/// What one round of a search writes. Rounds take turns with it.
 pub(crate) struct Scratch {
-    work: Buffer,
     pub(crate) lines: Buffer,
     pub(crate) strokes: Buffer,
     pub(crate) counters: Buffer,
@@ -32,9 +31,11 @@ impl Scratch {
         const SPARE_STROKES: usize = 1 << 19;
         let placed_edges =
             |resident: &Resident| resident.chunk(geometry).edges.len() * resident.nodes.len();
-        let most = |count: &dyn Fn(&Page) -> usize| pages.iter().map(count).max().unwrap_or(0);
-        // An edge can be the side of two shadow volumes.
-        let lines = 2 * most(&|page| page.contents.residents.iter().map(placed_edges).sum());
+        let most_edges =
+            pages.iter().map(|page| page.contents.residents.iter().map(placed_edges).sum()).max();
+        // A search that could find more lines takes several rounds. Each must hold a whole cluster.
+        let most_lines = if gpu.forced.has("tiny-rounds") { 1 << 13 } else { Self::MAX_LINES / 2 };
+        let edges: usize = most_edges.unwrap_or(0);
         let stored: usize = geometry
             .drawn
             .instances()
@@ -46,14 +47,15 @@ impl Scratch {
         };
         let counted = Usage::STORAGE_BUFFER | Usage::INDIRECT_BUFFER;
         Ok(Self {
-            work: Buffer::on_device(
-                gpu,
-                "clusters to search",
-                most(&|page| page.contents.total.items) as u64 * WORK_BYTES,
-                Usage::STORAGE_BUFFER,
+            lines: records("lines", (2 * SIDE_SEGMENTS as usize * edges).min(most_lines))?,
+            strokes: records(
+                "strokes",
+                if gpu.forced.has("few-strokes") {
+                    4
+                } else {
+                    2 * edges.max(stored) + SPARE_STROKES
+                },
             )?,
-            lines: records("lines", lines)?,
-            strokes: records("strokes", lines.max(2 * stored) + SPARE_STROKES)?,
             counters: Buffer::on_device(
                 gpu,
                 "counters",
@@ -70,27 +72,12 @@ impl Scratch {
         page: &Page,
         lines: &Buffer,
     ) -> Result<DescriptorSet> {
-        let Page { positions, indices, edges, clusters, items, draws, .. } = page;
-        let buffers = [
-            positions,
-            indices,
-            edges,
-            clusters,
-            items,
-            draws,
-            &self.work,
-            lines,
-            &self.strokes,
-            &self.counters,
-            &page.edge_cones,
-        ];
-        let mut descriptors = buffers.map(Descriptor::Buffer);
-        // The shader counts items by this range, and no buffer is smaller than two of them.
-        descriptors[4] = Descriptor::Range(
-            items,
-            0,
-            (page.contents.total.items.max(1) * size_of::<[u32; 2]>()) as u64,
-        );
-        DescriptorSet::new(&layouts.page, "page", &descriptors)
+        let Page { positions, indices, edges, edge_cones, .. } = page;
+        let buffers = [positions, indices, edges, edge_cones, lines, &self.strokes, &self.counters];
+        DescriptorSet::new(&layouts.page, "page", &buffers.map(Descriptor::Buffer))
+    }
+
+    pub(crate) fn line_capacity(&self) -> usize {
+        (self.lines.size / SCRATCH_RECORD_BYTES) as usize
     }
 }

@@ -1,10 +1,10 @@
-//! The structs that shaders read, field for field as in frame.glsl, search.glsl and material.glsl.
+//! The structs that shaders read, field for field as in the GLSL.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{IVec4, Mat4, Vec2, Vec3, Vec4};
 
 use crate::settings::light::MAX_LIGHTS;
-use crate::shaders::{MAP_COUNT, MAX_QUAD_DRAWS};
+use crate::shaders::MAP_COUNT;
 
 /// Declares plain data with C's layout. Deriving `Pod` proves that there is no hidden padding.
 macro_rules! shader_structs {
@@ -39,7 +39,6 @@ shader_structs! {
 
     struct FrameUniform {
         world_to_view: Mat4,
-        planes: [Vec4; 4],
         eye: Vec4,
         focal_px: f32,
         near: f32,
@@ -50,6 +49,7 @@ shader_structs! {
         target_px: Vec2,
         mask_scale: Vec2,
         area: IVec4,
+        shadow_area: IVec4,
         first_sample: Vec2,
         mask_offset: Vec2,
         fog_by_depth: Vec2,
@@ -84,6 +84,10 @@ shader_structs! {
         channel: Vec4,
         line_offset: Vec3,
         purpose: u32,
+        to_cells: Mat4,
+        pyramid_side: u32,
+        margin_cells: f32,
+        padding: [u32; 2],
     }
 
     struct MaterialUniform {
@@ -117,11 +121,7 @@ shader_structs! {
         to_world: Mat4,
         from_world: Mat4,
         first_vertex: u32,
-        first_triangle: u32,
-        first_edge: u32,
-        first_opening: u32,
-        flags: u32,
-        scale: f32,
+        node: u32,
         padding: [u32; 2],
     }
 
@@ -133,8 +133,16 @@ shader_structs! {
         contour_weight: f32,
         tint: f32,
         falloff: f32,
-        flags: u32,
+        is_inked: u32,
         padding: u32,
+    }
+
+    struct WorkRecord {
+        towards: Vec4,
+        placement: u32,
+        first_edge: u32,
+        edge_count: u32,
+        flags: u32,
     }
 
     struct Line {
@@ -166,18 +174,21 @@ shader_structs! {
 
     /// What follows the word `overflowed`, and is reset for each search.
     struct Counters {
-        work_groups: [u32; 3],
-        work_count: u32,
+        first_work: u32,
         line_groups: [u32; 3],
         line_count: u32,
         stroke_count: u32,
-        quad_draws: [Draw; MAX_QUAD_DRAWS as usize],
+        quad_draws: [Draw; 2],
     }
 }
 
 /// Where [`Counters`] starts in its buffer.
 pub(crate) const COUNTERS_OFFSET: u64 = 4;
-/// The size of a `Work`, which only shaders touch.
-pub(crate) const WORK_BYTES: u64 = 48;
 /// The size of a `Line` and of a `Stroke`.
 pub(crate) const SCRATCH_RECORD_BYTES: u64 = 32;
+
+impl Draw {
+    pub(crate) fn indices(&self) -> std::ops::Range<u32> {
+        self.first_index..self.first_index + self.index_count
+    }
+}

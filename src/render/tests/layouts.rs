@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use crate::geometry::chunk::Cluster;
+use ash::vk::ShaderStageFlags as Stage;
+
 use crate::gpu::Shader;
-use crate::render::resources::uniforms::{
-    COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES, WORK_BYTES,
-};
-use crate::shaders::{CULL_COMP, MARKS_VERT, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
+use crate::render::resources::pipelines::bindings;
+use crate::render::resources::uniforms::{COUNTERS_OFFSET, LAYOUTS, SCRATCH_RECORD_BYTES};
+use crate::shaders::{ALL, EDGES_COMP, MARKS_VERT, SHADE_FRAG, SHADE_VERT, STROKES_COMP};
 
 #[derive(Default)]
 struct Struct {
@@ -57,7 +57,7 @@ fn reflect(shader: Shader) -> Vec<Struct> {
 
 #[test]
 fn every_field_is_where_the_shaders_read_it() {
-    let shaders = [CULL_COMP, STROKES_COMP, MARKS_VERT, SHADE_VERT, SHADE_FRAG];
+    let shaders = [EDGES_COMP, STROKES_COMP, MARKS_VERT, SHADE_VERT, SHADE_FRAG];
     let structs: Vec<Struct> = shaders.into_iter().flat_map(reflect).collect();
     let find =
         |name: &str| structs.iter().find(|it| it.name == name).unwrap_or_else(|| panic!("{name}"));
@@ -74,9 +74,52 @@ fn every_field_is_where_the_shaders_read_it() {
         assert!(start > 0 || fields.len() == glsl.members.len(), "{name} lacks a field");
         assert!(glsl.stride.is_none_or(|stride| stride as usize == size), "{name} is {size} bytes");
     }
-    assert_eq!(find("Cluster").stride, Some(size_of::<Cluster>() as u32));
-    assert_eq!(find("Work").stride, Some(WORK_BYTES as u32));
     for name in ["Line", "Stroke"] {
         assert_eq!(find(name).stride, Some(SCRATCH_RECORD_BYTES as u32), "{name}");
+    }
+}
+
+/// Each set and binding that a shader declares, whether or not it reads it.
+fn declared(shader: Shader) -> Vec<[usize; 2]> {
+    const DECORATE: u32 = 71;
+    const BINDING: u32 = 33;
+    const SET: u32 = 34;
+    let words: Vec<u32> = bytemuck::pod_collect_to_vec(shader.spirv);
+    let (mut variables, mut left) = (HashMap::<u32, [usize; 2]>::new(), &words[5..]);
+    while let Some(first) = left.first() {
+        let (instruction, rest) = left.split_at(*first as usize >> 16);
+        if let (DECORATE, &[id, kind @ (BINDING | SET), number]) =
+            (first & 0xffff, &instruction[1..])
+        {
+            variables.entry(id).or_default()[usize::from(kind == BINDING)] = number as usize;
+        }
+        left = rest;
+    }
+    variables.into_values().collect()
+}
+
+/// Some drivers look at what is declared, and not only at what is read.
+#[test]
+fn a_shader_declares_only_what_its_layout_gives_to_its_stage() {
+    let [frame, material, page, rig, marks] = bindings();
+    for shader in ALL.iter().filter(|it| !it.name.starts_with("d3d9") && it.name != "screen.frag") {
+        let stages =
+            [(".vert", Stage::VERTEX), (".frag", Stage::FRAGMENT), (".comp", Stage::COMPUTE)];
+        let (_, stage) =
+            stages.into_iter().find(|(ending, _)| shader.name.contains(ending)).unwrap();
+        let second = match shader.name.split('.').next().unwrap() {
+            "deform" => &rig,
+            _ if shader.name.to_lowercase().contains("marks") => &marks,
+            "channels" | "hull" | "shade" | "shade_depth" | "shadow_depth" => &material,
+            _ => &page,
+        };
+        for [set, binding] in declared(*shader) {
+            let given = [&frame, second][set].get(binding);
+            assert!(
+                given.is_some_and(|(_, stages)| stages.contains(stage)),
+                "{}: set {set}, binding {binding}",
+                shader.name
+            );
+        }
     }
 }

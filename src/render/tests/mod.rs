@@ -1,6 +1,8 @@
 //! The renderer against oracles that share no code with it: formulas, and ray casts on the CPU.
 
+mod amd;
 mod cast;
+mod culling;
 mod deform;
 mod drivers;
 mod edge_oracle;

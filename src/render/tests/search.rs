@@ -11,12 +11,13 @@ use super::scenes::*;
 use crate::builtin::by_name;
 use crate::builtin::shapes::{sphere, torus};
 use crate::geometry::Geometry;
+use crate::geometry::chunk::CLUSTER_OPEN;
 use crate::render::resources::uniforms::{COUNTERS_OFFSET, Counters, Line};
 use crate::scene::mesh::Mesh;
 use crate::scene::{Node, Scene};
 use crate::settings::style::{HiddenLines, Shading, Style};
 use crate::setup::view::View;
-use crate::shaders::{CLUSTER_OPEN, CONE_ALWAYS};
+use crate::shaders::CONE_ALWAYS;
 
 fn random_case(seed: u64) -> (Scene, View) {
     let rng = &mut Rng::with_seed(seed);
@@ -44,14 +45,14 @@ fn random_case(seed: u64) -> (Scene, View) {
     (scene, view)
 }
 
-/// With bounds that say nothing, the device materials at every edge and draws every face.
+/// With bounds that say nothing, the device looks at every edge and draws every face.
 fn unculled(scene: Scene) -> Geometry {
     let mut geometry = Geometry::new(scene);
+    geometry.meshes.iter_mut().for_each(|mesh| mesh.largest_face_size = 0.0);
     for chunk in geometry.meshes.iter_mut().flat_map(|mesh| &mut mesh.chunks) {
         for cluster in &mut chunk.clusters {
             (cluster.sphere.radius, cluster.spread) = (1e6, 2.0);
-            (cluster.sharp_count, cluster.opening_count) =
-                (cluster.edge_count, CLUSTER_OPEN as u16);
+            (cluster.sharp_count, cluster.opening_count) = (cluster.edge_count, CLUSTER_OPEN);
         }
         chunk.edge_cones.fill([0, 0, 0, CONE_ALWAYS as i8]);
         for batch in &mut chunk.batches {

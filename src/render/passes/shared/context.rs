@@ -17,7 +17,9 @@ pub(crate) const ANY_BUFFER_USE: Access =
 #[derive(Default)]
 pub(crate) struct Offsets {
     pub(crate) materials: Vec<u32>,
-    pub(crate) draws: u32,
+    /// The plan's draws.
+    pub(crate) commands: u32,
+    pub(crate) compacted_triangles: u32,
     pub(crate) ink: u32,
     pub(crate) loose_lines: u32,
     pub(crate) sorted_triangles: u32,
@@ -32,6 +34,8 @@ pub(crate) struct Offsets {
 pub(crate) struct Calls {
     pub(crate) dispatches: usize,
     pub(crate) draws: usize,
+    /// Of surfaces, in all passes.
+    pub(crate) triangles: usize,
 }
 
 /// All that a pass needs.
@@ -69,8 +73,11 @@ impl PassContext<'_> {
     }
 
     pub(crate) fn count(&self, dispatches: usize, draws: usize) {
-        self.calls
-            .update(|it| Calls { dispatches: it.dispatches + dispatches, draws: it.draws + draws });
+        self.calls.update(|it| Calls {
+            dispatches: it.dispatches + dispatches,
+            draws: it.draws + draws,
+            ..it
+        });
     }
 
     /// Sets the viewport that surfaces are drawn in, `extra_px` larger.

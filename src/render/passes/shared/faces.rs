@@ -6,31 +6,58 @@ use std::sync::Arc;
 use ash::vk;
 use glam::{DMat4, Mat4};
 
-use super::context::PassContext;
-use crate::error::Result;
+use super::context::{Calls, PassContext};
 use crate::geometry::chunk::Batch;
 use crate::geometry::face::Layer;
 use crate::gpu::Pipeline;
-use crate::render::plan::material::MaterialPlan;
+use crate::render::plan::Plan;
+use crate::render::plan::draws::DrawGroup;
+use crate::render::plan::material::{MaterialPlan, when};
 use crate::render::plan::placement::Placement;
+use crate::render::plan::sight::Sides;
 use crate::render::resources::uniforms::{Draw, Matrices};
 use crate::scene::material::Alpha;
-use crate::scene::mesh::Purpose;
-use crate::shaders::{
-    BIAS_SUBPIXELS, BIAS_UNITS, PLACED_AROUND_EYE, PLACED_DEFORMED, PLACED_MIRRORED,
-};
+use crate::shaders::{BIAS_SUBPIXELS, BIAS_UNITS, PLACED_MIRRORED, WITH_INSTANCES};
 
-/// A batch with no more clusters than this is drawn whole: culling would cost more than it saves.
-const MAX_UNCULLED: usize = 2;
-
-/// One batch of one placement.
+/// One batch of one placement, or of several that share it.
 #[derive(Clone, Copy)]
 pub(crate) struct Faces<'a> {
+    /// The first, if there are several.
     pub(crate) placement: &'a Placement<'a>,
     pub(crate) batch: &'a Batch,
+    /// Those of its faces that are drawn, as some of the plan's commands; none for all.
+    commands: Option<&'a Range<usize>>,
+    is_compacted: bool,
+    instances: Option<&'a Range<u32>>,
 }
 
-impl Faces<'_> {
+impl<'b> Faces<'b> {
+    pub(crate) fn of<K>(plan: &'b Plan, group: &'b DrawGroup<K>) -> Self {
+        let whole = Self::whole(plan, group.placement, group.batch);
+        Self {
+            commands: Some(&group.commands),
+            is_compacted: group.is_compacted,
+            instances: group.instances.as_ref(),
+            ..whole
+        }
+    }
+
+    pub(crate) fn whole(plan: &'b Plan, placement: usize, batch: usize) -> Self {
+        let placement = &plan.placements[placement];
+        Self {
+            placement,
+            batch: &placement.chunk.batches[batch],
+            commands: None,
+            is_compacted: false,
+            instances: None,
+        }
+    }
+
+    /// What its pipeline's features must include.
+    pub(crate) fn features(&self) -> u32 {
+        when(self.instances.is_some(), WITH_INSTANCES)
+    }
+
     pub(crate) fn front_face(&self) -> vk::FrontFace {
         match self.placement.has(PLACED_MIRRORED) {
             true => vk::FrontFace::CLOCKWISE,
@@ -38,8 +65,9 @@ impl Faces<'_> {
         }
     }
 
-    pub(crate) fn is_double_sided(&self, material: &MaterialPlan) -> bool {
-        material.double_sided && !self.batch.role.is_one_sided()
+    /// For drawing all of it.
+    pub(crate) fn cull_mode(&self, material: &MaterialPlan) -> vk::CullModeFlags {
+        cull_mode(if material.shows_backs_of(self.batch) { Sides::Both } else { Sides::Front })
     }
 
     /// `raster` with this batch's winding and depth bias.
@@ -61,14 +89,23 @@ impl Faces<'_> {
     }
 }
 
-/// The faces that are drawn, as casters are not.
-pub(crate) fn all_faces<'a>(
-    placements: &'a [Placement<'a>],
-) -> impl Iterator<Item = Faces<'a>> + Clone {
-    placements.iter().flat_map(|placement| {
-        let drawn = placement.chunk.batches.iter().filter(|it| it.role.purpose != Purpose::Caster);
-        drawn.map(move |batch| Faces { placement, batch })
-    })
+pub(crate) fn cull_mode(sides: Sides) -> vk::CullModeFlags {
+    match sides {
+        Sides::Front => vk::CullModeFlags::BACK,
+        Sides::Both => vk::CullModeFlags::NONE,
+    }
+}
+
+/// Every batch that is drawn, with nothing culled.
+pub(crate) fn all_faces<'a>(plan: &'a Plan) -> impl Iterator<Item = Faces<'a>> {
+    plan.culled.whole.iter().map(|group| Faces::of(plan, group))
+}
+
+/// The faces that may show, and the cull mode for each.
+pub(crate) fn visible_faces<'a>(
+    plan: &'a Plan,
+) -> impl Iterator<Item = (Faces<'a>, vk::CullModeFlags)> {
+    plan.culled.visible.iter().map(|group| (Faces::of(plan, group), cull_mode(group.kind)))
 }
 
 /// A material's alpha mode applies only to the faces whose alpha is not one all over.
@@ -76,7 +113,7 @@ pub(crate) fn alpha_of(faces: &Faces, material: &MaterialPlan) -> Alpha {
     if faces.batch.layer == Layer::Sheer { material.alpha } else { Alpha::Opaque }
 }
 
-/// Remembers what is bound, so that thousands of nodes cost a push and a draw each.
+/// Remembers what is bound, so that thousands of meshes cost a push and a draw each.
 pub(crate) struct FaceBatcher<'a> {
     context: &'a PassContext<'a>,
     /// What each placement's matrix is multiplied by to give WorldView.
@@ -104,49 +141,36 @@ impl<'a> FaceBatcher<'a> {
         }
     }
 
-    /// Draws what can be seen of `faces`. `pipeline` gives the pipeline for a cull mode.
-    pub(crate) fn draw_visible(
-        &mut self,
-        faces: Faces,
-        pipeline: impl Fn(vk::CullModeFlags) -> Result<Arc<Pipeline>>,
-    ) -> Result<()> {
-        let Faces { placement, batch } = faces;
-        let one_sided = !faces.is_double_sided(&self.context.plan.materials[batch.material]);
-        let from_outside = !placement.has(PLACED_AROUND_EYE | PLACED_DEFORMED);
-        let some_culled = one_sided || from_outside && batch.has_solids;
-        let some_whole = !one_sided && (!from_outside || batch.has_openings);
-        // The cull pass knows the sides of materials only.
-        if placement.has(PLACED_DEFORMED)
-            || batch.clusters.len() <= MAX_UNCULLED
-            || batch.role.is_one_sided()
-        {
-            let cull = if some_whole { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
-            self.draw_all(faces, pipeline(cull)?);
-            return Ok(());
-        }
-        let page = &self.context.model.pages[placement.page];
-        let lists = [
-            (some_culled, vk::CullModeFlags::BACK, 0),
-            (some_whole, vk::CullModeFlags::NONE, page.contents.total.items),
-        ];
-        for (_, cull, list) in lists.into_iter().filter(|(is_used, ..)| *is_used) {
-            self.bind(faces, pipeline(cull)?);
-            let offset = (list + placement.first.items + batch.clusters.start) * size_of::<Draw>();
-            self.context.commands.draw_indexed_indirect(
-                &page.draws,
-                offset as u64,
-                batch.clusters.len() as u32,
-            );
-        }
-        Ok(())
-    }
-
-    pub(crate) fn draw_all(&mut self, faces: Faces, pipeline: Arc<Pipeline>) {
+    pub(crate) fn draw(&mut self, faces: Faces, pipeline: Arc<Pipeline>) {
+        let PassContext { commands, plan, offsets, frame_buffer, .. } = *self.context;
+        let Faces { placement, batch, .. } = faces;
         self.bind(faces, pipeline);
-        let first = faces.placement.first.triangles + faces.batch.triangles.start;
-        let (count, node) =
-            (faces.batch.triangles.len() as u32, faces.batch.node.unwrap_or(faces.placement.node));
-        self.context.commands.draw_indexed_as_instance(count * 3, first as u32 * 3, node as u32);
+        let all = &plan.culled.draws.commands;
+        let each = faces.commands.map_or(batch.triangles.len(), |runs| {
+            all[runs.clone()].iter().map(|it| it.index_count as usize / 3).sum()
+        });
+        self.context.calls.update(|it| Calls {
+            triangles: it.triangles + each * faces.instances.map_or(1, Range::len),
+            ..it
+        });
+        let indices = match faces.commands {
+            Some(runs) if runs.len() > 1 => {
+                let offset = u64::from(offsets.commands) + (runs.start * size_of::<Draw>()) as u64;
+                return commands.draw_indexed_indirect(frame_buffer, offset, runs.len() as u32);
+            }
+            Some(runs) if faces.is_compacted => {
+                self.page = None;
+                bind_compacted(self.context, &all[runs.start])
+            }
+            Some(runs) => all[runs.start].indices(),
+            None => {
+                let index = |triangle: usize| 3 * (placement.first.triangles + triangle) as u32;
+                index(batch.triangles.start)..index(batch.triangles.end)
+            }
+        };
+        let node = batch.node.unwrap_or(placement.node) as u32;
+        commands
+            .draw_indexed_instances(indices, faces.instances.cloned().unwrap_or(node..node + 1));
     }
 
     /// Draws these of the frame's sorted triangles, which are all of `faces`' batch.
@@ -168,7 +192,7 @@ impl<'a> FaceBatcher<'a> {
         );
     }
 
-    fn bind(&mut self, Faces { placement, batch }: Faces, pipeline: Arc<Pipeline>) {
+    fn bind(&mut self, Faces { placement, batch, .. }: Faces, pipeline: Arc<Pipeline>) {
         let PassContext { commands, pipelines, model, .. } = *self.context;
         if self.material.replace(batch.material) != Some(batch.material) {
             let sets = [self.context.frame_set, model.textures.set(batch.material)];
@@ -186,6 +210,13 @@ impl<'a> FaceBatcher<'a> {
             .push_constants(&pipelines.with_material, &Matrices { world_view, proj: self.proj });
         self.context.count(0, 1);
     }
+}
+
+/// Binds the frame's compacted indices in place of a page's, and gives those that `command` means.
+pub(crate) fn bind_compacted(context: &PassContext, command: &Draw) -> Range<u32> {
+    context.commands.bind_index_buffer(context.frame_buffer, vk::IndexType::UINT32);
+    Draw { first_index: context.offsets.compacted_triangles / 4 + command.first_index, ..*command }
+        .indices()
 }
 
 /// Depth state for reversed depth, in which nearer is greater.

@@ -3,11 +3,12 @@
 use std::mem::offset_of;
 
 use ash::vk;
+use bytemuck::Zeroable;
 
 use super::context::{ANY_BUFFER_USE, PassContext};
 use crate::error::Result;
-use crate::gpu::{Access, Buffer, DescriptorSet, Pipeline, Shader};
-use crate::render::resources::uniforms::{COUNTERS_OFFSET, Counters, Draw, SCRATCH_RECORD_BYTES};
+use crate::gpu::{Access, DescriptorSet, Pipeline, Shader};
+use crate::render::resources::uniforms::{COUNTERS_OFFSET, Counters, Draw};
 use crate::shaders::{GROUP_SIZE, QUADS_A_DRAW};
 
 pub(crate) fn bind_compute(
@@ -42,42 +43,27 @@ pub(crate) fn bind(
     context.commands.bind_sets(pipeline, &context.pipelines.with_page, 0, &sets, &[search, 0]);
 }
 
-/// Dispatches as many groups as an earlier pass counted, at `field` of the counters.
-pub(crate) fn dispatch_counted(context: &PassContext, field: usize) {
-    context.count(1, 0);
-    context
-        .commands
-        .dispatch_indirect(&context.model.scratch.counters, COUNTERS_OFFSET + field as u64);
-    context.commands.barrier(Access::COMPUTE, Access::COMPUTE.and(Access::DRAW));
-}
-
 /// Empties every list but the lines, of which there are to be `line_count`.
-pub(crate) fn reset_counters(context: &PassContext, line_count: u32) {
-    let no_quads = |draw: usize| Draw {
-        index_count: 0,
-        instance_count: 1,
-        first_index: 0,
-        vertex_offset: draw as u32 * QUADS_A_DRAW * 4,
-        first_instance: 0,
-    };
+pub(crate) fn reset_counters(context: &PassContext, first_work: u32, line_count: u32) {
     let counters = Counters {
-        work_groups: [0, 1, 1],
-        work_count: 0,
+        first_work,
         line_groups: [line_count.div_ceil(GROUP_SIZE), 1, 1],
         line_count,
         stroke_count: 0,
-        quad_draws: std::array::from_fn(no_quads),
+        quad_draws: [
+            Draw { instance_count: 1, ..Draw::zeroed() },
+            Draw { index_count: 6 * QUADS_A_DRAW, ..Draw::zeroed() },
+        ],
     };
     context.commands.barrier(ANY_BUFFER_USE, ANY_BUFFER_USE);
     context.commands.update_buffer(&context.model.scratch.counters, COUNTERS_OFFSET, &counters);
     context.commands.barrier(Access::COPY_TARGET, Access::COMPUTE.and(Access::DRAW));
 }
 
-/// Draws an edge quad for each record that the last search put in `records`.
-pub(crate) fn draw_quads(context: &PassContext, records: &Buffer) {
-    let commands = (records.size / SCRATCH_RECORD_BYTES).div_ceil(QUADS_A_DRAW.into()) as u32;
+/// Draws an edge quad for each side or stroke that the last search made.
+pub(crate) fn draw_quads(context: &PassContext) {
     let offset = COUNTERS_OFFSET + offset_of!(Counters, quad_draws) as u64;
     context.count(0, 1);
     context.commands.bind_index_buffer(context.quad_indices, vk::IndexType::UINT16);
-    context.commands.draw_indexed_indirect(&context.model.scratch.counters, offset, commands);
+    context.commands.draw_indexed_indirect(&context.model.scratch.counters, offset, 2);
 }

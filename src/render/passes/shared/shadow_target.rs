@@ -47,18 +47,24 @@ impl<'a> ShadowTarget<'a> {
         context: &PassContext,
         name: &'static str,
         layout: &PipelineLayout,
+        constants: &[u32],
         variant: &[u32],
         describe: impl FnOnce() -> Result<Graphics<'static>>,
     ) -> Result<Arc<Pipeline>> {
         let (info, pipelines) = (self.stencil.info, context.pipelines);
         pipelines.get(
             name,
-            &[variant, &[info.format.as_raw() as u32, info.samples]].concat(),
+            &[constants, variant, &[info.format.as_raw() as u32, info.samples]].concat(),
             |name| {
                 Pipeline::graphics(
                     layout,
                     name,
-                    &Graphics { depth_format: info.format, samples: info.samples, ..describe()? },
+                    &Graphics {
+                        constants,
+                        depth_format: info.format,
+                        samples: info.samples,
+                        ..describe()?
+                    },
                 )
             },
         )
