@@ -177,7 +177,7 @@ fn five_thousand_nodes_share_their_geometry_and_their_dispatches() {
     assert_eq!(one.model.geometry_bytes(), many.model.geometry_bytes());
     let target = DVec3::new(297.0, 147.0, 0.0);
     let (view, style) = (View { target, ..view_from([297.0, 148.0, 9.0]) }, lines_only(2.0));
-    let [few, more] = [&one, &many].map(|fixture| {
+    let [few, more] = [(&one, view_from([0.0, 1.0, 9.0])), (&many, view)].map(|(fixture, view)| {
         let cost = shared_renderer().measure(&fixture.model, &fixture.frame(view, &style), false);
         cost.unwrap().calls.dispatches
     });
