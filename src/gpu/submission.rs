@@ -129,6 +129,7 @@ mod tests {
             commands.update_buffer(buffer, 0, &1_u32);
             commands.update_buffer(buffer, 0, &2_u32);
         });
-        assert!(error.unwrap_err().to_string().contains("WRITE-AFTER-WRITE"));
+        // Older layers write it with hyphens.
+        assert!(error.unwrap_err().to_string().replace('-', "_").contains("WRITE_AFTER_WRITE"));
     }
 }

@@ -52,7 +52,12 @@ fn an_outdated_swapchain_and_an_srgb_surface_give_the_same_picture() {
 fn when_the_best_device_cannot_present_another_does_unless_it_was_asked_for() {
     let desktop = Desktop::new();
     let lavapipe = crate::drivers::lavapipe();
-    fs::copy(&lavapipe, desktop.path("twin.json")).unwrap();
+    let mut twin: serde_json::Value =
+        serde_json::from_slice(&fs::read(&lavapipe).unwrap()).unwrap();
+    // A current loader lists a library once, however many files name it.
+    fs::copy(twin["ICD"]["library_path"].as_str().unwrap(), desktop.path("twin.so")).unwrap();
+    twin["ICD"]["library_path"] = desktop.path("twin.so").to_str().into();
+    fs::write(desktop.path("twin.json"), twin.to_string()).unwrap();
     let twins = format!("{}:{}", lavapipe.display(), desktop.path("twin.json").display());
     let variables = [("INKQUAD_FORCE", "first-cannot-present"), ("VK_ICD_FILENAMES", &twins)];
 
@@ -108,4 +113,15 @@ fn kib_grown_by_resizes(open: Open) -> i64 {
     assert_eq!(files_before, files_after);
     open.quit();
     kib_after - kib_before
+}
+
+#[test]
+fn the_window_says_when_it_cannot_draw_all_the_lines() {
+    let open = Open::new(
+        Desktop::new(),
+        &["teapot", "--style", "plain"],
+        &[("INKQUAD_FORCE", "few-strokes")],
+    );
+    open.viewer.logs("lines are in too many pieces", 1);
+    open.quit();
 }
