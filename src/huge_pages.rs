@@ -43,3 +43,17 @@ unsafe impl GlobalAlloc for HugePages {
         unsafe { System.dealloc(block, layout) }
     }
 }
+
+/// Has glibc keep freed memory for the next step of the work, which would otherwise fault it in again.
+#[cfg(target_env = "gnu")]
+pub(crate) fn keep_freed_memory() {
+    let limits = [
+        (libc::M_MMAP_THRESHOLD, 16 << 20),
+        (libc::M_TRIM_THRESHOLD, 32 << 20),
+        (libc::M_TOP_PAD, 16 << 20),
+    ];
+    for (parameter, bytes) in limits {
+        // SAFETY: it takes any value, and no other thread has started.
+        unsafe { libc::mallopt(parameter, bytes) };
+    }
+}

@@ -8,13 +8,14 @@ from imports import Crate
 
 #: In each folder, a part may use only the parts that stand before it.
 ORDER = {
-    "": "error semantic shaders raster settings scene animation geometry builtin load setup occlusion ink "
-    "vector gpu render export api d3d9 viewer cli lib",
+    "": "error semantic shaders raster settings scene animation geometry builtin load setup "
+    "occlusion ink vector gpu render export api d3d9 viewer cli lib",
     "render/": "resources plan passes frame recorder readback queue tiles bench mod",
 }
 #: What the files under each prefix may not use, although the order would allow it.
 FORBIDDEN = {
-    "gpu/": "raster/ settings/ scene/ animation/ geometry/ builtin/ load/ setup/ occlusion/ ink/ vector/",
+    "gpu/": "raster/ settings/ scene/ animation/ geometry/ builtin/ load/ setup/ "
+    "occlusion/ ink/ vector/",
     "render/": "vector/",
     "d3d9/": "render/ export/",
     "d3d9/compile/": "gpu/",

@@ -30,6 +30,15 @@ pub(crate) struct Chain {
     pub(crate) is_loose: [bool; 2],
 }
 
+impl Chain {
+    /// Its points in order, given each segment's two.
+    pub(crate) fn points<T>(&self, ends: impl Fn(usize) -> [T; 2]) -> Vec<T> {
+        let ordered = |link: &Link| link.ordered(ends(link.segment));
+        let first = self.links.first().map(ordered).map(|[start, _]| start);
+        first.into_iter().chain(self.links.iter().map(ordered).map(|[_, end]| end)).collect()
+    }
+}
+
 /// Chains segments whose ends have equal `keys`. `turn` is given two ends that meet, numbered
 /// 2n and 2n + 1 for segment n, and says how much the chain would turn there, if it may go on at
 /// all. The straightest ways on are taken first.

@@ -30,6 +30,13 @@ pub(crate) struct FaceRun {
     pub(crate) shells: RangeInclusive<usize>,
 }
 
+/// What is sure to be wanted. The rest is found when it is first needed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Expected {
+    pub(crate) form: bool,
+    pub(crate) hatching: bool,
+}
+
 /// Which edges are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum EdgeList {
@@ -97,7 +104,7 @@ impl InkMesh {
     }
 
     /// Does ahead of time what a picture of the whole mesh would wait for.
-    pub(super) fn warm_up(&self, [form, hatching]: [bool; 2]) {
+    pub(super) fn warm_up(&self, Expected { form, hatching }: Expected) {
         /// Such a picture has hatching at least as fine as this share of the radius.
         const SPACING: f32 = 0.008;
         let hatch = |is_crossing| {

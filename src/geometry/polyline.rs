@@ -109,6 +109,11 @@ pub(crate) fn corner_areas([a, b, c]: [DVec2; 3], point: DVec2) -> DVec3 {
     DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b))
 }
 
+/// The nearness of a triangle in screen space, at the point that has these [`corner_areas`].
+pub(crate) fn nearness_at(corners: [DVec3; 3], areas: DVec3) -> f64 {
+    DVec3::from_array(corners.map(|corner| corner.z)).dot(areas) / areas.element_sum()
+}
+
 /// The weights of a triangle's corners at a point that lies on it.
 pub(crate) fn weights_in(corners: [DVec3; 3], point: DVec3) -> DVec3 {
     let [a, b, c] = corners.map(|corner| corner - point);

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{Vec3, Vec3Swizzles};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::bounds::Bounds;
@@ -36,10 +36,17 @@ pub(crate) struct PreparedMesh {
     pub(crate) chunks: Vec<Chunk>,
     /// Of those that could hide anything.
     pub(crate) largest_face_size: f32,
-    /// Whether it is one piece, with so little surface that it hides little of itself but its back.
-    pub(crate) is_simple: bool,
+    pub(crate) areas: Areas,
     bounds: Option<Bounds>,
     occluders: OnceLock<OccluderMesh>,
+}
+
+/// Of a mesh's faces.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Areas {
+    pub(crate) count: usize,
+    pub(crate) sum: f64,
+    pub(crate) sum_of_squares: f64,
 }
 
 impl Geometry {
@@ -127,11 +134,15 @@ impl PreparedMesh {
             (left, first) = (&left[taken..], first + size);
         }
         let chunks: Vec<Chunk> = shares.par_iter().map(ChunkBuilder::build).collect();
-        let extent = (surface.bounds.max - surface.bounds.min) / surface.bounds.radius();
-        let area = surface.facets.weights.iter().map(|it| it.doubled_area / 2.0).sum::<f32>();
+        let unit = f64::from(surface.bounds.radius()).powi(2) / 2.0;
+        let areas = surface.facets.weights.iter().map(|it| f64::from(it.doubled_area) * unit);
         Self {
             origin,
-            is_simple: surface.shells.all.len() == 1 && area < 2.0 * extent.dot(extent.yzx()),
+            areas: Areas {
+                count: surface.faces.len(),
+                sum: areas.clone().sum(),
+                sum_of_squares: areas.map(|it| it * it).sum(),
+            },
             largest_face_size: largest_face_size(&chunks),
             bounds: chunks.iter().flat_map(|chunk| &chunk.boxes).copied().reduce(Bounds::union),
             occluders: OnceLock::new(),

@@ -2,7 +2,7 @@
 
 use super::cutout::Opacities;
 use super::heal::{Healing, heal};
-use super::ink_mesh::{EdgeList, InkMesh};
+use super::ink_mesh::{EdgeList, Expected, InkMesh};
 use super::smooth::bands::BandNormals;
 use super::surface::Surface;
 use crate::scene::Scene;
@@ -17,8 +17,7 @@ pub(crate) struct Shaping {
     pub(crate) ink: Option<EdgeList>,
     /// Whether any pen may ask for form lines.
     pub(crate) has_fillets: bool,
-    /// Whether form lines, and hatching, are sure to be wanted. If not, they are found when first needed.
-    pub(crate) expects: [bool; 2],
+    pub(crate) expects: Expected,
 }
 
 impl Shaping {
@@ -29,7 +28,7 @@ impl Shaping {
         band_smoothing: 0.0,
         ink: None,
         has_fillets: false,
-        expects: [false; 2],
+        expects: Expected { form: false, hatching: false },
     };
 }
 

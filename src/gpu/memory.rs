@@ -46,7 +46,8 @@ impl Memory {
             }
         })?;
         #[cfg(target_os = "linux")]
-        if !linear && gpu.adapter.info.kind == "software" {
+        if (!linear || location == MemoryLocation::GpuToCpu) && gpu.adapter.info.kind == "software"
+        {
             ask_for_huge_pages(&allocation);
         }
         gpu.live_objects.fetch_add(1, Ordering::Relaxed);
@@ -68,7 +69,7 @@ impl Memory {
     }
 }
 
-/// A software driver's images are the process's own memory, and in a first frame faulting them in
+/// A software driver's images and readbacks are the process's own memory, and in a first frame faulting them in
 /// 4 KiB at a time takes half as long as drawing.
 #[cfg(target_os = "linux")]
 fn ask_for_huge_pages(allocation: &Allocation) {

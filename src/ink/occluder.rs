@@ -9,7 +9,7 @@ use glam::{DMat4, DVec2, DVec3, Vec4};
 use super::placed::Placed;
 use super::stage::Stage;
 use crate::geometry::cutout::Opacity;
-use crate::geometry::polyline::{Span, corner_areas, double_area, spans_near};
+use crate::geometry::polyline::{Span, corner_areas, double_area, nearness_at, spans_near};
 use crate::scene::mesh::Purpose;
 use crate::setup::screen::{DEPTH_SLACK, is_edge_on};
 
@@ -105,15 +105,11 @@ impl Occluder {
         stage.is_solid_at(self.placed(stage), self.face as usize, stage.screen.unproject(point))
     }
 
-    fn plane_nearness(&self, areas: DVec3) -> f64 {
-        DVec3::from_array(self.corners.map(|corner| corner.z)).dot(areas) / areas.element_sum()
-    }
-
     /// Its nearness at a pixel position, if it is there.
     pub(super) fn nearness_at(&self, stage: &Stage, pixel: DVec2) -> Option<f64> {
         let areas = corner_areas(self.corners.map(DVec3::truncate), pixel);
         let nearness = (areas.min_element() >= 0.0 || areas.max_element() <= 0.0)
-            .then(|| self.plane_nearness(areas))?;
+            .then(|| nearness_at(self.corners, areas))?;
         (!self.has_holes || self.is_solid(stage, pixel.extend(nearness))).then_some(nearness)
     }
 
@@ -161,7 +157,8 @@ impl Occluder {
         let inside = inside.filter(|it| it.start < open.end && open.start < it.end)?;
 
         let on_line = inside.of(ends);
-        let surface = inside.of(areas).map(|areas| self.plane_nearness(areas.max(DVec3::ZERO)));
+        let surface =
+            inside.of(areas).map(|areas| nearness_at(self.corners, areas.max(DVec3::ZERO)));
         let leads = [0, 1].map(|end| surface[end] - on_line[end].z);
         let slack = |end: usize| DEPTH_SLACK * stage.screen.whole_distance(on_line[end].z);
         let buried = Span::WHOLE.clipped([0, 1].map(|end| leads[end] - slack(end)))?;

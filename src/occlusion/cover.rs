@@ -1,11 +1,12 @@
 //! What opaque faces are sure to hide in one picture.
 
-use glam::{DMat4, DVec2, DVec3, Vec3, Vec3A};
+use glam::{DMat4, DVec2, DVec3, Vec3, Vec3A, Vec3Swizzles};
 
 use super::grid::{Grid, ScreenBox};
 use super::occluders::{MIN_FACE_SIZE, hiding_nearness};
 use super::triangle::Triangle;
 use crate::geometry::Geometry;
+use crate::setup::extent;
 use crate::setup::frame::Frame;
 
 /// Finer cells hide more, but take longer to fill.
@@ -33,9 +34,8 @@ pub(crate) struct Cover {
 
 impl Cover {
     pub(crate) fn new(geometry: &Geometry, frame: &Frame) -> Self {
-        let mut meshes = geometry.drawn.instances().map(|(_, mesh)| &geometry.meshes[mesh]);
-        // A lone, simple shape hides little but its own shadow volumes.
-        let is_simple = meshes.next().is_some_and(|it| it.is_simple) && meshes.next().is_none();
+        // Even a simple model hides much of its own shadow volumes.
+        let is_simple = hides_little(geometry, frame);
         if is_simple && !frame.style.casts_shadows() {
             return Self::none(frame);
         }
@@ -133,4 +133,25 @@ impl Cover {
         let width = self.grid.size.x as usize;
         &self.nearness[row * width..][..width]
     }
+}
+
+/// Whether so few faces can be hidden that looking would cost more than it saves. For many to be, a model
+/// must have layers, and so more surface than its box has; or large faces, to hide many small ones.
+fn hides_little(geometry: &Geometry, frame: &Frame) -> bool {
+    /// The most that the face at a random point may be larger than the mean face, in area.
+    const MAX_UNEVENNESS: f64 = 4.0;
+    let (mut count, mut sum, mut sum_of_squares) = (0, 0.0, 0.0);
+    for (node, mesh) in geometry.drawn.instances() {
+        let (areas, [x, y, z]) = (
+            geometry.meshes[mesh].areas,
+            [0, 1, 2].map(|axis| frame.pose.world[node].col(axis).length()),
+        );
+        let scale = (x * y).max(y * z).max(z * x);
+        count += areas.count;
+        sum += areas.sum * scale;
+        sum_of_squares += areas.sum_of_squares * scale * scale;
+    }
+    let (low, high) = extent::bounds(&frame.extent.points);
+    sum < 2.0 * (high - low).dot((high - low).yzx())
+        && sum_of_squares * (count as f64) < MAX_UNEVENNESS * sum * sum
 }

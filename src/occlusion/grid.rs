@@ -26,7 +26,7 @@ pub(super) struct Grid {
 }
 
 /// The least and the greatest place of something. It is endless if the near plane may cut that.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ScreenBox {
     pub(super) low: Vec3A,
     pub(super) high: Vec3A,

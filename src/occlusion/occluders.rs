@@ -21,6 +21,8 @@ const MIN_MESH_RADIUS: f64 = 3.0;
 /// So many surfaces are tried in a cell, from the nearest on, and so many faces of each.
 const LAYERS: usize = 4;
 const MAX_FACES_A_CELL: usize = 48;
+/// In cells. Rounding must not let a centre slip between two faces.
+const NEAR_CENTRE: f64 = 1e-4;
 /// No rasteriser moves a corner farther than this.
 const SNAP_PX: f64 = 0.25;
 /// What a cell hides lies behind it by so many pixels' widths, and by this share of its distance.
@@ -191,14 +193,14 @@ impl Occluders<'_> {
         let (shows_backs, size) = (self.shows_backs(occluder, patch), self.grid.size);
         let sampled = patch.faces.clone().filter_map(|face| {
             let triangle = occluder.triangle(face as u32);
-            let rows = triangle.rows(0.0, size.y as usize);
+            let rows = triangle.rows(NEAR_CENTRE, size.y as usize);
             let is_drawn =
                 triangle.turn.is_normal() && (shows_backs || !occluder.is_back(&triangle));
             let is_on_centre = || {
                 rows.len() > 2
                     || rows
                         .clone()
-                        .any(|row| !triangle.columns(row, 0.0, size.x as usize).is_empty())
+                        .any(|row| !triangle.columns(row, NEAR_CENTRE, size.x as usize).is_empty())
             };
             (is_drawn && is_on_centre()).then_some(SampledFace {
                 rows,
@@ -227,7 +229,7 @@ impl Occluders<'_> {
         {
             let triangle = self.all[occluder as usize].triangle(face);
             for row in rows.start.max(first_row)..rows.end.min(end_row) {
-                for column in triangle.columns(row, 0.0, width) {
+                for column in triangle.columns(row, NEAR_CENTRE, width) {
                     let [nearness, _] =
                         triangle.nearness(DVec2::new(column as f64, row as f64) + 0.5, 0.0);
                     let mut sample = Sample { nearness: nearness as f32, occluder, face };

@@ -30,7 +30,9 @@ impl ReceiverPyramid {
         let grid = &cover.grid;
         let side = grid.size.max_element().next_power_of_two() as usize;
         let mut nearness = vec![f32::MAX; side * side];
-        for bounds in receivers {
+        // All the clusters of a deformed mesh have one box.
+        let mut last = None;
+        for bounds in receivers.filter(|&it| last.replace(it) != Some(it)) {
             let [columns, rows] = grid.under(&bounds, grid.cells(MARGIN_PX));
             let least = f64::from(bounds.low.z.max(-1e30));
             let slack = grid.screen.pixel_of_depth(least).abs() + 1e-4 * least.abs();

@@ -6,7 +6,7 @@ use super::material::StyledMaterial;
 use super::pen::Pen;
 use crate::geometry::Geometry;
 use crate::geometry::heal::Healing;
-use crate::geometry::ink_mesh::EdgeList;
+use crate::geometry::ink_mesh::{EdgeList, Expected};
 use crate::geometry::shaping::Shaping;
 use crate::scene::Scene;
 use crate::settings::refine::Refine;
@@ -59,7 +59,7 @@ pub(crate) fn for_paths(style: &Style) -> Shaping {
         }),
         has_fillets: style.form_lines > 0.0
             || style.materials.values().any(|it| it.form_lines.is_some_and(|amount| amount > 0.0)),
-        expects: [style.form_lines > 0.0, style.hatching > 0.0],
+        expects: Expected { form: style.form_lines > 0.0, hatching: style.hatching > 0.0 },
     }
 }
 

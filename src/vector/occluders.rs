@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use crate::geometry::bvh::{Aabb, Bvh};
-use crate::geometry::polyline::{corner_areas, double_area};
+use crate::geometry::polyline::{corner_areas, double_area, nearness_at};
 use crate::scene::mesh::{Purpose, Role};
 use crate::setup::screen::{DEPTH_SLACK, Screen, is_edge_on};
 use crate::shaders::MAX_DEPTH_BIAS;
@@ -124,8 +124,4 @@ impl<'a, S: Surfaces> Occluders<'a, S> {
     fn is_solid(&self, face: &Occluder, point: DVec3) -> bool {
         self.surfaces.is_solid_at(face.triangle as usize, self.screen.unproject(point))
     }
-}
-
-fn nearness_at(corners: [DVec3; 3], areas: DVec3) -> f64 {
-    DVec3::from_array(corners.map(|corner| corner.z)).dot(areas) / areas.element_sum()
 }

@@ -188,12 +188,10 @@ fn folds(mesh: &SmoothMesh, proxy: &Proxy, bends: &[Bend]) -> Vec<Fold> {
     let pieces: Vec<Piece> = proxy.faces.par_iter().with_min_len(1024).filter_map(piece).collect();
     let keys: Vec<_> = pieces.iter().map(|piece| piece.keys).collect();
     let fold = |chain: &Chain| {
-        let ends = chain.links.iter().map(|link| link.ordered(pieces[link.segment].ends));
-        let points = ends.clone().take(1).map(|[start, _]| start).chain(ends.map(|[_, end]| end));
         finished(
             mesh,
             proxy.scale,
-            points.collect(),
+            chain.points(|piece| pieces[piece].ends),
             chain.is_closed,
             pieces[chain.links[0].segment].is_ridge,
         )

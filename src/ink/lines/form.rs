@@ -161,13 +161,7 @@ pub(super) fn suggestive_contours(stage: &Stage, index: usize) -> Vec<Curve> {
     let curves =
         chains.par_iter().with_min_len(32).filter(|chain| chain.links.len() > 2).flat_map_iter(
             |chain| {
-                let ends = chain.links.iter().map(|link| link.ordered(pieces[link.segment].ends));
-                let points: Vec<SurfacePoint> = ends
-                    .clone()
-                    .take(1)
-                    .map(|[start, _]| start)
-                    .chain(ends.map(|[_, end]| end))
-                    .collect();
+                let points: Vec<SurfacePoint> = chain.points(|piece| pieces[piece].ends);
                 let reach = SUGGESTION_REACH * placed.ink.smooth.shell_of(points[0].face).size;
                 let sharpnesses = running_means(
                     &points,

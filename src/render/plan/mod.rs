@@ -18,7 +18,7 @@ pub(super) mod volume_faces;
 pub(super) mod volumes;
 
 use ash::vk;
-use glam::{DMat4, DVec3, Vec3};
+use glam::{DMat4, DVec3};
 
 use self::blended::Blended;
 use self::culled::{Culled, Culler};
@@ -37,7 +37,6 @@ use super::resources::targets;
 use super::resources::targets::Needs;
 use super::resources::uniforms::PenRecord;
 use crate::error::Result;
-use crate::geometry::bounds::Bounds;
 use crate::gpu::Gpu;
 use crate::occlusion::Cover;
 use crate::raster::rect::Rect;
@@ -276,26 +275,12 @@ impl<'a> Plan<'a> {
 
     /// The pixels in which the count of a light's boundary can differ from the count before it.
     pub(crate) fn boundary_area(&self, light: usize) -> vk::Rect2D {
-        let (Some(volumes), light) = (&self.volumes[light], &self.lights[light]) else {
-            return self.shadow_area();
-        };
-        if light.is_point()
-            || self.placements.iter().any(|it| it.is_instanced || it.has(PLACED_DEFORMED))
-        {
-            return self.shadow_area();
-        }
-        let near = self.placements.iter().flat_map(|placement| {
-            placement.chunk.clusters.iter().filter(|it| it.is_on_boundary).flat_map(|cluster| {
-                let (centre, radius) = placement.place_sphere(cluster.sphere);
-                Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
-                    .corners()
-                    .map(|corner| centre + corner.as_dvec3() * radius)
-            })
-        });
-        let both_ends = near.flat_map(|it| {
-            [it, it + light.place.truncate() * volumes.end_plane.dot(it.extend(1.0))]
-        });
-        intersection(self.projection.area(both_ends, 3.0, 0.0), self.shadow_area())
+        let reach = self.volumes[light]
+            .as_ref()
+            .and_then(|it| it.boundary_hull(&self.lights[light], &self.placements));
+        reach.map_or(self.shadow_area(), |hull| {
+            intersection(self.projection.area(hull, 3.0, 0.0), self.shadow_area())
+        })
     }
 
     pub(crate) fn needs(&self, gpu: &Gpu) -> Result<Needs> {

@@ -1,6 +1,6 @@
 //! Decides, for each light, where its shadow volumes end and how they are counted.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec3};
 
 use super::depth_complexity::may_wrap;
 use super::ground::Ground;
@@ -8,9 +8,11 @@ use super::material::MaterialPlan;
 use super::placement::Placement;
 use super::projection::Projection;
 use super::volume_faces::Caps;
+use crate::geometry::bounds::Bounds;
 use crate::geometry::face::Layer;
 use crate::scene::mesh::Purpose;
 use crate::setup::lights::PlacedLight;
+use crate::shaders::PLACED_DEFORMED;
 
 pub(crate) struct Volumes {
     /// Count the faces behind the surface, with caps, rather than those in front of it.
@@ -22,6 +24,31 @@ pub(crate) struct Volumes {
     /// As in source.glsl.
     pub(crate) end_plane: DVec4,
     pub(super) caps: Caps,
+}
+
+impl Volumes {
+    /// Points whose convex hull holds the volumes on the meshes' boundaries; none if that is not worth finding.
+    pub(super) fn boundary_hull<'a>(
+        &self,
+        light: &PlacedLight,
+        placements: &'a [Placement],
+    ) -> Option<impl Iterator<Item = DVec3> + 'a> {
+        if light.is_point()
+            || placements.iter().any(|it| it.is_instanced || it.has(PLACED_DEFORMED))
+        {
+            return None;
+        }
+        let near = placements.iter().flat_map(|placement| {
+            placement.chunk.clusters.iter().filter(|it| it.is_on_boundary).flat_map(|cluster| {
+                let (centre, radius) = placement.place_sphere(cluster.sphere);
+                Bounds { min: Vec3::NEG_ONE, max: Vec3::ONE }
+                    .corners()
+                    .map(|corner| centre + corner.as_dvec3() * radius)
+            })
+        });
+        let (towards, end_plane) = (light.place.truncate(), self.end_plane);
+        Some(near.flat_map(move |it| [it, it + towards * end_plane.dot(it.extend(1.0))]))
+    }
 }
 
 pub(crate) struct Casters<'a> {

@@ -236,14 +236,19 @@ fn a_slit_narrower_than_a_pixel_still_shows_what_is_behind_it() {
 
 #[test]
 fn what_is_shut_in_a_case_is_not_drawn() {
-    let calls = |contents: usize, style: &Style| {
+    let calls = |contents: usize, style: &Style, view: View| {
         let parts = [(cube(), scaled(2.0, 2.0, 2.0)), (sphere(1.0, 96), DMat4::IDENTITY)];
         let fixture = Fixture::new(scene(parts.into_iter().take(1 + contents)));
-        let frame = fixture.frame(view_from([5.0, 4.0, 9.0]), style);
+        let frame = fixture.frame(view, style);
         shared_renderer().measure(&fixture.model, &frame, false).unwrap().calls.triangles
     };
     for style in &styles()[..4] {
-        assert_eq!(calls(1, style), calls(0, style));
+        // From the second, an edge of the case runs through the centres of cells.
+        for view in
+            [view_from([5.0, 4.0, 9.0]), View { size: [132, 100], ..view_from([7.0, 3.0, 7.0]) }]
+        {
+            assert_eq!(calls(1, style, view), calls(0, style, view));
+        }
     }
 }
 
