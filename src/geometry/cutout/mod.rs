@@ -7,9 +7,9 @@ mod rim;
 mod tests;
 mod tiling;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 pub(crate) use self::along_edge::alpha_changes;

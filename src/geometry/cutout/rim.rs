@@ -1,10 +1,10 @@
 //! The rim of a cutout: traced once on the image, then clipped to each triangle that shows it.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, Vec2, Vec3};
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::tiling::tiles;

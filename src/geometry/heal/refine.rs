@@ -118,8 +118,10 @@ struct Refiner {
 /// An edge, seen from its lower point to its higher.
 #[derive(Default)]
 struct Edge {
-    /// Its faces' guides at both ends, and their third corners.
-    faces: Vec<([Vec3; 2], Vec3)>,
+    /// Two of its faces' guides at both ends, and their third corners.
+    faces: [([Vec3; 2], Vec3); 2],
+    face_count: usize,
+    points: [u32; 2],
     stays_straight: bool,
     is_stored: bool,
 }
@@ -227,23 +229,33 @@ impl Refiner {
                     edges.entry(self.key(ends)).or_default(),
                     ends.map(|it| self.guides[it as usize]),
                 );
+                edge.points = ends.map(|it| self.points[it as usize]);
                 edge.stays_straight |= is_mtoon;
-                edge.is_stored = (self.points[ends[1] as usize] as usize) < surface.point_of.len();
-                edge.faces
-                    .extend((!guides.contains(&Vec3::ZERO)).then(|| (guides, self.place(wing))));
+                edge.is_stored = (edge.points[1] as usize) < surface.point_of.len();
+                if !guides.contains(&Vec3::ZERO) {
+                    edge.faces[edge.face_count.min(1)] = (guides, self.place(wing));
+                    edge.face_count += 1;
+                }
             }
         }
+        let edges = Vec::from_iter(edges);
+        let halved = edges.par_iter().with_min_len(2048).filter_map(|(key, edge)| {
+            Some((
+                *key,
+                edge.middle(edge.points.map(|it| self.mesh.positions[it as usize]), limits)?,
+            ))
+        });
+        let halved = HashMap::<_, _>::from_iter(halved.collect::<Vec<_>>());
         // The vertex in the middle of each side, by its ends; and of each edge, by its points.
         let (mut of_sides, mut of_edges) = (HashMap::new(), HashMap::new());
         let mut middles = Vec::with_capacity(self.mesh.triangles.len());
         for triangle in 0..self.mesh.triangles.len() {
             middles.push(self.sides(self.mesh.triangles[triangle]).map(|(ends, _)| {
-                *of_sides.entry(ends).or_insert_with(|| {
-                    let (position, tangent) =
-                        edges[&self.key(ends)].middle(ends.map(|it| self.place(it)), limits)?;
+                let &(position, tangent) = halved.get(&self.key(ends))?;
+                Some(*of_sides.entry(ends).or_insert_with(|| {
                     let point = *of_edges.entry(self.key(ends)).or_insert(self.points.len() as u32);
-                    Some(self.add_middle(ends, point, position, tangent))
-                })
+                    self.add_middle(ends, point, position, tangent)
+                }))
             }));
         }
         let positions = std::mem::take(&mut self.mesh.positions);
@@ -270,10 +282,10 @@ impl Edge {
     /// The middle of its arc, and the arc's direction there; none if it is to stay whole.
     fn middle(&self, [from, to]: [Vec3; 2], limits: Limits) -> Option<(Vec3, Vec3)> {
         let (chord, length) = (to - from).normalize_and_length();
-        let sides = match self.faces[..] {
+        let sides = match self.face_count {
             _ if self.stays_straight || length <= limits.min_length => return None,
-            [only] if limits.curves_borders => [only; 2],
-            [first, second] => [first, second],
+            1 if limits.curves_borders => [self.faces[0]; 2],
+            2 => self.faces,
             _ => return None,
         };
         let [start, end] = [0, 1].map(|end| {

@@ -1,9 +1,9 @@
 //! The lines along which surfaces pass through each other. They are found once for each pose.
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DMat4, DVec3};
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::loose::joined;
