@@ -1,6 +1,6 @@
 """Times inkquad beside VTK, F3D and Blender, and prints a Markdown table for each row named.
 
-Unless its row says otherwise, a figure is the best of runs in which the contenders take turns. The
+A time is the median of rounds in which the contenders take turns, ± half their middle half. The
 scan, the CAD assembly and the walker come from the corpus (INKQUAD_CORPUS); the other models are
 generated into target/.
 INKQUAD names a program to time in place of a fresh release build.
@@ -12,7 +12,6 @@ import os
 import platform
 import shlex
 import shutil
-import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -21,10 +20,13 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from measure import Bench, MissingError, from_corpus, generated, interleaved, medians, run
+from measure import Bench, Median, MissingError, from_corpus, generated, interleaved, run
 
 Table = Iterator[list[str]]
 MODELS = ["scan", "cad", "1m", "10m"]
+PLAIN = "--style=plain"
+BOTH_STYLES = [PLAIN, "--style=default"]
+AMD_FAMILIES = ["polaris10", "navi21"]
 DRAWN_STYLES = ["default", "pen", "brush", "pencil"]
 
 
@@ -63,9 +65,9 @@ class Plan:
         count = self.triangles(model)
         if self.quick:
             return 1, 3
-        return (4, 3) if count > 5_000_000 else (7, 6) if count > 500_000 else (9, 8)
+        return (3, 3) if count > 5_000_000 else (7, 6) if count > 500_000 else (9, 8)
 
-    def versus(self, model: Path | str, *variants: list[str]) -> list[float]:
+    def versus(self, model: Path | str, *variants: list[str]) -> list[Median]:
         """A frame's milliseconds with each list of flags."""
         rounds, count = self.effort(model)
         timers = [partial(self.bench.frame_ms, model, count, *flags) for flags in variants]
@@ -80,22 +82,30 @@ class Plan:
     def freestyle_seconds(self, model: Path) -> float:
         return self.bench.freestyle(model, drawn=True).seconds
 
-    def warmed(self, rounds: int, *contenders: Callable[[], float]) -> list[float]:
+    def warmed(self, rounds: int, *contenders: Callable[[], float]) -> list[Median]:
         """As `interleaved`, after an untimed run that fills the file and shader caches."""
         interleaved(1, *contenders)
         return interleaved(1 if self.quick else rounds, *contenders)
 
 
+def spread(value: float) -> str:
+    return f" ± {value.spread:.0%}" if isinstance(value, Median) else ""
+
+
 def ms(value: float) -> str:
-    return f"{value:,.1f} ms"
+    return f"{value:,.1f} ms{spread(value)}"
 
 
 def sec(value: float) -> str:
-    return f"{value:.3f} s" if value < 1 else f"{value:.2f} s"
+    return (f"{value:.3f} s" if value < 1 else f"{value:.2f} s") + spread(value)
 
 
 def mib(value: float) -> str:
     return f"{value / 2**20:,.0f} MiB"
+
+
+def style_name(flag: str) -> str:
+    return f"`{flag.removeprefix('--style=')}`"
 
 
 def ratio(above: float, below: float) -> str:
@@ -104,33 +114,30 @@ def ratio(above: float, below: float) -> str:
 
 def frames(plan: Plan) -> Table:
     """A frame with silhouettes, borders and creases, beside VTK's vtkPolyDataSilhouette"""
-    yield ["Model", "inkquad", "VTK", "VTK ÷ inkquad (≥ 3)", "No lines", "Lines ÷ none (≤ 1.15)"]
-    for label, model in plan.each(*MODELS):
+    yield ["Model", "VTK", "`plain`", "VTK ÷ `plain`", "`default`", "VTK ÷ `default`"]
+    for label, model in plan.each("scan", "cad", "1m"):
         rounds, count = plan.effort(model)
-        inked = partial(plan.bench.frame_ms, model, count)
+        styles = [partial(plan.bench.frame_ms, model, count, style) for style in BOTH_STYLES]
         with plan.bench.vtk(model, count) as peer:
-            ours, vtk, bare = interleaved(rounds, inked, peer, partial(inked, "--outline=none"))
-        yield [label, ms(ours), ms(vtk), ratio(vtk, ours), ms(bare), ratio(ours, bare)]
+            vtk, *ours = interleaved(rounds, peer, *styles)
+        yield [label, ms(vtk), *(cell for it in ours for cell in (ms(it), ratio(vtk, it)))]
 
 
 def lines(plan: Plan) -> Table:
-    """What lines cost; `frames` has the same figures, and this row spares the wait for VTK"""
+    """What the lines of `plain` cost"""
     yield ["Model", "With lines", "No lines", "Lines ÷ none (≤ 1.15)"]
     for label, model in plan.each(*MODELS):
-        inked, bare = plan.versus(model, [], ["--outline=none"])
+        inked, bare = plan.versus(model, [PLAIN], [PLAIN, "--outline=none"])
         yield [label, ms(inked), ms(bare), ratio(inked, bare)]
 
 
 def cold(plan: Plan) -> Table:
     """From file to PNG, the whole process, beside F3D"""
-    yield ["Model", "inkquad", "F3D", "F3D ÷ inkquad (≥ 3)"]
+    yield ["Model", "F3D", "`plain`", "F3D ÷ `plain` (≥ 3)", "`default`", "F3D ÷ `default` (≥ 3)"]
     for label, model in plan.each("scan", "cad", "1m"):
-        ours, f3d = plan.warmed(
-            9,
-            partial(plan.seconds, "render", "cold.png", model),
-            partial(plan.f3d_seconds, plan.bench.size, model),
-        )
-        yield [label, sec(ours), sec(f3d), ratio(f3d, ours)]
+        styles = [partial(plan.seconds, "render", "cold.png", model, it) for it in BOTH_STYLES]
+        f3d, *ours = plan.warmed(9, partial(plan.f3d_seconds, plan.bench.size, model), *styles)
+        yield [label, sec(f3d), *(cell for it in ours for cell in (sec(it), ratio(f3d, it)))]
 
 
 def scaling(plan: Plan) -> Table:
@@ -143,45 +150,85 @@ def scaling(plan: Plan) -> Table:
             load = run(plan.bench.program, "info", model)
             drawn = plan.bench.write("render", "large.png", model)
             samples[label].append([load.seconds, drawn.seconds, drawn.peak_bytes])
-    bests = [list(map(min, zip(*runs, strict=True))) for runs in samples.values()]
-    for (label, model), (loading, whole, peak) in zip(models.items(), bests, strict=True):
+    middles = [list(map(Median.of, zip(*runs, strict=True))) for runs in samples.values()]
+    for (label, model), (loading, whole, peak) in zip(models.items(), middles, strict=True):
         yield [label, sec(loading), sec(whole), mib(peak), f"{peak / plan.triangles(model):,.0f}"]
-    if len(bests) == 2:
-        yield ["Larger ÷ smaller (≤ 11)", *map(ratio, bests[1], bests[0]), ""]
+    if len(middles) == 2:
+        yield ["Larger ÷ smaller (≤ 11)", *map(ratio, middles[1], middles[0]), ""]
 
 
 def healing(plan: Plan) -> Table:
-    """Healing, from file to PNG; medians"""
+    """Healing, from file to PNG"""
     yield ["Model", "Healed", "`--heal off`"]
     for kind in ["bumpy", "seamy"]:
         for millions in [int(name[:-1]) for name in plan.models if name.endswith("m")]:
             model = generated(kind, millions * (2_000 if plan.quick else 1_000_000))[0]
             draw = partial(plan.seconds, "render", "healed.png", model)
             runs = [(draw(), draw("--heal=off")) for _ in range(1 if plan.quick else 5)]
-            on, off = map(statistics.median, zip(*runs, strict=True))
+            on, off = map(Median.of, zip(*runs, strict=True))
             label = f"{kind.title()} ball, {plan.triangles(model):,} triangles"
             yield [label, sec(on), sec(off)]
 
 
+def case(plan: Plan) -> Table:
+    """A frame of a closed case, with a million triangles inside and empty"""
+    yield ["Style", "Full", "Empty", "Ratio (≤ 1.5)"]
+    models = [generated("case", count)[0] for count in (2_000 if plan.quick else 1_000_000, 0)]
+    rounds, count = plan.effort(models[0])
+    for style in BOTH_STYLES:
+        timers = [partial(plan.bench.frame_ms, model, count, style) for model in models]
+        full, empty = interleaved(rounds, *timers)
+        yield [style_name(style), ms(full), ms(empty), ratio(full, empty)]
+
+
 def nodes(plan: Plan) -> Table:
-    """Nodes that share four meshes"""
-    counters = ["geometry_bytes", "dispatches", "draws"]
-    yield ["Nodes", "Triangles", "Frame", "Peak memory", "Geometry, bytes", "Dispatches", "Draws"]
-    for count in (50, 200 if plan.quick else 5000):
-        model = generated("crowd", count)[0]
-        process = plan.bench.orbit(model, plan.effort(model)[1])
-        report = json.loads(process.stdout)
-        counted = [f"{report[key]:,}" if key in report else "not reported" for key in counters]
-        costs = [ms(report["frame_ms"]), mib(process.peak_bytes)]
-        yield [f"{count:,}", f"{report['triangles']:,}", *costs, *counted]
+    """Nodes that share four meshes of 192 triangles"""
+    yield ["Style", "Nodes", "Frame", "Peak memory", "Draws (≤ 20)"]
+    counts = [20, 40, 200] if plan.quick else [10_000, 20_000, 100_000]
+    for style in BOTH_STYLES:
+        models = [generated("crowd", count)[0] for count in counts]
+        rounds = [[plan.bench.orbit(model, 1, style) for model in models] for _ in range(3)]
+        costs = []
+        for count, runs in zip(counts, zip(*rounds, strict=True), strict=True):
+            reports = [json.loads(it.stdout) for it in runs]
+            time = Median.of([report["frame_ms"] for report in reports])
+            peak = Median.of([it.peak_bytes for it in runs])
+            costs.append([time, peak])
+            yield [style_name(style), f"{count:,}", ms(time), mib(peak), str(reports[0]["draws"])]
+        yield [style_name(style), "Most ÷ fewest (≤ 11)", *map(ratio, costs[-1], costs[0]), ""]
 
 
 def shadows(plan: Plan) -> Table:
     """One light's shadow volumes"""
-    yield ["Model", "Shadowed", "Unshadowed", "Ratio (≤ 2 on the scan)"]
+    yield ["Model", "Style", "Shadowed", "Unshadowed", "Ratio (≤ 2; CAD ≤ 2.5)", "With the ground"]
     for label, model in plan.each("scan", "cad"):
-        shadowed, plain = plan.versus(model, ["--shadows=on"], ["--shadows=off"])
-        yield [label, ms(shadowed), ms(plain), ratio(shadowed, plain)]
+        for style in BOTH_STYLES:
+            variants = ([style, flag] for flag in ("--shadows=on", "--shadows=off", "--ground"))
+            on, off, ground = plan.versus(model, *variants)
+            yield [label, style_name(style), ms(on), ms(off), ratio(on, off), ms(ground)]
+
+
+def registers(plan: Plan) -> Table:
+    """The most registers that each shader takes on AMD's GPUs, as Mesa's RADV compiles it"""
+    yield ["Shader", *(f"{family}: vector, scalar" for family in AMD_FAMILIES), "Spilled (0)"]
+    shots = [
+        "mascot --style=plain --ground --hidden-lines=dashed --line-tint=0.5",
+        "mascot --style=comic --ground --light-at=2,4,3 --fog-range=1,9",
+        "mascot --shading=mtoon --outline=hull",
+    ]
+    found: dict[str, dict[str, list[dict[str, int]]]] = {}
+    for family in AMD_FAMILIES:
+        for report in (it for shot in shots for it in plan.bench.statistics(family, *shot.split())):
+            of_shader = found.setdefault(report["shader"].split()[0], {})
+            of_shader.setdefault(family, []).append(report["statistics"])
+    for shader, families in sorted(found.items()):
+        most = [
+            ", ".join(str(max(it[key] for it in builds)) for key in ("VGPRs", "SGPRs"))
+            for builds in families.values()
+        ]
+        builds = [it for builds in families.values() for it in builds]
+        spilled = max(it["Spilled VGPRs"] + it["Spilled SGPRs"] for it in builds)
+        yield [f"`{shader}`", *most, str(spilled)]
 
 
 def skinned(plan: Plan) -> Table:
@@ -201,7 +248,7 @@ def textbook(plan: Plan) -> Table:
     """The textbook's quad for every edge, beside edges picked by the compute pass"""
     yield ["Model", "Textbook", "inkquad", "Textbook ÷ inkquad"]
     for label, model in plan.each("scan", "cad"):
-        book, ours = plan.versus(model, ["--textbook"], [])
+        book, ours = plan.versus(model, ["--textbook"], [PLAIN])
         yield [label, ms(book), ms(ours), ratio(book, ours)]
 
 
@@ -231,36 +278,38 @@ def svg(plan: Plan) -> Table:
 
 
 def strokes(plan: Plan) -> Table:
-    """A frame of the scan in each drawn style; medians"""
+    """A frame of the scan in each drawn style"""
     yield ["Style", "With lines", "No lines", "Ratio (≤ 1.5)"]
     for _, model in plan.each("scan"):
         rounds, count = plan.effort(model)
         for style in DRAWN_STYLES:
             inked = partial(plan.bench.frame_ms, model, count, f"--style={style}")
-            ours, bare = medians(rounds, inked, partial(inked, "--outline=none", "--hatching=0"))
+            ours, bare = interleaved(
+                rounds, inked, partial(inked, "--outline=none", "--hatching=0")
+            )
             yield [f"`{style}`", ms(ours), ms(bare), ratio(ours, bare)]
 
 
 def shaping(plan: Plan) -> Table:
-    """A million triangles from file to PNG, in each drawn style; medians"""
+    """A million triangles from file to PNG, in each drawn style"""
     yield ["Style", "Time", "÷ `plain` (≤ 1.5)", "Peak memory", "÷ `plain` (≤ 1.5)"]
     styles = ["plain", *DRAWN_STYLES]
     for _, model in plan.each("1m"):
         draw = partial(plan.bench.write, "render", "drawn.png", model, "--style")
         rounds = [[draw(style) for style in styles] for _ in range(2 if plan.quick else 10)]
         runs = list(zip(*rounds[1:], strict=True))
-        times = [statistics.median(it.seconds for it in own) for own in runs]
-        peaks = [statistics.median(it.peak_bytes for it in own) for own in runs]
+        times = [Median.of([it.seconds for it in own]) for own in runs]
+        peaks = [Median.of([it.peak_bytes for it in own]) for own in runs]
         for style, time, peak in zip(styles, times, peaks, strict=True):
             yield [f"`{style}`", sec(time), ratio(time, times[0]), mib(peak), ratio(peak, peaks[0])]
 
 
 def freestyle(plan: Plan) -> Table:
-    """Tapered contours and form lines as a PNG, the whole process, beside Freestyle; medians"""
+    """Tapered contours and form lines as a PNG, the whole process, beside Freestyle"""
     yield ["Model", "`pen`", "Freestyle", "Freestyle ÷ inkquad (≥ 10)"]
     for label, model in plan.each("scan"):
         flags = [*map(str, plan.bench.shot_flags(model)), "--style=pen"]
-        ours, theirs = medians(
+        ours, theirs = interleaved(
             1 if plan.quick else 15,
             partial(plan.seconds, "render", "pen.png", model, *flags),
             partial(plan.freestyle_seconds, model),
@@ -286,9 +335,9 @@ def batch(plan: Plan) -> Table:
     ]
 
 
-USUAL = [frames, cold, scaling, healing, nodes, shadows, skinned, textbook, sheet, svg, batch]
-USUAL += [strokes, shaping, freestyle]
-ROWS = {row.__name__: row for row in [*USUAL, lines]}
+ALL = [frames, lines, cold, case, shadows, nodes, registers, strokes, shaping, freestyle, scaling]
+ALL += [healing, skinned, textbook, sheet, svg, batch]
+ROWS = {row.__name__: row for row in ALL}
 
 
 def print_table(row: Callable[[Plan], Table], plan: Plan) -> bool:
@@ -326,7 +375,7 @@ def main() -> None:
         epilog=f"rows:\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("rows", nargs="*", metavar="ROW", help="by default, all but `lines`")
+    parser.add_argument("rows", nargs="*", metavar="ROW", help="by default, all")
     parser.add_argument("--models", default=",".join(MODELS), help="some of %(default)s")
     parser.add_argument("--size", help="by default 1920x1080")
     parser.add_argument("--flags", default="", help="more for inkquad: --flags='--style plain'")
@@ -341,7 +390,7 @@ def main() -> None:
         bench = Bench(size, shlex.split(options.flags), Path(scratch))
         print_machine(bench)
         plan = Plan(bench, models, options.quick)
-        passed = [print_table(row, plan) for row in [ROWS[name] for name in options.rows] or USUAL]
+        passed = [print_table(row, plan) for row in [ROWS[name] for name in options.rows] or ALL]
     sys.exit(0 if all(passed) else 1)
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import platform
 import shlex
 import shutil
 import statistics
@@ -10,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,7 @@ class Process:
     seconds: float
     peak_bytes: int
     stdout: str
+    stderr: str
 
 
 def run(*command: Word) -> Process:
@@ -51,19 +53,26 @@ def run(*command: Word) -> Process:
         if child.returncode != 0:
             raise RuntimeError(f"{shlex.join(words)} failed:\n{stderr.read()[-2000:]}")
         unit = 1 if sys.platform == "darwin" else 1024
-        return Process(seconds, usage.ru_maxrss * unit, stdout.read())
+        return Process(seconds, usage.ru_maxrss * unit, stdout.read(), stderr.read())
 
 
-def interleaved(rounds: int, *contenders: Callable[[], float]) -> list[float]:
-    """Each contender's best. They take turns, and a busy machine can only slow them down."""
-    results = [[contender() for contender in contenders] for _ in range(rounds)]
-    return [min(column) for column in zip(*results, strict=True)]
+class Median(float):
+    """The median of some rounds. Half of them lie within about `spread` of it, as a share."""
+
+    spread: float
+
+    @classmethod
+    def of(cls, values: Sequence[float]) -> "Median":
+        median = cls(statistics.median(values))
+        low, _, high = statistics.quantiles(values) if len(values) > 1 else [median] * 3
+        median.spread = (high - low) / 2 / median
+        return median
 
 
-def medians(rounds: int, *contenders: Callable[[], float]) -> list[float]:
+def interleaved(rounds: int, *contenders: Callable[[], float]) -> list[Median]:
     """Each contender's median. They take turns, so a busy machine slows them alike."""
     results = [[contender() for contender in contenders] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*results, strict=True)]
+    return [Median.of(column) for column in zip(*results, strict=True)]
 
 
 def from_corpus(name: str) -> Path:
@@ -129,6 +138,18 @@ class Bench:
         """`render` or `sheet`, with the defaults that a user gets."""
         target = f"{self.scratch}/{output}"
         return run(self.program, command, f"--size={self.size}", *self.flags, *words, "-o", target)
+
+    def statistics(self, family: str, *words: Word) -> list[dict[str, Any]]:
+        """What RADV says of each shader that `render` builds for one family of AMD's GPUs."""
+        folder = Path("/usr/share/vulkan/icd.d")
+        drivers = [folder / f"{name}_icd.{platform.machine()}.json" for name in ("radeon", "lvp")]
+        if not all(driver.exists() for driver in drivers):
+            raise MissingError("Mesa's Vulkan drivers are not installed")
+        listed = ":".join(map(str, drivers))
+        variables = [f"VK_ICD_FILENAMES={listed}", f"RADV_FORCE_FAMILY={family}"]
+        command = ["env", *variables, "INKQUAD_FORCE=amd-statistics", self.program, "render"]
+        said = run(*command, *words, "--size=64", "-o", self.scratch / "unused.png").stderr
+        return [json.loads(line) for line in said.splitlines() if line.startswith("{")]
 
     def f3d(self, size: str, *models: Path) -> Process:
         return run(sys.executable, HERE / "peer_f3d.py", size, self.scratch, *models)

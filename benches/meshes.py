@@ -1,4 +1,4 @@
-"""Writes `meshes.py bumpy|seamy TRIANGLES OUT.stl...`, `meshes.py crowd NODES OUT.glb`."""
+"""Writes `meshes.py bumpy|seamy|case TRIANGLES OUT.stl...`, `meshes.py crowd NODES OUT.glb`."""
 
 import json
 import struct
@@ -54,6 +54,14 @@ def seamy(count: int, seed: int) -> Iterator[Triangles]:
         yield np.stack([middle, c, d], axis=2).reshape(-1, 3, 3)
 
 
+def case(count: int, seed: int) -> Iterator[Triangles]:
+    """A rounded box with the bumpy ball shut inside it; with no triangles, the box alone."""
+    for sixth in bumpy(3072, seed):
+        yield (1.5 * sixth / np.linalg.norm(sixth, 8, axis=-1, keepdims=True)).astype(np.float32)
+    if count > 0:
+        yield from bumpy(count, seed)
+
+
 def stl(parts: Iterator[Triangles]) -> bytes:
     """A binary STL."""
     corners = np.concatenate(list(parts))
@@ -101,7 +109,7 @@ def main() -> None:
     kind, count, *names = sys.argv[1:]
     for seed, path in enumerate(map(Path, names)):
         draft = path.with_suffix(".part")
-        shape = {"bumpy": bumpy, "seamy": seamy}.get(kind)
+        shape = {"bumpy": bumpy, "seamy": seamy, "case": case}.get(kind)
         draft.write_bytes(stl(shape(int(count), seed)) if shape else crowd(int(count)))
         draft.replace(path)
 
