@@ -51,11 +51,18 @@ fn an_outdated_swapchain_and_an_srgb_surface_give_the_same_picture() {
 #[test]
 fn when_the_best_device_cannot_present_another_does_unless_it_was_asked_for() {
     let desktop = Desktop::new();
-    let lavapipe = crate::drivers::lavapipe();
+    // That which draws the picture to compare with, since two versions differ a little.
+    let in_use =
+        std::env::var_os("VK_ICD_FILENAMES").and_then(|all| std::env::split_paths(&all).next());
+    let lavapipe = in_use.unwrap_or_else(crate::drivers::lavapipe);
     let mut twin: serde_json::Value =
         serde_json::from_slice(&fs::read(&lavapipe).unwrap()).unwrap();
     // A current loader lists a library once, however many files name it.
-    fs::copy(twin["ICD"]["library_path"].as_str().unwrap(), desktop.path("twin.so")).unwrap();
+    fs::copy(
+        lavapipe.with_file_name("").join(twin["ICD"]["library_path"].as_str().unwrap()),
+        desktop.path("twin.so"),
+    )
+    .unwrap();
     twin["ICD"]["library_path"] = desktop.path("twin.so").to_str().into();
     fs::write(desktop.path("twin.json"), twin.to_string()).unwrap();
     let twins = format!("{}:{}", lavapipe.display(), desktop.path("twin.json").display());
